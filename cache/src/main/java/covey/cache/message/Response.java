@@ -1,0 +1,22 @@
+package covey.cache.message;
+
+/**
+ * Everything in a response but its body.
+ *
+ * @param headers end-to-end fields, without {@code Content-Length}
+ * @param length the declared length of the content, or {@link #UNKNOWN_LENGTH}. An answer to HEAD
+ *     declares a length and sends no bytes.
+ * @param outcome what the cache did
+ */
+public record Response(int status, Headers headers, long length, Outcome outcome) {
+  public static final long UNKNOWN_LENGTH = -1;
+
+  /** A response as a loader gives it. */
+  public Response(int status, Headers headers, long length) {
+    this(status, headers, length, Outcome.forwarded(Reason.BYPASS, status));
+  }
+
+  public Response with(Outcome other) {
+    return new Response(status, headers, length, other);
+  }
+}

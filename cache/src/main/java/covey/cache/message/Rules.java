@@ -1,0 +1,50 @@
+package covey.cache.message;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The operator's say in how one request is cached.
+ *
+ * @param bypass neither use nor fill the cache
+ * @param gateway act for the origin, as a reverse proxy does, and so obey {@code CDN-Cache-Control}
+ * @param shareCookies store {@code Set-Cookie} and give it to other clients
+ * @param defaultLifetime for a response that states none; null leaves it to the heuristic
+ * @param leastLifetime raises a shorter lifetime, unless the response demands validation
+ * @param greatestLifetime lowers a longer lifetime
+ * @param staleIfUnreachable how long past its lifetime a copy stands in for an unreachable origin
+ */
+public record Rules(
+    boolean bypass,
+    boolean gateway,
+    boolean shareCookies,
+    @Nullable Duration defaultLifetime,
+    @Nullable Duration leastLifetime,
+    @Nullable Duration greatestLifetime,
+    Duration staleIfUnreachable) {
+
+  public static final Rules DEFAULT =
+      new Rules(false, false, false, null, null, null, Duration.ofHours(1));
+
+  public Rules bypassing() {
+    return new Rules(
+        true,
+        gateway,
+        shareCookies,
+        defaultLifetime,
+        leastLifetime,
+        greatestLifetime,
+        staleIfUnreachable);
+  }
+
+  public Rules asGateway() {
+    return new Rules(
+        bypass,
+        true,
+        shareCookies,
+        defaultLifetime,
+        leastLifetime,
+        greatestLifetime,
+        staleIfUnreachable);
+  }
+}

@@ -1,0 +1,5 @@
+/** Units shared by everything that stores or moves bytes. */
+@NullMarked
+package covey.cache;
+
+import org.jspecify.annotations.NullMarked;

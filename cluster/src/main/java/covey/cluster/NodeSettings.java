@@ -1,0 +1,30 @@
+package covey.cluster;
+
+import covey.cache.ByteSize;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node's part in a group.
+ *
+ * @param url where clients reach this node; empty if it serves none
+ * @param adminUrl where operators reach it; empty if it has no admin port
+ * @param memory the bound on stored bytes, headers included
+ * @param lookup null chooses by the transport and the size of the group
+ * @param queryTimeout the longest that a miss waits for the group to say who has an object
+ */
+public record NodeSettings(
+    String name,
+    String url,
+    String adminUrl,
+    ByteSize memory,
+    @Nullable Lookup lookup,
+    Duration queryTimeout) {
+
+  public static final Duration DEFAULT_QUERY_TIMEOUT = Duration.ofMillis(40);
+
+  /** A node that serves no clients of its own, with default settings. */
+  public static NodeSettings of(String name, ByteSize memory) {
+    return new NodeSettings(name, "", "", memory, null, DEFAULT_QUERY_TIMEOUT);
+  }
+}

@@ -1,0 +1,5 @@
+/** Who is in the group, and which member is home to a key. */
+@NullMarked
+package covey.cluster.group;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,44 @@
+package covey.cluster.transport;
+
+import java.io.IOException;
+import java.util.Set;
+
+/** Carries opaque messages between the nodes of a group, and tells which nodes are there. */
+public interface Transport extends AutoCloseable {
+  NodeId self();
+
+  /**
+   * Joins the group, or founds it. Blocks until the listener has had its first view.
+   *
+   * @throws IOException with one line that names the cause
+   */
+  void connect(Listener listener) throws IOException;
+
+  /**
+   * Sends to another node without blocking. Messages to one node arrive once and in order while
+   * both stay in the view. The array is never changed afterwards.
+   */
+  void send(NodeId to, byte[] message);
+
+  /** Sends to every other node without blocking. The message may be lost, or overtake others. */
+  void multicast(byte[] message);
+
+  /** Whether {@link #multicast} costs one packet, rather than one for each node. */
+  boolean hasMulticast();
+
+  /** Where this transport listens and how it finds others, for a person. */
+  String describe();
+
+  /** Sends what is queued, within a bounded time, and leaves the group. */
+  @Override
+  void close();
+
+  /** Called from any thread. Neither method blocks. */
+  interface Listener {
+    /** The nodes now in the group, this one included. */
+    void view(Set<NodeId> nodes);
+
+    /** The array is the listener's to keep. */
+    void receive(NodeId from, byte[] message);
+  }
+}

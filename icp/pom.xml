@@ -1,0 +1,13 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>covey</groupId>
+    <artifactId>covey-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>covey-icp</artifactId>
+  <description>The question "who has it?" and its timeout. No JGroups.</description>
+
+</project>
