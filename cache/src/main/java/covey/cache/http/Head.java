@@ -1,0 +1,74 @@
+package covey.cache.http;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Response;
+
+/**
+ * A complete response without its body, as it is stored and shared. Times are nanoseconds on this
+ * node's monotonic clock, so no node trusts another's idea of the time.
+ *
+ * @param length of the whole body, or {@link Response#UNKNOWN_LENGTH} while it is arriving
+ * @param version names one sequence of bytes throughout the group; never 0
+ * @param bornAt when the response's age was zero
+ * @param askedAt when the fetch that brought or last confirmed it started
+ */
+public record Head(
+    int status,
+    Headers headers,
+    long length,
+    long version,
+    Variant variant,
+    Terms terms,
+    long bornAt,
+    long askedAt) {
+
+  static final long SECOND = 1_000_000_000L;
+
+  public boolean isShareable() {
+    return terms.refusal() == null;
+  }
+
+  public boolean hasLength() {
+    return length != Response.UNKNOWN_LENGTH;
+  }
+
+  /** All of the body. */
+  public Span body() {
+    return new Span(0, hasLength() ? length : Span.OPEN);
+  }
+
+  /** Whether the origin can be asked for a part of exactly these bytes. */
+  public boolean isResumable() {
+    return status == 200 && Validators.strong(headers) != null;
+  }
+
+  public Identity identity() {
+    String validator = status == 200 ? Validators.strong(headers) : null;
+    return new Identity(
+        version,
+        validator == null ? "" : validator + " " + headers.list("Content-Encoding"),
+        length);
+  }
+
+  public long freshUntil() {
+    return bornAt + terms.lifetime() * SECOND;
+  }
+
+  public long ageSeconds(long now) {
+    return Math.min(Directives.FOREVER, Math.max(0, now - bornAt) / SECOND);
+  }
+
+  public Head withLength(long known) {
+    return new Head(status, headers, known, version, variant, terms, bornAt, askedAt);
+  }
+
+  public Head withVersion(long other) {
+    return new Head(status, headers, length, other, variant, terms, bornAt, askedAt);
+  }
+
+  /** The same response on a clock that reads {@code nanos} more. */
+  public Head shifted(long nanos) {
+    return new Head(
+        status, headers, length, version, variant, terms, bornAt + nanos, askedAt + nanos);
+  }
+}

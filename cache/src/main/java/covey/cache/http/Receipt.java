@@ -1,0 +1,76 @@
+package covey.cache.http;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Request;
+import covey.cache.message.Response;
+import java.util.List;
+import java.util.function.Predicate;
+
+/**
+ * The circumstances in which an origin's response arrived. Turns the response into a {@link Head}.
+ *
+ * @param askedAt when the request went out, on the monotonic clock
+ * @param receivedAt when the response came, on the same clock
+ * @param epochSeconds the time of day when it came
+ */
+public record Receipt(Request request, long askedAt, long receivedAt, long epochSeconds) {
+
+  /**
+   * A response split by who may see it.
+   *
+   * @param personal fields for the client whose request was answered, and for no other
+   */
+  public record Split(Head head, Headers personal) {}
+
+  /** Adds the {@code Date} that a forwarded response must have (RFC 9110 section 6.6.1). */
+  public Headers dated(Headers response) {
+    return response.has("Date") ? response : response.with("Date", HttpDate.format(epochSeconds));
+  }
+
+  /** Reads a response whose body is a new version. */
+  public Split read(int status, Headers response, long length, long version) {
+    Headers headers = dated(response);
+    Storability storability = new Storability(request, status, headers);
+    Terms terms = storability.terms(epochSeconds);
+    if (terms.refusal() != null) {
+      return new Split(
+          new Head(status, headers, length, version, Variant.ANY, terms, askedAt, askedAt),
+          Headers.EMPTY);
+    }
+    Predicate<String> personal = storability.personalFields();
+    Variant variant = Variant.of(headers, Selectors.of(request.headers()));
+    Headers shared = headers.only(personal.negate());
+    return new Split(
+        new Head(status, shared, length, version, variant, terms, bornAt(headers), askedAt),
+        headers.only(personal));
+  }
+
+  /** Updates a stored head with the fields of a 304, a 206 or an answer to HEAD (section 3.2). */
+  public Split refresh(Head stored, Headers response) {
+    Headers update = dated(response);
+    Headers kept = stored.headers().without("Age").only(name -> !update.has(name));
+    return read(stored.status(), kept.plus(update), stored.length(), stored.version());
+  }
+
+  /** Whether a response has a lifetime of its own, rather than a guessed one. */
+  public boolean statesLifetime(Response response) {
+    return new Storability(request, response.status(), response.headers())
+        .statesLifetime(epochSeconds);
+  }
+
+  /** Section 4.2.3: the greater of the apparent age and the corrected {@code Age}. */
+  private long bornAt(Headers headers) {
+    long date = HttpDate.parse(headers.first("Date"));
+    long apparent =
+        date == HttpDate.INVALID
+            ? 0
+            : Math.max(0, Math.min(Directives.FOREVER, epochSeconds - date));
+    return Math.min(receivedAt - apparent * Head.SECOND, askedAt - age(headers) * Head.SECOND);
+  }
+
+  /** Section 5.1: the first value counts, and one that is not a whole number is ignored. */
+  private static long age(Headers headers) {
+    List<String> values = headers.list("Age");
+    return values.isEmpty() ? 0 : Math.max(0, Directives.digits(values.get(0).split(";", -1)[0]));
+  }
+}

@@ -1,0 +1,156 @@
+package covey.cache.http;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Reason;
+import covey.cache.message.Request;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Decides whether a response may be stored, and for how long it is fresh (RFC 9111 3 and 4.2). */
+final class Storability {
+  private static final Set<Integer> HEURISTIC =
+      Set.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501);
+
+  /** Statuses that answer one request's conditions or range, and those that RFC 6585 bars. */
+  private static final Set<Integer> NEVER = Set.of(206, 304, 407, 412, 416, 428, 429, 431, 511);
+
+  private static final Set<String> COOKIES = Headers.names("Set-Cookie");
+  private static final long LONGEST_HEURISTIC_SECONDS = 24 * 3600;
+
+  private final Request request;
+  private final int status;
+  private final Headers headers;
+  private final Directives said;
+  private final boolean targeted;
+
+  Storability(Request request, int status, Headers headers) {
+    Directives forGateways = request.rules().gateway() ? Directives.targeted(headers) : null;
+    this.request = request;
+    this.status = status;
+    this.headers = headers;
+    this.targeted = forGateways != null;
+    this.said = forGateways != null ? forGateways : Directives.of(headers);
+  }
+
+  Terms terms(long nowSeconds) {
+    Reason forbidden = forbidden();
+    if (forbidden != null) {
+      return Terms.refused(forbidden);
+    }
+    long lifetime = statedLifetime(nowSeconds);
+    if (lifetime == Directives.ABSENT) {
+      if (!HEURISTIC.contains(status) && !said.has("public")) {
+        return Terms.refused(Reason.STATUS);
+      }
+      // A page that sets a cookie and says nothing of caching was probably made for one person.
+      if (headers.has("Set-Cookie") && !said.has("public") && !request.rules().shareCookies()) {
+        return Terms.refused(Reason.SET_COOKIE);
+      }
+      lifetime = guessedLifetime(nowSeconds);
+    }
+    boolean neverStale =
+        said.has("must-revalidate") || said.has("proxy-revalidate") || said.has("s-maxage");
+    Terms terms =
+        new Terms(
+            null,
+            bounded(lifetime, neverStale),
+            said.seconds("stale-while-revalidate"),
+            said.seconds("stale-if-error"),
+            said.hasBare("no-cache"),
+            neverStale,
+            said.has("immutable"),
+            isOpenToAuthorized());
+    boolean ofNoUse = terms.isNeverFresh() && terms.staleIfError() <= 0 && !Validators.any(headers);
+    return ofNoUse ? Terms.refused(Reason.NO_LIFETIME) : terms;
+  }
+
+  /** Whether a field is for the client whose request was answered, and for no other. */
+  Predicate<String> personalFields() {
+    List<String> named = new ArrayList<>(said.fields("private"));
+    named.addAll(said.fields("no-cache"));
+    Set<String> listed = Headers.names(named.toArray(String[]::new));
+    boolean shareCookies = request.rules().shareCookies();
+    return name -> listed.contains(name) || (!shareCookies && COOKIES.contains(name));
+  }
+
+  boolean statesLifetime(long nowSeconds) {
+    return statedLifetime(nowSeconds) != Directives.ABSENT;
+  }
+
+  private @Nullable Reason forbidden() {
+    boolean mustUnderstand = said.has("must-understand");
+    if (status < 200 || NEVER.contains(status) || (mustUnderstand && !isDefined(status))) {
+      return Reason.STATUS;
+    }
+    if (said.has("no-store") && !mustUnderstand) {
+      return Reason.NO_STORE;
+    }
+    if (said.hasBare("private")) {
+      return Reason.PRIVATE;
+    }
+    if (request.headers().has("Authorization") && !isOpenToAuthorized()) {
+      return Reason.AUTHORIZATION;
+    }
+    return headers.list("Vary").contains("*") ? Reason.VARY_ALL : null;
+  }
+
+  private boolean isOpenToAuthorized() {
+    return said.has("public") || said.has("s-maxage") || said.has("must-revalidate");
+  }
+
+  /** Whether RFC 9110 defines the status. */
+  private static boolean isDefined(int status) {
+    return status <= 206
+        || (status >= 300 && status <= 308 && status != 306)
+        || (status >= 400 && status <= 417)
+        || status == 421
+        || status == 422
+        || status == 426
+        || (status >= 500 && status <= 505);
+  }
+
+  private long statedLifetime(long nowSeconds) {
+    if (said.has("s-maxage") || said.has("max-age")) {
+      return said.seconds(said.has("s-maxage") ? "s-maxage" : "max-age");
+    }
+    if (targeted || !headers.has("Expires")) {
+      return Directives.ABSENT;
+    }
+    long expires = HttpDate.parse(headers.joined("Expires"));
+    return expires == HttpDate.INVALID ? 0 : Math.max(0, expires - date(nowSeconds));
+  }
+
+  /** The operator's default, or a tenth of the time since the last change (section 4.2.2). */
+  private long guessedLifetime(long nowSeconds) {
+    Duration configured = request.rules().defaultLifetime();
+    if (configured != null) {
+      return configured.toSeconds();
+    }
+    long modified = HttpDate.parse(headers.first("Last-Modified"));
+    return modified == HttpDate.INVALID
+        ? 0
+        : Math.max(0, Math.min(LONGEST_HEURISTIC_SECONDS, (date(nowSeconds) - modified) / 10));
+  }
+
+  private long bounded(long lifetime, boolean neverStale) {
+    Duration least = request.rules().leastLifetime();
+    Duration greatest = request.rules().greatestLifetime();
+    long seconds = lifetime;
+    if (least != null && !neverStale) {
+      seconds = Math.max(seconds, least.toSeconds());
+    }
+    if (greatest != null) {
+      seconds = Math.min(seconds, greatest.toSeconds());
+    }
+    return Math.min(seconds, Directives.FOREVER);
+  }
+
+  private long date(long nowSeconds) {
+    long date = HttpDate.parse(headers.first("Date"));
+    return date == HttpDate.INVALID ? nowSeconds : date;
+  }
+}

@@ -1,0 +1,34 @@
+package covey.cache.http;
+
+import covey.cache.message.Reason;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The terms on which a response may be reused, worked out once when it arrives. Times are seconds.
+ *
+ * @param refusal why the response may not be stored or shared; null if it may
+ * @param staleWhileRevalidate -1 if not given
+ * @param staleIfError -1 if not given
+ * @param alwaysValidate {@code no-cache}
+ * @param neverStale {@code must-revalidate}, or a directive that implies it
+ * @param openToAuthorized whether it may answer a request with credentials (RFC 9111 section 3.5)
+ */
+public record Terms(
+    @Nullable Reason refusal,
+    long lifetime,
+    long staleWhileRevalidate,
+    long staleIfError,
+    boolean alwaysValidate,
+    boolean neverStale,
+    boolean immutable,
+    boolean openToAuthorized) {
+
+  public static Terms refused(Reason why) {
+    return new Terms(why, 0, -1, -1, true, true, false, false);
+  }
+
+  /** Whether every use needs the origin's word, so that waiting on another's fetch is useless. */
+  public boolean isNeverFresh() {
+    return alwaysValidate || (lifetime == 0 && staleWhileRevalidate <= 0);
+  }
+}

@@ -1,0 +1,106 @@
+package covey.cache.store;
+
+import covey.cache.ByteSize;
+import java.nio.ByteBuffer;
+import java.util.concurrent.locks.Lock;
+import org.ehcache.shadow.org.terracotta.offheapstore.ReadWriteLockedOffHeapHashMap;
+import org.ehcache.shadow.org.terracotta.offheapstore.buffersource.OffHeapBufferSource;
+import org.ehcache.shadow.org.terracotta.offheapstore.paging.UnlimitedPageSource;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Blocks in Ehcache's off-heap store, which takes memory as it fills and never evicts.
+ *
+ * <p>This uses the map and the allocator beneath Ehcache's {@code Cache}. A {@code Cache} zeroes
+ * all its memory at the start, copies each value twice in each direction, and evicts when one of
+ * its segments is full or fragmented.
+ *
+ * <p>The memory is direct, so {@code -XX:MaxDirectMemorySize} must leave room for it.
+ */
+public final class EhcacheBlockStore implements BlockStore {
+  /** What a block costs beyond its bytes: its name, its slot in the table, allocator headers. */
+  public static final int OVERHEAD = 192;
+
+  private static final long MIN_SLACK_BYTES = 1 << 20;
+  private static final long MAX_SLACK_BYTES = 32 << 20;
+
+  private final OffHeapPages pages;
+  private final OffHeapChains chains;
+  private final ReadWriteLockedOffHeapHashMap<OffHeapChains.Name, Long> addresses;
+  private boolean closed;
+
+  /** A store for blocks whose lengths, each with {@link #OVERHEAD}, sum to the budget at most. */
+  public EhcacheBlockStore(ByteSize budget) {
+    long slack = Math.min(MAX_SLACK_BYTES, MIN_SLACK_BYTES + budget.bytes() / 64);
+    pages = new OffHeapPages(budget.bytes() + slack);
+    chains = new OffHeapChains(pages);
+    addresses =
+        new ReadWriteLockedOffHeapHashMap<>(
+            new UnlimitedPageSource(new OffHeapBufferSource()), chains);
+  }
+
+  @Override
+  public void put(long id, int index, ByteBuffer bytes) {
+    Lock lock = addresses.writeLock();
+    lock.lock();
+    try {
+      remove(id, index);
+      long address = closed ? OffHeapChains.NONE : chains.write(bytes);
+      if (address != OffHeapChains.NONE) {
+        var name = new OffHeapChains.Name(id, index);
+        addresses.fill(name, address);
+        if (!addresses.containsKey(name)) {
+          chains.erase(address);
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public @Nullable ByteBuffer get(long id, int index) {
+    Lock lock = addresses.readLock();
+    lock.lock();
+    try {
+      Long address = closed ? null : addresses.get(new OffHeapChains.Name(id, index));
+      return address == null ? null : chains.read(address);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public void remove(long id, int index) {
+    Lock lock = addresses.writeLock();
+    lock.lock();
+    try {
+      Long address = closed ? null : addresses.remove(new OffHeapChains.Name(id, index));
+      if (address != null) {
+        chains.erase(address);
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public void close() {
+    Lock lock = addresses.writeLock();
+    lock.lock();
+    try {
+      if (!closed) {
+        closed = true;
+        addresses.destroy();
+        pages.clear();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** The off-heap memory that is held, used or not. */
+  long reservedBytes() {
+    return pages.reservedBytes() + addresses.getAllocatedMemory() - chains.getAllocatedMemory();
+  }
+}

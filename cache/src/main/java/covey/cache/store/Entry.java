@@ -1,0 +1,166 @@
+package covey.cache.store;
+
+import covey.cache.http.Head;
+import covey.cache.http.Span;
+import covey.cache.http.Variant;
+import covey.cache.message.Response;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The index's record of one version of one variant of a key, and which of its blocks are here. It
+ * is small, since the head lies in the block store. Any thread may read it.
+ */
+public final class Entry {
+  private static final AtomicIntegerFieldUpdater<Entry> USES =
+      AtomicIntegerFieldUpdater.newUpdater(Entry.class, "uses");
+  private static final AtomicIntegerFieldUpdater<Entry> READERS =
+      AtomicIntegerFieldUpdater.newUpdater(Entry.class, "readers");
+
+  final String key;
+  final long version;
+
+  /** Stands for key, variant and version in the block store. */
+  final long id;
+
+  volatile Variant variant = Variant.ANY;
+  volatile long length;
+  long freshUntil;
+  long askedAt;
+  boolean resumable;
+  int headSize;
+
+  /** The next entry of the same key, fetched earlier. */
+  volatile @Nullable Entry next;
+
+  /** False once lookups no longer find the entry; its readers may still finish. */
+  boolean listed = true;
+
+  volatile @Nullable Head hotHead;
+  volatile long lastUsedAt;
+
+  private volatile int uses;
+  private volatile int readers;
+  private volatile int blockCount;
+  private volatile @Nullable Block first;
+  private volatile @Nullable Map<Integer, Block> rest;
+
+  Entry(String key, long version, long id) {
+    this.key = key;
+    this.version = version;
+    this.id = id;
+  }
+
+  public String key() {
+    return key;
+  }
+
+  public Variant variant() {
+    return variant;
+  }
+
+  /** The body's length, or {@link Response#UNKNOWN_LENGTH} while it is arriving. */
+  public long length() {
+    return length;
+  }
+
+  public long freshUntil() {
+    return freshUntil;
+  }
+
+  public boolean isComplete() {
+    long known = length;
+    return known != Response.UNKNOWN_LENGTH && blockCount == Blocks.countFor(known);
+  }
+
+  /** Where the stored bytes that begin at a span's start end, within the span. */
+  public long storedUntil(Span span) {
+    if (isComplete()) {
+      return span.end();
+    }
+    long until = span.start();
+    while (until < span.end() && has(Blocks.indexOf(until))) {
+      until = Blocks.startOf(Blocks.indexOf(until) + 1);
+    }
+    return Math.min(until, span.end());
+  }
+
+  /** Where the first stored block after a span's start begins, or else the span's end. */
+  public long missingUntil(Span span) {
+    long until = span.end();
+    for (Block block : blocks()) {
+      long start = Blocks.startOf(block.index);
+      until = start > span.start() ? Math.min(until, start) : until;
+    }
+    return until;
+  }
+
+  public boolean has(int index) {
+    return block(index) != null;
+  }
+
+  /** Keeps the blocks readable, should the entry be replaced or purged, until {@link #release}. */
+  public void retain() {
+    READERS.incrementAndGet(this);
+  }
+
+  public void release() {
+    READERS.decrementAndGet(this);
+  }
+
+  boolean isBeingRead() {
+    return readers > 0;
+  }
+
+  /** Counts a use, and tells whether it is the first since {@link #takeUses}. */
+  boolean use(long now) {
+    lastUsedAt = now;
+    return USES.getAndIncrement(this) == 0;
+  }
+
+  int takeUses() {
+    return uses == 0 ? 0 : USES.getAndSet(this, 0);
+  }
+
+  int blockCount() {
+    return blockCount;
+  }
+
+  @Nullable Block block(int index) {
+    if (index == 0) {
+      return first;
+    }
+    Map<Integer, Block> others = rest;
+    return others == null ? null : others.get(index);
+  }
+
+  List<Block> blocks() {
+    Map<Integer, Block> others = rest;
+    List<Block> all = new ArrayList<>(others == null ? List.of() : others.values());
+    Block zero = first;
+    if (zero != null) {
+      all.add(zero);
+    }
+    return all;
+  }
+
+  /** Sets or clears one block. Only the store's writer calls this. */
+  void set(int index, @Nullable Block block) {
+    int count = blockCount + (block == null ? 0 : 1) - (has(index) ? 1 : 0);
+    if (index == 0) {
+      first = block;
+    } else {
+      Map<Integer, Block> others = rest;
+      if (others == null) {
+        others = new ConcurrentHashMap<>();
+        rest = others;
+      }
+      others.compute(index, (unused, old) -> block);
+    }
+    blockCount = count;
+  }
+}

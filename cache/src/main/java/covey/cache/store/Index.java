@@ -1,0 +1,61 @@
+package covey.cache.store;
+
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Entries by key, the latest fetched first. One thread writes; others read without a lock. */
+final class Index {
+  private final Map<String, Entry> latest = new ConcurrentHashMap<>();
+
+  @Nullable Entry first(String key) {
+    return latest.get(key);
+  }
+
+  List<Entry> all(String key) {
+    List<Entry> entries = new ArrayList<>(1);
+    for (Entry entry = first(key); entry != null; entry = entry.next) {
+      entries.add(entry);
+    }
+    return entries;
+  }
+
+  void add(Entry entry) {
+    Entry first = first(entry.key);
+    if (first == null || first.askedAt <= entry.askedAt) {
+      entry.next = first;
+      latest.put(entry.key, entry);
+      return;
+    }
+    Entry before = first;
+    for (Entry next = first.next; next != null && next.askedAt > entry.askedAt; next = next.next) {
+      before = next;
+    }
+    entry.next = before.next;
+    before.next = entry;
+  }
+
+  void remove(Entry entry) {
+    if (first(entry.key) == entry) {
+      latest.compute(entry.key, (key, old) -> entry.next);
+      return;
+    }
+    for (Entry before = first(entry.key); before != null; before = before.next) {
+      if (before.next == entry) {
+        before.next = entry.next;
+        return;
+      }
+    }
+  }
+
+  Iterator<String> keys() {
+    return latest.keySet().iterator();
+  }
+
+  int size() {
+    return latest.size();
+  }
+}

@@ -1,0 +1,64 @@
+package covey.cache.store;
+
+import covey.cache.ByteSize;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.ehcache.shadow.org.terracotta.offheapstore.paging.OffHeapStorageArea;
+import org.ehcache.shadow.org.terracotta.offheapstore.paging.Page;
+import org.ehcache.shadow.org.terracotta.offheapstore.paging.PageSource;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Pages of one size, allocated when first needed and then reused. One thread at a time. */
+final class OffHeapPages implements PageSource {
+  static final int PAGE_BYTES = 1 << 20;
+  private static final Logger LOG = LoggerFactory.getLogger(OffHeapPages.class);
+
+  private final Deque<Page> spare = new ArrayDeque<>();
+  private long limitBytes;
+  private long reservedBytes;
+
+  OffHeapPages(long limitBytes) {
+    this.limitBytes = limitBytes;
+  }
+
+  @Override
+  public @Nullable Page allocate(
+      int size, boolean thief, boolean victim, OffHeapStorageArea owner) {
+    if (!spare.isEmpty()) {
+      return spare.pop();
+    }
+    if (reservedBytes >= limitBytes) {
+      return null;
+    }
+    try {
+      Page page = new Page(ByteBuffer.allocateDirect(size), owner);
+      reservedBytes += size;
+      return page;
+    } catch (OutOfMemoryError e) {
+      // Each refusal takes a full collection and half a second, so ask no more.
+      limitBytes = reservedBytes;
+      LOG.warn(
+          "The cache stops growing at {}: raise -XX:MaxDirectMemorySize",
+          new ByteSize(reservedBytes));
+      return null;
+    }
+  }
+
+  @Override
+  public void free(Page page) {
+    spare.push(page);
+  }
+
+  long reservedBytes() {
+    return reservedBytes;
+  }
+
+  /** Leaves the unused pages to the garbage collector. */
+  void clear() {
+    reservedBytes -= (long) spare.size() * PAGE_BYTES;
+    spare.clear();
+  }
+}

@@ -1,0 +1,315 @@
+package covey.cache.store;
+
+import covey.cache.ByteSize;
+import covey.cache.binary.Decoder;
+import covey.cache.binary.Encoder;
+import covey.cache.binary.HeadFormat;
+import covey.cache.http.Head;
+import covey.cache.http.Selectors;
+import covey.cache.replace.Policy;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Everything that one node holds, within its memory budget.
+ *
+ * <p>Any thread may look up, read and {@link #touch}, and waits for no other. Changes come from one
+ * thread at a time. A body that the origin cannot supply in parts is held whole or not at all.
+ */
+public final class Store {
+  private static final int HEAD = -1;
+  private static final int MOST_VARIANTS = 32;
+  private static final int USES_TO_BE_HOT = 2;
+
+  private final BlockStore bytes;
+  private final Policy policy;
+  private final Ranking ranking;
+  private final HotTier hot;
+  private final Index index = new Index();
+  private final Queue<Entry> touched = new ConcurrentLinkedQueue<>();
+  private final Set<Entry> retired = new LinkedHashSet<>();
+  private final long budget;
+  private Consumer<String> listener = key -> {};
+  private volatile long used;
+  private long lastId;
+
+  public Store(BlockStore bytes, ByteSize budget, ByteSize hotTier, Policy policy) {
+    this.bytes = bytes;
+    this.budget = budget.bytes();
+    this.policy = policy;
+    this.ranking = new Ranking(policy);
+    this.hot = new HotTier(bytes, hotTier.bytes());
+  }
+
+  /** Names who is told each key whose entries change. */
+  public void onChange(Consumer<String> keyListener) {
+    listener = keyListener;
+  }
+
+  /** The latest entry that suits a request. */
+  public @Nullable Entry find(String key, Selectors request) {
+    Entry entry = index.first(key);
+    while (entry != null && !entry.variant.suits(request)) {
+      entry = entry.next;
+    }
+    return entry;
+  }
+
+  public @Nullable Entry find(String key, long version) {
+    Entry entry = index.first(key);
+    while (entry != null && entry.version != version) {
+      entry = entry.next;
+    }
+    return entry;
+  }
+
+  /** The latest entry of a key, whichever variant it is. */
+  public @Nullable Entry latest(String key) {
+    return index.first(key);
+  }
+
+  public List<Entry> entries(String key) {
+    return index.all(key);
+  }
+
+  /** The keys held, give or take those that come and go meanwhile. */
+  public Iterator<String> keys() {
+    return index.keys();
+  }
+
+  /** An entry's head, or null if it has just gone. */
+  public @Nullable Head head(Entry entry) {
+    Head head = entry.hotHead;
+    if (head != null) {
+      return head;
+    }
+    ByteBuffer encoded = bytes.get(entry.id, HEAD);
+    return encoded == null ? null : HeadFormat.read(new Decoder(encoded));
+  }
+
+  /** One block, in a buffer whose position and limit are the caller's; null if it is not here. */
+  public @Nullable ByteBuffer read(Entry entry, int blockIndex) {
+    Block block = entry.block(blockIndex);
+    // The second try finds a block that moved between the tiers during the first.
+    for (int tries = 0; block != null && tries < 2; tries++) {
+      ByteBuffer shared = block.hot;
+      ByteBuffer found = shared != null ? shared.duplicate() : bytes.get(entry.id, blockIndex);
+      if (found != null) {
+        return found;
+      }
+    }
+    return null;
+  }
+
+  /** Notes that a client was answered from an entry. */
+  public void touch(Entry entry, long now) {
+    if (entry.use(now)) {
+      touched.add(entry);
+    }
+  }
+
+  public long objects() {
+    return index.size();
+  }
+
+  public ByteSize used() {
+    return new ByteSize(used);
+  }
+
+  public ByteSize budget() {
+    return new ByteSize(budget);
+  }
+
+  /** Keeps one block, if the policy finds it worth its room. */
+  public boolean put(String key, Head head, int blockIndex, ByteBuffer content, long now) {
+    Entry entry = find(key, head.version());
+    if (entry != null && entry.has(blockIndex)) {
+      return true;
+    }
+    ByteBuffer newHead = null;
+    if (entry == null) {
+      if (!head.isShareable() || !supersede(key, head)) {
+        return false;
+      }
+      entry = new Entry(key, head.version(), ++lastId);
+      entry.lastUsedAt = now;
+      entry.length = head.length();
+      newHead = encode(head);
+    }
+    Block block = new Block(entry, blockIndex, content.remaining());
+    if (!makeRoom(cost(block.size) + (newHead == null ? 0 : cost(newHead.remaining())), block)) {
+      return false;
+    }
+    bytes.put(entry.id, blockIndex, content);
+    used += cost(block.size);
+    entry.set(blockIndex, block);
+    ranking.add(block);
+    if (newHead != null) {
+      list(entry, head, newHead);
+    } else if (entry.isComplete()) {
+      listener.accept(key);
+    }
+    return true;
+  }
+
+  /**
+   * Takes note of a head: it updates its own version's entry, and ends older ones of its variant.
+   */
+  public void update(String key, Head head) {
+    Entry entry = find(key, head.version());
+    if (!supersede(key, head) || entry == null) {
+      return;
+    }
+    boolean learnsLength = entry.length != head.length() && head.hasLength();
+    if (head.askedAt() > entry.askedAt || learnsLength) {
+      Head known = head.hasLength() ? head : head.withLength(entry.length);
+      index.remove(entry);
+      used -= cost(entry.headSize);
+      list(entry, known, encode(known));
+      shrinkToBudget();
+    }
+  }
+
+  /** Removes every variant of a key. */
+  public void remove(String key) {
+    entries(key).forEach(this::remove);
+  }
+
+  public void remove(Entry entry) {
+    if (!entry.listed) {
+      return;
+    }
+    entry.listed = false;
+    index.remove(entry);
+    if (entry.isBeingRead()) {
+      retired.add(entry);
+    } else {
+      entry.blocks().forEach(this::free);
+    }
+    listener.accept(entry.key);
+  }
+
+  /** Does what hits leave undone. Call it a few times a second. */
+  public void upkeep(long now) {
+    for (int left = index.size() + retired.size(); left >= 0 && !touched.isEmpty(); left--) {
+      Entry entry = touched.remove();
+      int uses = entry.takeUses();
+      entry.blocks().forEach(ranking::update);
+      if (uses >= USES_TO_BE_HOT && entry.listed && entry.isComplete()) {
+        hot.offer(entry, () -> head(entry), now);
+      }
+    }
+    for (Entry entry : List.copyOf(retired)) {
+      if (!entry.isBeingRead()) {
+        entry.blocks().forEach(this::free);
+      }
+    }
+  }
+
+  /** Removes older versions of a head's variant, and tells whether it is itself the latest. */
+  private boolean supersede(String key, Head head) {
+    for (Entry other : entries(key)) {
+      if (other.version != head.version() && other.variant.equals(head.variant())) {
+        if (other.askedAt > head.askedAt()) {
+          return false;
+        }
+        remove(other);
+      }
+    }
+    return true;
+  }
+
+  private void list(Entry entry, Head head, ByteBuffer encoded) {
+    entry.variant = head.variant();
+    entry.length = head.length();
+    entry.freshUntil = head.terms().alwaysValidate() ? head.bornAt() : head.freshUntil();
+    entry.askedAt = head.askedAt();
+    entry.resumable = head.isResumable();
+    entry.headSize = encoded.remaining();
+    used += cost(entry.headSize);
+    bytes.put(entry.id, HEAD, encoded);
+    if (entry.hotHead != null) {
+      entry.hotHead = head;
+    }
+    index.add(entry);
+    List<Entry> variants = entries(entry.key);
+    if (variants.size() > MOST_VARIANTS) {
+      remove(Collections.min(variants, Comparator.comparingLong(other -> other.lastUsedAt)));
+    }
+    listener.accept(entry.key);
+  }
+
+  /** Evicts enough for a newcomer, or nothing if that would cost a copy that is worth as much. */
+  private boolean makeRoom(long needed, Block newcomer) {
+    double value = policy.value(newcomer);
+    List<Block> victims = new ArrayList<>();
+    long room = budget - used;
+    while (room < needed) {
+      Block least = ranking.least();
+      if (least == null || least.entry == newcomer.entry || least.rank >= value) {
+        victims.forEach(ranking::add);
+        return false;
+      }
+      ranking.remove(least);
+      victims.add(least);
+      room += cost(least.size) + (least.entry.blockCount() == 1 ? cost(least.entry.headSize) : 0);
+    }
+    victims.forEach(this::evict);
+    return true;
+  }
+
+  private void shrinkToBudget() {
+    while (used > budget) {
+      evict(Objects.requireNonNull(ranking.least()));
+    }
+  }
+
+  private void evict(Block block) {
+    Entry entry = block.entry;
+    boolean wasComplete = entry.isComplete();
+    if (!entry.resumable || entry.blockCount() == 1) {
+      remove(entry);
+    } else if (wasComplete) {
+      listener.accept(entry.key);
+    }
+    free(block);
+  }
+
+  private void free(Block block) {
+    Entry entry = block.entry;
+    if (entry.block(block.index) != block) {
+      return;
+    }
+    entry.set(block.index, null);
+    ranking.remove(block);
+    bytes.remove(entry.id, block.index);
+    used -= cost(block.size);
+    if (entry.blockCount() == 0) {
+      hot.forget(entry);
+      retired.remove(entry);
+      bytes.remove(entry.id, HEAD);
+      used -= cost(entry.headSize);
+    }
+  }
+
+  private static ByteBuffer encode(Head head) {
+    Encoder out = new Encoder(512);
+    HeadFormat.write(out, head);
+    return ByteBuffer.wrap(out.toArray());
+  }
+
+  private static long cost(int size) {
+    return (long) size + EhcacheBlockStore.OVERHEAD;
+  }
+}
