@@ -1,0 +1,90 @@
+package covey.cluster.transport;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.DatagramSocket;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.ServerSocket;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The addresses and ports that a group's settings lead to. */
+final class GroupAddresses {
+  private static final int PORTS_TO_TRY = 100;
+
+  private GroupAddresses() {}
+
+  /** An address in 239.255.1.0 to 239.255.254.255, and a port below the ephemeral ones. */
+  static InetSocketAddress multicast(String group) {
+    long hash = UUID.nameUUIDFromBytes(group.getBytes(UTF_8)).getLeastSignificantBits();
+    String address = "239.255." + (1 + (hash >>> 8 & 0xffff) % 254) + "." + (hash & 0xff);
+    return new InetSocketAddress(address, 20_000 + (int) ((hash >>> 24 & 0xffffff) % 10_000));
+  }
+
+  /** The ports to try, in order. Port 0 leaves the choice to the system. */
+  static List<Integer> ports(GroupSettings settings) {
+    if (settings.port() != 0 || settings.discovery() instanceof Discovery.Multicast) {
+      return List.of(settings.port());
+    }
+    Stream<Integer> listed =
+        settings.discovery() instanceof Discovery.Peers peers
+            ? peers.addresses().stream()
+                .filter(peer -> ResolvingPing.resolve(peer).contains(settings.bind()))
+                .map(InetSocketAddress::getPort)
+            : Stream.empty();
+    IntStream usual = IntStream.range(0, PORTS_TO_TRY).map(step -> Discovery.DEFAULT_PORT + step);
+    return Stream.concat(listed, usual.boxed()).distinct().toList();
+  }
+
+  /** Where a node on the given port looks for others over TCP. */
+  static List<InetSocketAddress> seeds(GroupSettings settings, int port) {
+    if (settings.discovery() instanceof Discovery.Dns dns) {
+      return IntStream.rangeClosed(settings.port() == 0 ? Discovery.DEFAULT_PORT : port, port)
+          .mapToObj(each -> InetSocketAddress.createUnresolved(dns.name(), each))
+          .toList();
+    }
+    return settings.discovery() instanceof Discovery.Peers peers ? peers.addresses() : List.of();
+  }
+
+  /** Fails unless the other nodes could reach this one at its bind address. */
+  static void checkBindAddress(GroupSettings settings) throws IOException {
+    InetAddress bind = settings.bind();
+    boolean multicast = settings.discovery() instanceof Discovery.Multicast;
+    String refusal = "cannot bind the group to " + bind.getHostAddress() + ": ";
+    if (bind.isAnyLocalAddress()) {
+      throw new IOException(refusal + "name the one address at which other nodes reach this one");
+    }
+    if (multicast && !(bind instanceof Inet4Address)) {
+      throw new IOException(refusal + "multicast needs IPv4; with IPv6, use peers or DNS");
+    }
+    if (NetworkInterface.getByInetAddress(bind) == null
+        && (multicast || !bind.isLoopbackAddress())) {
+      throw new IOException(refusal + "no network interface of this machine has that address");
+    }
+  }
+
+  /** Fails unless the port can be bound at this moment. */
+  static void checkPort(GroupSettings settings, int port) throws IOException {
+    try {
+      Closeable probe =
+          settings.discovery() instanceof Discovery.Multicast
+              ? new DatagramSocket(port, settings.bind())
+              : new ServerSocket(port, 1, settings.bind());
+      probe.close();
+    } catch (IOException e) {
+      String address = show(settings.bind().getHostAddress(), port);
+      throw new IOException("cannot bind the group to " + address + ": " + e.getMessage(), e);
+    }
+  }
+
+  static String show(String host, int port) {
+    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+  }
+}
