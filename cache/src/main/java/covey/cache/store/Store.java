@@ -18,6 +18,7 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +42,7 @@ public final class Store {
   private final Set<Entry> retired = new LinkedHashSet<>();
   private final long budget;
   private Consumer<String> listener = key -> {};
-  private volatile long used;
+  private final AtomicLong used = new AtomicLong();
   private long lastId;
 
   public Store(BlockStore bytes, ByteSize budget, ByteSize hotTier, Policy policy) {
@@ -124,7 +125,7 @@ public final class Store {
   }
 
   public ByteSize used() {
-    return new ByteSize(used);
+    return new ByteSize(used.get());
   }
 
   public ByteSize budget() {
@@ -152,7 +153,7 @@ public final class Store {
       return false;
     }
     bytes.put(entry.id, blockIndex, content);
-    used += cost(block.size);
+    used.addAndGet(cost(block.size));
     entry.set(blockIndex, block);
     ranking.add(block);
     if (newHead != null) {
@@ -175,7 +176,7 @@ public final class Store {
     if (head.askedAt() > entry.askedAt || learnsLength) {
       Head known = head.hasLength() ? head : head.withLength(entry.length);
       index.remove(entry);
-      used -= cost(entry.headSize);
+      used.addAndGet(-cost(entry.headSize));
       list(entry, known, encode(known));
       shrinkToBudget();
     }
@@ -237,7 +238,7 @@ public final class Store {
     entry.askedAt = head.askedAt();
     entry.resumable = head.isResumable();
     entry.headSize = encoded.remaining();
-    used += cost(entry.headSize);
+    used.addAndGet(cost(entry.headSize));
     bytes.put(entry.id, HEAD, encoded);
     if (entry.hotHead != null) {
       entry.hotHead = head;
@@ -254,7 +255,7 @@ public final class Store {
   private boolean makeRoom(long needed, Block newcomer) {
     double value = policy.value(newcomer);
     List<Block> victims = new ArrayList<>();
-    long room = budget - used;
+    long room = budget - used.get();
     while (room < needed) {
       Block least = ranking.least();
       if (least == null || least.entry == newcomer.entry || least.rank >= value) {
@@ -270,7 +271,7 @@ public final class Store {
   }
 
   private void shrinkToBudget() {
-    while (used > budget) {
+    while (used.get() > budget) {
       evict(Objects.requireNonNull(ranking.least()));
     }
   }
@@ -294,12 +295,12 @@ public final class Store {
     entry.set(block.index, null);
     ranking.remove(block);
     bytes.remove(entry.id, block.index);
-    used -= cost(block.size);
+    used.addAndGet(-cost(block.size));
     if (entry.blockCount() == 0) {
       hot.forget(entry);
       retired.remove(entry);
       bytes.remove(entry.id, HEAD);
-      used -= cost(entry.headSize);
+      used.addAndGet(-cost(entry.headSize));
     }
   }
 
