@@ -32,7 +32,8 @@ public final class EhcacheBlockStore implements BlockStore {
   /** A store for blocks whose lengths, each with {@link #OVERHEAD}, sum to the budget at most. */
   public EhcacheBlockStore(ByteSize budget) {
     long slack = Math.min(MAX_SLACK_BYTES, MIN_SLACK_BYTES + budget.bytes() / 64);
-    pages = new OffHeapPages(budget.bytes() + slack);
+    long slackWhenFragmented = MIN_SLACK_BYTES + budget.bytes() / 10;
+    pages = new OffHeapPages(budget.bytes() + slack, budget.bytes() + slackWhenFragmented);
     chains = new OffHeapChains(pages);
     addresses =
         new ReadWriteLockedOffHeapHashMap<>(

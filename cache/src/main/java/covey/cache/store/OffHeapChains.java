@@ -18,6 +18,11 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
   private static final int BYTES_OFFSET = LENGTH_OFFSET + Integer.BYTES;
   private static final int MIN_PIECE_BYTES = 32;
 
+  /** Below this size the pieces' headers add up, so more memory is better than smaller pieces. */
+  private static final int SMALL_PIECE_BYTES = 1024;
+
+  private final OffHeapPages pages;
+
   record Name(long version, int index) {
     /** Mixed well, because versions and indexes both count up and the table probes linearly. */
     @Override
@@ -34,6 +39,7 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
 
   OffHeapChains(OffHeapPages pages) {
     super(PointerSize.LONG, pages, OffHeapPages.PAGE_BYTES, new Names(), new Addresses());
+    this.pages = pages;
   }
 
   /** Copies the remaining bytes in, last piece first. Returns their address, or {@link #NONE}. */
@@ -50,6 +56,8 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
         storageArea.writeBuffer(piece + BYTES_OFFSET, bytes.slice(bytes.position() + left, length));
         first = piece;
         length = Math.min(length, left);
+      } else if (length <= SMALL_PIECE_BYTES && pages.raiseLimit()) {
+        length = left;
       } else if (length > MIN_PIECE_BYTES) {
         length -= length / 16;
       } else {

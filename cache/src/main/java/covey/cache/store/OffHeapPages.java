@@ -18,10 +18,21 @@ final class OffHeapPages implements PageSource {
 
   private final Deque<Page> spare = new ArrayDeque<>();
   private long limitBytes;
+  private long ceilingBytes;
   private long reservedBytes;
 
-  OffHeapPages(long limitBytes) {
+  OffHeapPages(long limitBytes, long ceilingBytes) {
     this.limitBytes = limitBytes;
+    this.ceilingBytes = ceilingBytes;
+  }
+
+  /** Allows one more page, unless the limit has reached its ceiling. */
+  boolean raiseLimit() {
+    if (limitBytes >= ceilingBytes) {
+      return false;
+    }
+    limitBytes += PAGE_BYTES;
+    return true;
   }
 
   @Override
@@ -40,6 +51,7 @@ final class OffHeapPages implements PageSource {
     } catch (OutOfMemoryError e) {
       // Each refusal takes a full collection and half a second, so ask no more.
       limitBytes = reservedBytes;
+      ceilingBytes = reservedBytes;
       LOG.warn(
           "The cache stops growing at {}: raise -XX:MaxDirectMemorySize",
           new ByteSize(reservedBytes));
