@@ -42,7 +42,8 @@ final class HotTier {
   /** Takes a complete object in, if there is room or idle objects can make some. */
   void offer(Entry entry, Supplier<@Nullable Head> head, long now) {
     long cost = entry.length + HEAD_COST + 2L * entry.headSize;
-    if (costs.containsKey(entry) || entry.length > LARGEST_OBJECT || !makeRoom(cost, now)) {
+    boolean fits = entry.length <= LARGEST_OBJECT && cost <= capacity;
+    if (!fits || costs.containsKey(entry) || !makeRoom(cost, now)) {
       return;
     }
     for (Block block : entry.blocks()) {
@@ -77,7 +78,11 @@ final class HotTier {
     return used + cost <= capacity;
   }
 
-  private void cool(Entry entry) {
+  /** Moves an entry's blocks back to the block store, if they are here. */
+  void cool(Entry entry) {
+    if (!costs.containsKey(entry)) {
+      return;
+    }
     for (Block block : entry.blocks()) {
       ByteBuffer bytes = block.hot;
       if (bytes != null) {

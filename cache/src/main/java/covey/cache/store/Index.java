@@ -23,7 +23,13 @@ final class Index {
     return entries;
   }
 
-  void add(Entry entry) {
+  /** Adds an entry, or moves it to suit its time. A key's only entry never drops out of sight. */
+  void place(Entry entry) {
+    Entry second = entry.next;
+    if (first(entry.key) == entry && (second == null || second.askedAt <= entry.askedAt)) {
+      return;
+    }
+    remove(entry);
     Entry first = first(entry.key);
     if (first == null || first.askedAt <= entry.askedAt) {
       entry.next = first;

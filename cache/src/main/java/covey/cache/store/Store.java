@@ -132,7 +132,10 @@ public final class Store {
     return new ByteSize(budget);
   }
 
-  /** Keeps one block, if the policy finds it worth its room. */
+  /**
+   * Keeps one block, if the policy finds it worth its room. A body that is not resumable must come
+   * in order from its start, and goes altogether when one of its blocks is refused.
+   */
   public boolean put(String key, Head head, int blockIndex, ByteBuffer content, long now) {
     Entry entry = find(key, head.version());
     if (entry != null && entry.has(blockIndex)) {
@@ -144,12 +147,18 @@ public final class Store {
         return false;
       }
       entry = new Entry(key, head.version(), ++lastId);
-      entry.lastUsedAt = now;
       entry.length = head.length();
       newHead = encode(head);
     }
+    if (!head.isResumable() && blockIndex > 0 && !entry.has(blockIndex - 1)) {
+      return false;
+    }
+    entry.lastUsedAt = now;
     Block block = new Block(entry, blockIndex, content.remaining());
     if (!makeRoom(cost(block.size) + (newHead == null ? 0 : cost(newHead.remaining())), block)) {
+      if (newHead == null && !entry.resumable) {
+        remove(entry);
+      }
       return false;
     }
     bytes.put(entry.id, blockIndex, content);
@@ -166,19 +175,20 @@ public final class Store {
 
   /**
    * Takes note of a head: it updates its own version's entry, and ends older ones of its variant.
+   * One that may not be shared ends its own entry too.
    */
   public void update(String key, Head head) {
     Entry entry = find(key, head.version());
     if (!supersede(key, head) || entry == null) {
       return;
     }
-    boolean learnsLength = entry.length != head.length() && head.hasLength();
-    if (head.askedAt() > entry.askedAt || learnsLength) {
-      Head known = head.hasLength() ? head : head.withLength(entry.length);
-      index.remove(entry);
-      used.addAndGet(-cost(entry.headSize));
-      list(entry, known, encode(known));
-      shrinkToBudget();
+    if (!head.isShareable()) {
+      remove(entry);
+    } else if (head.askedAt() > entry.askedAt) {
+      relist(entry, head.hasLength() ? head : head.withLength(entry.length));
+    } else if (head.hasLength() && entry.length != head.length()) {
+      Head stored = head.askedAt() < entry.askedAt ? head(entry) : null;
+      relist(entry, stored == null ? head : stored.withLength(head.length()));
     }
   }
 
@@ -203,7 +213,7 @@ public final class Store {
 
   /** Does what hits leave undone. Call it a few times a second. */
   public void upkeep(long now) {
-    for (int left = index.size() + retired.size(); left >= 0 && !touched.isEmpty(); left--) {
+    for (int left = touched.size(); left > 0; left--) {
       Entry entry = touched.remove();
       int uses = entry.takeUses();
       entry.blocks().forEach(ranking::update);
@@ -231,6 +241,12 @@ public final class Store {
     return true;
   }
 
+  private void relist(Entry entry, Head head) {
+    used.addAndGet(-cost(entry.headSize));
+    list(entry, head, encode(head));
+    shrinkToBudget();
+  }
+
   private void list(Entry entry, Head head, ByteBuffer encoded) {
     entry.variant = head.variant();
     entry.length = head.length();
@@ -243,31 +259,40 @@ public final class Store {
     if (entry.hotHead != null) {
       entry.hotHead = head;
     }
-    index.add(entry);
+    index.place(entry);
     List<Entry> variants = entries(entry.key);
     if (variants.size() > MOST_VARIANTS) {
+      variants.remove(entry);
       remove(Collections.min(variants, Comparator.comparingLong(other -> other.lastUsedAt)));
     }
     listener.accept(entry.key);
   }
 
-  /** Evicts enough for a newcomer, or nothing if that would cost a copy that is worth as much. */
+  /**
+   * Evicts enough for a newcomer, or nothing if that would cost a copy that is worth as much. It
+   * spares a body that is being read and is not resumable, whose reader could not finish.
+   */
   private boolean makeRoom(long needed, Block newcomer) {
     double value = policy.value(newcomer);
     List<Block> victims = new ArrayList<>();
+    List<Block> spared = new ArrayList<>();
     long room = budget - used.get();
     while (room < needed) {
       Block least = ranking.least();
       if (least == null || least.entry == newcomer.entry || least.rank >= value) {
-        victims.forEach(ranking::add);
-        return false;
+        break;
       }
       ranking.remove(least);
-      victims.add(least);
-      room += cost(least.size) + (least.entry.blockCount() == 1 ? cost(least.entry.headSize) : 0);
+      if (!least.entry.resumable && least.entry.isBeingRead()) {
+        spared.add(least);
+      } else {
+        victims.add(least);
+        room += cost(least.size) + (least.entry.blockCount() == 1 ? cost(least.entry.headSize) : 0);
+      }
     }
-    victims.forEach(this::evict);
-    return true;
+    spared.forEach(ranking::add);
+    victims.forEach(room < needed ? ranking::add : this::evict);
+    return room >= needed;
   }
 
   private void shrinkToBudget() {
@@ -278,13 +303,17 @@ public final class Store {
 
   private void evict(Block block) {
     Entry entry = block.entry;
-    boolean wasComplete = entry.isComplete();
     if (!entry.resumable || entry.blockCount() == 1) {
       remove(entry);
-    } else if (wasComplete) {
+      free(block);
+      return;
+    }
+    boolean wasComplete = entry.isComplete();
+    free(block);
+    hot.cool(entry);
+    if (wasComplete && entry.listed) {
       listener.accept(entry.key);
     }
-    free(block);
   }
 
   private void free(Block block) {
