@@ -17,17 +17,17 @@ public record ByteSize(long bytes) {
   }
 
   public static ByteSize kibibytes(long count) {
-    return new ByteSize(count << 10);
+    return new ByteSize(Math.multiplyExact(count, 1L << 10));
   }
 
   public static ByteSize mebibytes(long count) {
-    return new ByteSize(count << 20);
+    return new ByteSize(Math.multiplyExact(count, 1L << 20));
   }
 
   /** Reads {@code 4096}, {@code 256M}, {@code 512 mb} or {@code 1.5GiB}. */
   public static ByteSize parse(String text) {
     Matcher form = FORM.matcher(text.strip().toUpperCase(Locale.ROOT));
-    if (!form.matches()) {
+    if (!form.matches() || (form.group(2) == null && form.group(1).contains("."))) {
       throw new IllegalArgumentException("'" + text + "' is not a size, such as 256M or 1.5G");
     }
     int power = form.group(2) == null ? 0 : UNITS.indexOf(form.group(2)) + 1;

@@ -22,6 +22,9 @@ public final class Decoder {
     long value = 0;
     for (int shift = 0; shift < Long.SIZE && input.hasRemaining(); shift += 7) {
       byte next = input.get();
+      if (shift == Long.SIZE - 1 && (next & 0xFF) > 1) {
+        break;
+      }
       value |= (next & 0x7FL) << shift;
       if (next >= 0) {
         return (value >>> 1) ^ -(value & 1);
@@ -32,11 +35,15 @@ public final class Decoder {
 
   /** A number from 0 to {@code most}. */
   public int upTo(int most) {
+    return (int) between(0, most);
+  }
+
+  long between(long least, long most) {
     long value = number();
-    if (value < 0 || value > most) {
-      throw new IllegalArgumentException(value + " is not between 0 and " + most);
+    if (value < least || value > most) {
+      throw new IllegalArgumentException(value + " is not between " + least + " and " + most);
     }
-    return (int) value;
+    return value;
   }
 
   public boolean flag() {
@@ -44,7 +51,13 @@ public final class Decoder {
   }
 
   public <E extends Enum<E>> E constant(Class<E> type) {
-    return Enum.valueOf(type, text());
+    String name = text();
+    try {
+      return Enum.valueOf(type, name);
+    } catch (IllegalArgumentException unknown) {
+      // Its message quotes the input, which may be long and hold anything.
+      throw new IllegalArgumentException("the input names no known " + type.getSimpleName());
+    }
   }
 
   public String text() {

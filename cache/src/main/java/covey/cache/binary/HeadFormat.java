@@ -5,9 +5,15 @@ import covey.cache.http.Terms;
 import covey.cache.http.Variant;
 import covey.cache.message.Headers;
 import covey.cache.message.Reason;
+import covey.cache.message.Response;
 
 /** A {@link Head} and its parts as bytes. */
 public final class HeadFormat {
+  /** The longest time in {@link Terms}. A greater one would overflow as nanoseconds are added. */
+  private static final long MOST_SECONDS = 1L << 31;
+
+  private static final int USUAL_LINES = 32;
+
   private HeadFormat() {}
 
   public static void write(Encoder out, Head head) {
@@ -24,22 +30,24 @@ public final class HeadFormat {
         .flag(terms.neverStale())
         .flag(terms.immutable())
         .flag(terms.openToAuthorized())
+        .flag(terms.weakDate())
         .number(head.bornAt())
         .number(head.askedAt());
   }
 
   public static Head read(Decoder in) {
     return new Head(
-        in.upTo(999),
+        (int) in.between(100, 999),
         readHeaders(in),
-        in.number(),
+        in.between(Response.UNKNOWN_LENGTH, Long.MAX_VALUE),
         in.number(),
         readVariant(in),
         new Terms(
             in.optional(reason -> reason.constant(Reason.class)),
-            in.number(),
-            in.number(),
-            in.number(),
+            in.between(0, MOST_SECONDS),
+            in.between(-1, MOST_SECONDS),
+            in.between(-1, MOST_SECONDS),
+            in.flag(),
             in.flag(),
             in.flag(),
             in.flag(),
@@ -57,11 +65,19 @@ public final class HeadFormat {
 
   public static Headers readHeaders(Decoder in) {
     int lines = in.count();
-    Headers.Builder headers = new Headers.Builder(lines);
+    Headers.Builder headers = new Headers.Builder(Math.min(lines, USUAL_LINES));
     for (int i = 0; i < lines; i++) {
-      headers.add(in.text(), in.text());
+      headers.add(line(in), line(in));
     }
     return headers.build();
+  }
+
+  private static String line(Decoder in) {
+    String text = in.text();
+    if (text.indexOf('\r') >= 0 || text.indexOf('\n') >= 0) {
+      throw new IllegalArgumentException("a header holds a line break");
+    }
+    return text;
   }
 
   public static void writeVariant(Encoder out, Variant variant) {

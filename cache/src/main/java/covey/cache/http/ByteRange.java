@@ -16,11 +16,18 @@ public record ByteRange(long first, long last) {
   public static final ByteRange ALL = new ByteRange(0, Span.OPEN);
 
   private static final int MOST_RANGES = 32;
-  private static final Pattern FORM = Pattern.compile("(\\d{1,18})?-(\\d{1,18})?");
+  private static final Pattern FORM = Pattern.compile("(\\d++)?-(\\d++)?");
+
+  /** Larger positions count as this one, which no body reaches and no sum here overflows. */
+  private static final long FARTHEST = 1L << 59;
 
   public ByteRange {
     if (first < -1 || last < Math.max(0, first)) {
       throw new IllegalArgumentException("no such range: " + first + " to " + last);
+    }
+    first = Math.min(first, FARTHEST);
+    if (last >= FARTHEST) {
+      last = first < 0 ? FARTHEST : Span.OPEN;
     }
   }
 
@@ -36,14 +43,22 @@ public record ByteRange(long first, long last) {
       if (!form.matches() || member.equals("-") || ranges.size() == MOST_RANGES) {
         return List.of();
       }
-      long first = form.group(1) == null ? -1 : Long.parseLong(form.group(1));
-      long last = form.group(2) == null ? Span.OPEN : Long.parseLong(form.group(2));
+      long first = form.group(1) == null ? -1 : position(form.group(1));
+      long last = form.group(2) == null ? Span.OPEN : position(form.group(2));
       if (last < first) {
         return List.of();
       }
       ranges.add(new ByteRange(first, last));
     }
     return ranges;
+  }
+
+  private static long position(String digits) {
+    long value = 0;
+    for (int i = 0; i < digits.length(); i++) {
+      value = Math.min(FARTHEST, value * 10 + (digits.charAt(i) - '0'));
+    }
+    return value;
   }
 
   /** The range that asks for a span, which is not empty. */

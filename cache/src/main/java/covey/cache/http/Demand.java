@@ -23,7 +23,9 @@ public record Demand(
     boolean authorized = request.has("Authorization");
     if (!request.has("Cache-Control")) {
       // Old clients say Pragma alone (section 5.4).
-      boolean pragma = "no-cache".equalsIgnoreCase(request.first("Pragma"));
+      boolean pragma =
+          request.has("Pragma")
+              && request.list("Pragma").stream().anyMatch("no-cache"::equalsIgnoreCase);
       return pragma || authorized
           ? new Demand(pragma, false, false, authorized, -1, -1, -1, -1)
           : NONE;

@@ -20,6 +20,9 @@ final class Directives {
   private static final Directives NONE = new Directives(Map.of());
   private static final Set<String> TIMED =
       Set.of("max-age", "s-maxage", "stale-while-revalidate", "stale-if-error");
+  private static final Set<String> QUALIFIED = Set.of("private", "no-cache");
+  private static final List<String> PROHIBITIONS =
+      List.of("no-store", "private", "no-cache", "must-revalidate", "proxy-revalidate");
   private static final String KEY = "[a-z*][a-z0-9_.*-]*+";
   private static final String ITEM =
       "(?:-?\\d{1,15}(?:\\.\\d{1,3})?|\"(?:[ !#-\\[\\]-~]|\\\\[\"\\\\])*+\"|\\?[01]"
@@ -44,15 +47,33 @@ final class Directives {
     for (String member : members) {
       int equals = member.indexOf('=');
       String name = (equals < 0 ? member : member.substring(0, equals)).toLowerCase(Locale.ROOT);
-      String argument = equals < 0 ? "" : unquote(member.substring(equals + 1));
-      if (name.equals("private") || name.equals("no-cache")) {
+      String argument = equals < 0 ? "" : member.substring(equals + 1);
+      if (!isToken(name) || !(equals < 0 || isToken(argument) || isQuoted(argument))) {
+        salvage(member.toLowerCase(Locale.ROOT), arguments);
+      } else if (QUALIFIED.contains(name)) {
         // Repeats add up, and the form that covers the whole response wins.
-        arguments.merge(name, argument, (a, b) -> a.isEmpty() || b.isEmpty() ? "" : a + "," + b);
+        arguments.merge(
+            name, fieldList(argument), (a, b) -> a.isEmpty() || b.isEmpty() ? "" : a + "," + b);
       } else {
-        arguments.putIfAbsent(name, argument);
+        arguments.putIfAbsent(name, unquote(argument));
       }
     }
     return new Directives(arguments);
+  }
+
+  /**
+   * Takes the strictest reading of a malformed member, such as {@code max-age=60; private}: what it
+   * forbids holds, and the times it names are zero.
+   */
+  private static void salvage(String member, Map<String, String> arguments) {
+    PROHIBITIONS.stream().filter(member::contains).forEach(name -> arguments.put(name, ""));
+    TIMED.stream().filter(member::contains).forEach(name -> arguments.putIfAbsent(name, "0"));
+  }
+
+  /** The quoted names, or else none, so that {@code private=true} covers the whole response. */
+  private static String fieldList(String argument) {
+    List<String> names = isQuoted(argument) ? Headers.split(unquote(argument)) : List.of();
+    return names.stream().allMatch(Directives::isToken) ? String.join(",", names) : "";
   }
 
   /**
@@ -73,6 +94,8 @@ final class Directives {
       }
       if (value.equals("?0")) {
         arguments.remove(name);
+      } else if (QUALIFIED.contains(name)) {
+        arguments.put(name, fieldList(value));
       } else {
         arguments.put(name, value.equals("?1") ? "" : unquote(value));
       }
@@ -115,8 +138,29 @@ final class Directives {
     return text.isEmpty() ? ABSENT : value;
   }
 
+  /** RFC 9110 section 5.6.2. */
+  static boolean isToken(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c <= ' ' || c > '~' || "\"(),/:;<=>?@[\\]{}".indexOf(c) >= 0) {
+        return false;
+      }
+    }
+    return !text.isEmpty();
+  }
+
+  /** Whether the text is exactly one quoted string (RFC 9110 section 5.6.4). */
+  private static boolean isQuoted(String text) {
+    int end = 1;
+    while (end < text.length() && text.charAt(end) != '"') {
+      end += text.charAt(end) == '\\' ? 2 : 1;
+    }
+    return text.startsWith("\"") && end == text.length() - 1;
+  }
+
   private static String unquote(String argument) {
-    boolean quoted = argument.length() >= 2 && argument.startsWith("\"") && argument.endsWith("\"");
-    return quoted ? argument.substring(1, argument.length() - 1).replace("\\", "") : argument;
+    return isQuoted(argument)
+        ? argument.substring(1, argument.length() - 1).replace("\\", "")
+        : argument;
   }
 }

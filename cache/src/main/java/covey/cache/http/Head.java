@@ -2,6 +2,7 @@ package covey.cache.http;
 
 import covey.cache.message.Headers;
 import covey.cache.message.Response;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A complete response without its body, as it is stored and shared. Times are nanoseconds on this
@@ -39,15 +40,20 @@ public record Head(
 
   /** Whether the origin can be asked for a part of exactly these bytes. */
   public boolean isResumable() {
-    return status == 200 && Validators.strong(headers) != null;
+    return strongValidator() != null;
   }
 
   public Identity identity() {
-    String validator = status == 200 ? Validators.strong(headers) : null;
+    String validator = strongValidator();
     return new Identity(
         version,
         validator == null ? "" : validator + " " + headers.list("Content-Encoding"),
         length);
+  }
+
+  private @Nullable String strongValidator() {
+    boolean weak = terms.weakDate() && !headers.has("ETag");
+    return status == 200 && !weak ? Validators.strong(headers) : null;
   }
 
   public long freshUntil() {

@@ -56,6 +56,7 @@ public final class HttpDate {
     }
     int year = number(date, "year");
     if (date.group("year").length() == 2) {
+      // A fixed window needs no clock. It errs toward the past, and so toward stale.
       year += year < 70 ? 2000 : 1900;
     }
     int second = number(date, "s");

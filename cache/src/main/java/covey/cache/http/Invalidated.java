@@ -61,7 +61,8 @@ public final class Invalidated {
       path = base.group(3);
       query = query == null ? base.group(4) : query;
     } else if (target.group(2) == null && !path.startsWith("/")) {
-      path = base.group(3).substring(0, base.group(3).lastIndexOf('/') + 1) + path;
+      String directory = base.group(3).substring(0, base.group(3).lastIndexOf('/') + 1);
+      path = (directory.isEmpty() ? "/" : directory) + path;
     }
     return key.substring(0, base.end(2)) + withoutDots(path) + (query == null ? "" : query);
   }

@@ -4,6 +4,7 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
 
 /**
@@ -14,6 +15,15 @@ import java.util.function.Predicate;
  * @param epochSeconds the time of day when it came
  */
 public record Receipt(Request request, long askedAt, long receivedAt, long epochSeconds) {
+  /** Fields that belong to the stored bytes, which no later response changes (section 3.2). */
+  private static final Set<String> OF_THE_BYTES =
+      Headers.names(
+          "ETag",
+          "Content-Encoding",
+          "Content-Length",
+          "Content-Range",
+          "Content-MD5",
+          "Content-Digest");
 
   /**
    * A response split by who may see it.
@@ -29,9 +39,13 @@ public record Receipt(Request request, long askedAt, long receivedAt, long epoch
 
   /** Reads a response whose body is a new version. */
   public Split read(int status, Headers response, long length, long version) {
-    Headers headers = dated(response);
+    return read(status, dated(response), length, version, false);
+  }
+
+  private Split read(int status, Headers headers, long length, long version, boolean weakDate) {
     Storability storability = new Storability(request, status, headers);
-    Terms terms = storability.terms(epochSeconds);
+    Terms stated = storability.terms(epochSeconds);
+    Terms terms = weakDate ? stated.withWeakDate() : stated;
     if (terms.refusal() != null) {
       return new Split(
           new Head(status, headers, length, version, Variant.ANY, terms, askedAt, askedAt),
@@ -47,9 +61,10 @@ public record Receipt(Request request, long askedAt, long receivedAt, long epoch
 
   /** Updates a stored head with the fields of a 304, a 206 or an answer to HEAD (section 3.2). */
   public Split refresh(Head stored, Headers response) {
-    Headers update = dated(response);
+    Headers update = dated(response).only(name -> !OF_THE_BYTES.contains(name));
     Headers kept = stored.headers().without("Age").only(name -> !update.has(name));
-    return read(stored.status(), kept.plus(update), stored.length(), stored.version());
+    boolean weakDate = Validators.strongDate(stored) == null;
+    return read(stored.status(), kept.plus(update), stored.length(), stored.version(), weakDate);
   }
 
   /** Whether a response has a lifetime of its own, rather than a guessed one. */
@@ -65,7 +80,8 @@ public record Receipt(Request request, long askedAt, long receivedAt, long epoch
         date == HttpDate.INVALID
             ? 0
             : Math.max(0, Math.min(Directives.FOREVER, epochSeconds - date));
-    return Math.min(receivedAt - apparent * Head.SECOND, askedAt - age(headers) * Head.SECOND);
+    long corrected = age(headers) * Head.SECOND + (receivedAt - askedAt);
+    return receivedAt - Math.max(apparent * Head.SECOND, corrected);
   }
 
   /** Section 5.1: the first value counts, and one that is not a whole number is ignored. */

@@ -18,12 +18,19 @@ public record Reply(int status, Headers headers, long length, List<Part> parts) 
   private static final Set<String> NOT_IN_304 =
       Headers.names("Content-Type", "Content-Encoding", "Content-Language", "Content-Range");
 
+  /** Fields that describe the content of the whole response, and so not that of a 206. */
+  private static final Set<String> NOT_IN_206 =
+      Headers.names("Content-Range", "Content-MD5", "Content-Digest");
+
   /** Some text of a multipart body, perhaps none, and then some bytes of the response's body. */
   public record Part(String text, Span span) {}
 
   public static Reply to(Request request, Head head) {
     Headers asked = request.headers();
     Headers headers = head.headers();
+    if (!request.isGet() && !request.isHead()) {
+      return whole(head); // The origin has judged the conditions of a write.
+    }
     if (head.status() / 100 == 2 && Validators.isNotModified(asked, headers)) {
       Headers kept = headers.only(name -> !NOT_IN_304.contains(name));
       return new Reply(304, kept, Response.UNKNOWN_LENGTH, List.of());
@@ -36,7 +43,7 @@ public record Reply(int status, Headers headers, long length, List<Part> parts) 
         !ranges.isEmpty()
             && head.status() == 200
             && head.length() > 0
-            && Validators.allowsRange(asked, headers);
+            && Validators.allowsRange(asked, head);
     return rangesApply ? partial(ranges, head) : whole(head);
   }
 
@@ -63,8 +70,7 @@ public record Reply(int status, Headers headers, long length, List<Part> parts) 
     }
     if (spans.size() == 1) {
       Span span = spans.get(0);
-      Headers headers =
-          head.headers().with("Content-Range", new ContentRange(span, length).field());
+      Headers headers = ofPart(head).with("Content-Range", new ContentRange(span, length).field());
       return new Reply(206, headers, span.length(), List.of(new Part("", span)));
     }
     for (int i = 1; i < spans.size(); i++) {
@@ -72,7 +78,12 @@ public record Reply(int status, Headers headers, long length, List<Part> parts) 
         return whole(head); // Ranges that overlap or run backwards may be ignored (section 14.2).
       }
     }
-    return multipart(spans, head);
+    // Clients would take a coding to be that of the multipart body, and fail to undo it.
+    return head.headers().has("Content-Encoding") ? whole(head) : multipart(spans, head);
+  }
+
+  private static Headers ofPart(Head head) {
+    return head.headers().only(name -> !NOT_IN_206.contains(name));
   }
 
   private static Reply multipart(List<Span> spans, Head head) {
@@ -89,9 +100,7 @@ public record Reply(int status, Headers headers, long length, List<Part> parts) 
     long end = spans.get(spans.size() - 1).end();
     parts.add(new Part("\r\n--" + boundary + "--\r\n", new Span(end, end)));
     Headers headers =
-        head.headers()
-            .without("Content-Range")
-            .with("Content-Type", "multipart/byteranges; boundary=" + boundary);
+        ofPart(head).with("Content-Type", "multipart/byteranges; boundary=" + boundary);
     long length = parts.stream().mapToLong(p -> p.text().length() + p.span().length()).sum();
     return new Reply(206, headers, length, parts);
   }

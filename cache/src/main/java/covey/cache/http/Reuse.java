@@ -34,8 +34,7 @@ public sealed interface Reuse {
     if (left > 0 || isStaleWithin(demand.maxStale(), head, now)) {
       return SERVE;
     }
-    // A client that names an age and no staleness does not want a stale response (5.2.1.1).
-    return demand.maxAge() < 0 && isStaleWithin(terms.staleWhileRevalidate(), head, now)
+    return !limitsAge(demand) && isStaleWithin(terms.staleWhileRevalidate(), head, now)
         ? new ServeAndRefresh()
         : new Revalidate(Reason.STALE);
   }
@@ -57,8 +56,13 @@ public sealed interface Reuse {
     if (stated >= 0) {
       return standsIn(stated, demand, head, now);
     }
-    boolean insists = demand.noCache() || demand.maxAge() >= 0 || demand.minFresh() >= 0;
+    boolean insists = demand.noCache() || limitsAge(demand);
     return !insists && standsIn(rules.staleIfUnreachable().toSeconds(), demand, head, now);
+  }
+
+  /** A client that sets a limit of its own wants nothing staler than that (section 5.2.1). */
+  private static boolean limitsAge(Demand demand) {
+    return demand.maxAge() >= 0 || demand.minFresh() >= 0 || demand.maxStale() >= 0;
   }
 
   private static boolean standsIn(long allowance, Demand demand, Head head, long now) {

@@ -7,10 +7,12 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Collections;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.StringJoiner;
 
 /**
  * A request's header values in the form that {@code Vary} compares (RFC 9111 section 4.1). All but
@@ -46,14 +48,13 @@ public final class Selectors {
     if (normalised) {
       return fields;
     }
-    Set<String> seen = new HashSet<>();
-    Headers.Builder all = new Headers.Builder(fields.size());
+    Map<String, StringJoiner> lines = new LinkedHashMap<>();
     for (int i = 0; i < fields.size(); i++) {
       String name = fields.name(i).toLowerCase(Locale.ROOT);
-      if (seen.add(name)) {
-        all.add(name, value(name));
-      }
+      lines.computeIfAbsent(name, first -> new StringJoiner(", ")).add(fields.value(i));
     }
+    Headers.Builder all = new Headers.Builder(lines.size());
+    lines.forEach((name, value) -> all.add(name, normalise(name, value.toString())));
     return all.build();
   }
 
@@ -63,6 +64,10 @@ public final class Selectors {
     if (value == null || normalised) {
       return value == null ? "" : value;
     }
+    return normalise(name, value);
+  }
+
+  private static String normalise(String name, String value) {
     if (PREFERENCES.contains(name)) {
       String sorted = sorted(value);
       return sorted.length() <= LONGEST_PLAIN ? "=" + sorted : digest(sorted);

@@ -18,7 +18,16 @@ final class Storability {
   /** Statuses that answer one request's conditions or range, and those that RFC 6585 bars. */
   private static final Set<Integer> NEVER = Set.of(206, 304, 407, 412, 416, 428, 429, 431, 511);
 
-  private static final Set<String> COOKIES = Headers.names("Set-Cookie");
+  /** Fields without which a stored response would be misread, or reused on other terms. */
+  private static final Set<String> ESSENTIAL =
+      Headers.names(
+          "Cache-Control",
+          "CDN-Cache-Control",
+          "Expires",
+          "Vary",
+          "Content-Encoding",
+          "Content-Type");
+
   private static final long LONGEST_HEURISTIC_SECONDS = 24 * 3600;
 
   private final Request request;
@@ -42,7 +51,8 @@ final class Storability {
       return Terms.refused(forbidden);
     }
     long lifetime = statedLifetime(nowSeconds);
-    if (lifetime == Directives.ABSENT) {
+    boolean guessed = lifetime == Directives.ABSENT;
+    if (guessed) {
       if (!HEURISTIC.contains(status) && !said.has("public")) {
         return Terms.refused(Reason.STATUS);
       }
@@ -54,17 +64,24 @@ final class Storability {
     }
     boolean neverStale =
         said.has("must-revalidate") || said.has("proxy-revalidate") || said.has("s-maxage");
+    lifetime = bounded(lifetime, neverStale);
+    long whileRevalidating = said.seconds("stale-while-revalidate");
+    long ifError = said.seconds("stale-if-error");
+    // Nobody ever said that this page suits a second client, so only the origin can vouch for it.
+    boolean unvouched = guessed && lifetime == 0 && whileRevalidating <= 0 && ifError <= 0;
     Terms terms =
         new Terms(
             null,
-            bounded(lifetime, neverStale),
-            said.seconds("stale-while-revalidate"),
-            said.seconds("stale-if-error"),
-            said.hasBare("no-cache"),
-            neverStale,
+            lifetime,
+            whileRevalidating,
+            ifError,
+            coversAll("no-cache"),
+            neverStale || unvouched,
             said.has("immutable"),
             isOpenToAuthorized());
-    boolean ofNoUse = terms.isNeverFresh() && terms.staleIfError() <= 0 && !Validators.any(headers);
+    boolean mayGoStale = !neverStale && (whileRevalidating > 0 || ifError > 0);
+    boolean needsValidator = terms.alwaysValidate() || (lifetime == 0 && !mayGoStale);
+    boolean ofNoUse = needsValidator && !Validators.any(headers);
     return ofNoUse ? Terms.refused(Reason.NO_LIFETIME) : terms;
   }
 
@@ -72,9 +89,17 @@ final class Storability {
   Predicate<String> personalFields() {
     List<String> named = new ArrayList<>(said.fields("private"));
     named.addAll(said.fields("no-cache"));
-    Set<String> listed = Headers.names(named.toArray(String[]::new));
-    boolean shareCookies = request.rules().shareCookies();
-    return name -> listed.contains(name) || (!shareCookies && COOKIES.contains(name));
+    named.removeIf(ESSENTIAL::contains); // Then each use is validated: see coversAll.
+    named.add("Authentication-Info");
+    if (!request.rules().shareCookies()) {
+      named.add("Set-Cookie");
+    }
+    return Headers.names(named.toArray(String[]::new))::contains;
+  }
+
+  /** Whether {@code private} or {@code no-cache} names no field, or one that cannot be left out. */
+  private boolean coversAll(String directive) {
+    return said.hasBare(directive) || said.fields(directive).stream().anyMatch(ESSENTIAL::contains);
   }
 
   boolean statesLifetime(long nowSeconds) {
@@ -89,13 +114,18 @@ final class Storability {
     if (said.has("no-store") && !mustUnderstand) {
       return Reason.NO_STORE;
     }
-    if (said.hasBare("private")) {
+    if (coversAll("private")) {
       return Reason.PRIVATE;
     }
     if (request.headers().has("Authorization") && !isOpenToAuthorized()) {
       return Reason.AUTHORIZATION;
     }
-    return headers.list("Vary").contains("*") ? Reason.VARY_ALL : null;
+    // A name that cannot be read might stand for any field.
+    if (headers.list("Vary").stream()
+        .anyMatch(name -> name.equals("*") || !Directives.isToken(name))) {
+      return Reason.VARY_ALL;
+    }
+    return Demand.of(request.headers()).noStore() ? Reason.REQUEST : null;
   }
 
   private boolean isOpenToAuthorized() {

@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param alwaysValidate {@code no-cache}
  * @param neverStale {@code must-revalidate}, or a directive that implies it
  * @param openToAuthorized whether it may answer a request with credentials (RFC 9111 section 3.5)
+ * @param weakDate whether {@code Last-Modified} was too recent to name the body when that arrived.
+ *     The later {@code Date} of a validation does not make it strong.
  */
 public record Terms(
     @Nullable Reason refusal,
@@ -21,7 +23,30 @@ public record Terms(
     boolean alwaysValidate,
     boolean neverStale,
     boolean immutable,
-    boolean openToAuthorized) {
+    boolean openToAuthorized,
+    boolean weakDate) {
+
+  /** Terms of a response that still has its first {@code Date}. */
+  public Terms(
+      @Nullable Reason refusal,
+      long lifetime,
+      long staleWhileRevalidate,
+      long staleIfError,
+      boolean alwaysValidate,
+      boolean neverStale,
+      boolean immutable,
+      boolean openToAuthorized) {
+    this(
+        refusal,
+        lifetime,
+        staleWhileRevalidate,
+        staleIfError,
+        alwaysValidate,
+        neverStale,
+        immutable,
+        openToAuthorized,
+        false);
+  }
 
   public static Terms refused(Reason why) {
     return new Terms(why, 0, -1, -1, true, true, false, false);
@@ -29,6 +54,19 @@ public record Terms(
 
   /** Whether every use needs the origin's word, so that waiting on another's fetch is useless. */
   public boolean isNeverFresh() {
-    return alwaysValidate || (lifetime == 0 && staleWhileRevalidate <= 0);
+    return alwaysValidate || (lifetime == 0 && (neverStale || staleWhileRevalidate <= 0));
+  }
+
+  Terms withWeakDate() {
+    return new Terms(
+        refusal,
+        lifetime,
+        staleWhileRevalidate,
+        staleIfError,
+        alwaysValidate,
+        neverStale,
+        immutable,
+        openToAuthorized,
+        true);
   }
 }

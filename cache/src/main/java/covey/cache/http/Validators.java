@@ -31,6 +31,10 @@ public final class Validators {
     return strongDate(response);
   }
 
+  static @Nullable String strongDate(Head stored) {
+    return stored.terms().weakDate() ? null : strongDate(stored.headers());
+  }
+
   private static @Nullable String strongDate(Headers response) {
     String modified = response.first("Last-Modified");
     long at = HttpDate.parse(modified);
@@ -74,10 +78,15 @@ public final class Validators {
   /** Whether a 206 that answered {@code If-Range} is a part of the stored body. */
   public static boolean continues(Headers partial, long wholeLength, Head stored) {
     Headers headers = stored.headers();
-    return Objects.equals(partial.first("ETag"), headers.first("ETag"))
+    // A 206 may leave the coding out (section 15.3.7). But so does an origin that compresses whole
+    // responses alone, under one tag, and then only the length tells the two bodies apart.
+    boolean sameCoding =
+        partial.list("Content-Encoding").equals(headers.list("Content-Encoding"))
+            || (!partial.has("Content-Encoding") && stored.hasLength());
+    return stored.isResumable()
+        && Objects.equals(partial.first("ETag"), headers.first("ETag"))
         && (headers.has("ETag") || agrees("Last-Modified", partial, headers))
-        && (!partial.has("Content-Encoding")
-            || partial.list("Content-Encoding").equals(headers.list("Content-Encoding")))
+        && sameCoding
         && (!stored.hasLength() || stored.length() == wholeLength);
   }
 
@@ -94,14 +103,12 @@ public final class Validators {
 
   /** Whether the client already has this response (sections 13.1.2 and 13.1.3). */
   static boolean isNotModified(Headers request, Headers response) {
-    if (request.has("If-None-Match")) {
+    String known = request.joined("If-None-Match");
+    if (known != null) {
       String tag = response.first("ETag");
-      for (String known : tags(Objects.requireNonNull(request.joined("If-None-Match")))) {
-        if (known.equals("*") || (tag != null && opaque(known).equals(opaque(tag)))) {
-          return true;
-        }
-      }
-      return false;
+      return known.equals(tag)
+          || known.equals("*")
+          || (tag != null && tags(known).stream().anyMatch(t -> opaque(t).equals(opaque(tag))));
     }
     long since = HttpDate.parse(request.joined("If-Modified-Since"));
     if (since == HttpDate.INVALID) {
@@ -113,11 +120,11 @@ public final class Validators {
   }
 
   /** Whether the client's {@code If-Range}, if it sent one, lets its range apply. */
-  static boolean allowsRange(Headers request, Headers response) {
-    String condition = request.first("If-Range");
+  static boolean allowsRange(Headers request, Head stored) {
+    String condition = request.joined("If-Range");
     return condition == null
-        || condition.equals(strong(response))
-        || condition.equals(strongDate(response));
+        || (stored.isResumable() && condition.equals(strong(stored.headers())))
+        || condition.equals(strongDate(stored));
   }
 
   /** Splits a list of entity tags, in which a backslash is an ordinary character. */

@@ -81,13 +81,19 @@ public final class Headers {
 
   /** All lines with this name, joined by commas (RFC 9110 section 5.3). */
   public @Nullable String joined(String name) {
-    String all = null;
+    String first = null;
+    StringBuilder all = null;
     for (int i = 0; i < size; i++) {
-      if (name(i).equalsIgnoreCase(name)) {
-        all = all == null ? value(i) : all + ", " + value(i);
+      if (!name(i).equalsIgnoreCase(name)) {
+        continue;
+      }
+      if (first == null) {
+        first = value(i);
+      } else {
+        all = (all == null ? new StringBuilder(first) : all).append(", ").append(value(i));
       }
     }
-    return all;
+    return all == null ? first : all.toString();
   }
 
   /** The members of a list field, trimmed, without empty ones. Quoted commas do not split. */

@@ -63,7 +63,7 @@ public record Outcome(
    */
   public String cacheStatus(String self) {
     if (reason == null) {
-      return self + "; hit; ttl=" + ttlSeconds;
+      return ageSeconds == NO_AGE ? self + "; hit" : self + "; hit; ttl=" + ttlSeconds;
     }
     StringBuilder status = new StringBuilder(96);
     if (peer != null) {

@@ -26,6 +26,19 @@ public record Rules(
   public static final Rules DEFAULT =
       new Rules(false, false, false, null, null, null, Duration.ofHours(1));
 
+  public Rules {
+    requireNotNegative("the default lifetime", defaultLifetime);
+    requireNotNegative("the least lifetime", leastLifetime);
+    requireNotNegative("the greatest lifetime", greatestLifetime);
+    requireNotNegative("the time to serve stale", staleIfUnreachable);
+  }
+
+  private static void requireNotNegative(String what, @Nullable Duration time) {
+    if (time != null && time.isNegative()) {
+      throw new IllegalArgumentException(what + " cannot be negative");
+    }
+  }
+
   public Rules bypassing() {
     return new Rules(
         true,
