@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 /** The addresses and ports that a group's settings lead to. */
 final class GroupAddresses {
   private static final int PORTS_TO_TRY = 100;
+  private static final int HIGHEST_PORT = 65_535;
 
   private GroupAddresses() {}
 
@@ -72,6 +73,10 @@ final class GroupAddresses {
 
   /** Fails unless the port can be bound at this moment. */
   static void checkPort(GroupSettings settings, int port) throws IOException {
+    String refusal = "cannot bind the group to " + show(settings.bind().getHostAddress(), port);
+    if (port < 0 || port > HIGHEST_PORT) {
+      throw new IOException(refusal + ": the port must be from 1 to " + HIGHEST_PORT);
+    }
     try {
       Closeable probe =
           settings.discovery() instanceof Discovery.Multicast
@@ -79,8 +84,7 @@ final class GroupAddresses {
               : new ServerSocket(port, 1, settings.bind());
       probe.close();
     } catch (IOException e) {
-      String address = show(settings.bind().getHostAddress(), port);
-      throw new IOException("cannot bind the group to " + address + ": " + e.getMessage(), e);
+      throw new IOException(refusal + ": " + e.getMessage(), e);
     }
   }
 

@@ -1,23 +1,13 @@
 package covey.cluster.transport;
 
 import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toUnmodifiableSet;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.locks.LockSupport;
-import org.jgroups.Address;
-import org.jgroups.BytesMessage;
+import java.util.Objects;
 import org.jgroups.JChannel;
-import org.jgroups.Message;
-import org.jgroups.Receiver;
-import org.jgroups.View;
-import org.jgroups.util.MessageBatch;
-import org.jgroups.util.UUID;
+import org.jgroups.stack.ProtocolStack;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,25 +15,27 @@ import org.slf4j.LoggerFactory;
 /**
  * The transport between real nodes: UDP where they find each other by multicast, otherwise TCP.
  *
- * <p>The listener runs on the threads that read the sockets, and may send, even before {@link
- * #connect} returns. What is sent before that call or after {@link #close} is dropped.
+ * <p>The listener runs on JGroups' threads, and may send, even before {@link #connect} returns.
+ * What is sent before that call or after {@link #close} is dropped.
  */
 public final class JGroupsTransport implements Transport {
   private static final Logger LOG = LoggerFactory.getLogger(JGroupsTransport.class);
-  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(1);
-
-  /** The upper half of every node's JGroups address. The lower half is its id. */
-  private static final long ADDRESS_PREFIX = 0x636f766579L;
+  private static final long BACKLOG_BYTES = 128 << 20;
 
   private final GroupSettings settings;
   private final NodeId self;
-  private volatile @Nullable JChannel channel;
-  private volatile Set<NodeId> nodes = Set.of();
+  private final long backlogBytes;
+  private volatile @Nullable Link link;
   private volatile int port;
 
   public JGroupsTransport(GroupSettings settings, NodeId self) {
+    this(settings, self, BACKLOG_BYTES);
+  }
+
+  JGroupsTransport(GroupSettings settings, NodeId self, long backlogBytes) {
     this.settings = settings;
     this.self = self;
+    this.backlogBytes = backlogBytes;
     this.port = settings.port();
   }
 
@@ -54,7 +46,7 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public synchronized void connect(Listener listener) throws IOException {
-    if (channel != null) {
+    if (link != null) {
       throw new IllegalStateException("already connected");
     }
     GroupAddresses.checkBindAddress(settings);
@@ -77,13 +69,12 @@ public final class JGroupsTransport implements Transport {
     JChannel joining = null;
     try {
       joining = new JChannel(Stacks.of(settings, candidate));
-      joining.name(self.toString()).addAddressGenerator(() -> address(self));
-      joining.setReceiver(new Inbox(listener));
-      channel = joining;
-      joining.connect(settings.name());
+      var opened = new Link(joining, self, listener, backlogBytes);
+      link = opened;
+      opened.connect(settings.name());
       port = joining.getProtocolStack().getTransport().localPhysicalAddress().getPort();
     } catch (Exception e) {
-      channel = null;
+      link = null;
       if (joining != null) {
         joining.close();
       }
@@ -97,26 +88,17 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public void send(NodeId to, byte[] message) {
-    down(new BytesMessage(address(to), message));
+    Link current = link;
+    if (current != null) {
+      current.send(to, message);
+    }
   }
 
   @Override
   public void multicast(byte[] message) {
-    if (message.length > Stacks.MAX_PACKET_PAYLOAD) {
-      nodes.stream().filter(node -> !node.equals(self)).forEach(node -> send(node, message));
-      return;
-    }
-    down(
-        new BytesMessage(null, message)
-            .setFlag(Message.Flag.OOB, Message.Flag.NO_RELIABILITY)
-            .setFlag(Message.TransientFlag.DONT_LOOPBACK));
-  }
-
-  /** Goes straight to the stack, because the channel refuses messages until connect returns. */
-  private void down(Message message) {
-    JChannel current = channel;
+    Link current = link;
     if (current != null) {
-      current.getProtocolStack().down(message.setFlag(DirectDelivery.MARK));
+      current.multicast(message);
     }
   }
 
@@ -141,62 +123,19 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public synchronized void close() {
-    JChannel leaving = channel;
-    if (leaving == null) {
-      return;
+    Link leaving = link;
+    link = null;
+    if (leaving != null) {
+      leaving.close();
     }
-    channel = null;
-    PromptUnicast unicast = leaving.getProtocolStack().findProtocol(PromptUnicast.class);
-    long deadline = System.nanoTime() + FLUSH_TIMEOUT.toNanos();
-    while (unicast.awaitsMember() && System.nanoTime() - deadline < 0) {
-      LockSupport.parkNanos(2_000_000);
-    }
-    leaving.close();
+  }
+
+  /** The protocols of a connected transport. */
+  ProtocolStack stack() {
+    return Objects.requireNonNull(link).stack();
   }
 
   private static String show(InetSocketAddress address) {
     return GroupAddresses.show(address.getHostString(), address.getPort());
-  }
-
-  private static Address address(NodeId node) {
-    return new UUID(ADDRESS_PREFIX, node.value());
-  }
-
-  private static NodeId node(Address address) {
-    return new NodeId(((UUID) address).getLeastSignificantBits());
-  }
-
-  private final class Inbox implements Receiver {
-    private final Listener listener;
-
-    Inbox(Listener listener) {
-      this.listener = listener;
-    }
-
-    @Override
-    public void viewAccepted(View view) {
-      nodes = view.getMembers().stream().map(JGroupsTransport::node).collect(toUnmodifiableSet());
-      listener.view(nodes);
-    }
-
-    @Override
-    public void receive(MessageBatch batch) {
-      batch.forEach(this::receive);
-    }
-
-    @Override
-    public void receive(Message message) {
-      byte[] array = message.getLength() == 0 ? new byte[0] : message.getArray();
-      int start = message.getOffset();
-      byte[] bytes =
-          array.length == message.getLength()
-              ? array
-              : Arrays.copyOfRange(array, start, start + message.getLength());
-      try {
-        listener.receive(node(message.src()), bytes);
-      } catch (RuntimeException e) {
-        LOG.error("A message from {} could not be handled", message.src(), e);
-      }
-    }
   }
 }

@@ -13,7 +13,10 @@ import org.jgroups.stack.IpAddress;
 import org.jgroups.util.Responses;
 import org.jspecify.annotations.Nullable;
 
-/** Looks for members at every address that some names have, resolving them at each attempt. */
+/**
+ * Looks for members at every address that some names have, resolving them at each attempt. The
+ * stock protocol resolves its list once, and so never finds a peer whose name appears later.
+ */
 final class ResolvingPing extends TCPPING {
   private final List<InetSocketAddress> seeds;
 
