@@ -13,6 +13,7 @@
     <module>cache</module>
     <module>icp</module>
     <module>cluster</module>
+    <module>proxy</module>
   </modules>
 
   <properties>

@@ -1,0 +1,29 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>covey</groupId>
+    <artifactId>covey-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>covey-proxy</artifactId>
+  <description>HTTP in front of the cooperative cache, and the origin client behind it.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>covey</groupId>
+      <artifactId>covey-cluster</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.httpcomponents.client5</groupId>
+      <artifactId>httpclient5</artifactId>
+      <version>5.6.5</version>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,104 @@
+package covey.proxy.front;
+
+import covey.proxy.origin.RequestBody;
+import covey.proxy.route.Refusal;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.util.thread.Invocable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The body of a client's request. Jetty sends {@code 100 Continue} at the first wait for it, which
+ * comes only when the origin is ready for it.
+ */
+public final class ClientBody implements RequestBody {
+  private final Request request;
+  private final long length;
+  private volatile boolean ended;
+  private boolean closed;
+
+  /** What to do when the read that is under way ends; null if none is. */
+  private @Nullable Runnable waiter;
+
+  private ClientBody(Request request, long length) {
+    this.request = request;
+    this.length = length;
+    this.ended = length == 0;
+  }
+
+  /** Null if the request declares no body. */
+  public static @Nullable ClientBody of(Request request) throws Refusal {
+    HttpFields fields = request.getHeaders();
+    if (!fields.contains(HttpHeader.TRANSFER_ENCODING)) {
+      long length = fields.getLongField(HttpHeader.CONTENT_LENGTH);
+      return length < 0 ? null : new ClientBody(request, length);
+    }
+    String codings = String.join(",", fields.getValuesList(HttpHeader.TRANSFER_ENCODING));
+    if (!codings.equalsIgnoreCase("chunked")
+        || request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_1_0) {
+      throw new Refusal(400, "The only Transfer-Encoding allowed is chunked, in HTTP/1.1.");
+    }
+    return new ClientBody(request, UNKNOWN_LENGTH);
+  }
+
+  @Override
+  public long length() {
+    return length;
+  }
+
+  @Override
+  public boolean ended() {
+    return ended;
+  }
+
+  @Override
+  public synchronized @Nullable ByteBuffer read(Runnable whenMore) throws IOException {
+    if (closed) {
+      throw new IOException("the client's exchange has ended");
+    }
+    Content.Chunk chunk = request.read();
+    if (chunk == null) {
+      waiter = whenMore;
+      request.demand(Invocable.from(Invocable.InvocationType.NON_BLOCKING, this::readable));
+      return null;
+    }
+    if (Content.Chunk.isFailure(chunk)) {
+      throw new IOException(chunk.getFailure());
+    }
+    ByteBuffer copy = ByteBuffer.allocate(chunk.remaining()).put(chunk.getByteBuffer()).flip();
+    ended = chunk.isLast();
+    chunk.release();
+    return copy;
+  }
+
+  private void readable() {
+    Runnable action;
+    synchronized (this) {
+      action = waiter;
+      waiter = null;
+    }
+    if (action != null) {
+      action.run();
+    }
+  }
+
+  /**
+   * Allows no further read, and runs the action once none is under way. Jetty would drop a
+   * connection whose exchange ends during a read, and the client might lose the response.
+   */
+  void close(Runnable then) {
+    synchronized (this) {
+      closed = true;
+      if (waiter != null) {
+        waiter = then;
+        return;
+      }
+    }
+    then.run();
+  }
+}

@@ -1,0 +1,50 @@
+package covey.proxy.front;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import covey.cache.message.Failure;
+import java.nio.ByteBuffer;
+import java.util.regex.Pattern;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.handler.ErrorHandler;
+import org.eclipse.jetty.util.Callback;
+
+/** The proxy's own error responses: a status, and the cause as one line of plain text. */
+public final class Refusals {
+  private static final int LONGEST_CAUSE = 400;
+  private static final Pattern UNPRINTABLE = Pattern.compile("[^ -~]");
+
+  private Refusals() {}
+
+  /** Closes the connection too if a message may have been malformed, or a tunnel was expected. */
+  public static void answer(Response response, Failure failure, Callback callback) {
+    String cause = failure.cause().substring(0, Math.min(LONGEST_CAUSE, failure.cause().length()));
+    byte[] line = (UNPRINTABLE.matcher(cause).replaceAll("?") + "\n").getBytes(US_ASCII);
+    int status = failure.status();
+    response.setStatus(status);
+    HttpFields.Mutable fields = response.getHeaders();
+    fields.put(HttpHeader.CONTENT_TYPE, "text/plain");
+    fields.put("X-Content-Type-Options", "nosniff");
+    fields.put(HttpHeader.CACHE_CONTROL, "no-store");
+    fields.put(HttpHeader.CONTENT_LENGTH, line.length);
+    if (status == 400 || status == 502 || response.getRequest().getMethod().equals("CONNECT")) {
+      fields.put(HttpFields.CONNECTION_CLOSE);
+    }
+    response.write(true, ByteBuffer.wrap(line), callback);
+  }
+
+  /** Jetty's error handler, for requests that it cannot parse and for faults in the proxy. */
+  public static boolean answerJetty(Request request, Response response, Callback callback) {
+    int status = response.getStatus();
+    String cause =
+        status < 500 && request.getAttribute(ErrorHandler.ERROR_MESSAGE) instanceof String message
+            ? message
+            : HttpStatus.getMessage(status);
+    answer(response, new Failure(status, cause), callback);
+    return true;
+  }
+}

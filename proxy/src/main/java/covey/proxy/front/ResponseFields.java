@@ -1,0 +1,89 @@
+package covey.proxy.front;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Outcome;
+import covey.cache.message.Response;
+import java.util.ArrayList;
+import java.util.List;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http.PreEncodedHttpField;
+
+/**
+ * A response's fields as Jetty writes them: the origin's, then {@code Age}, {@code Via}, {@code
+ * Cache-Status} and the length. Those of a local hit are encoded once for each second of its age.
+ */
+public final class ResponseFields {
+  private final String member;
+  private final String hop;
+
+  private record Memo(ResponseFields owner, Outcome outcome, long length, List<HttpField> fields) {}
+
+  public ResponseFields(String name, Via via) {
+    member = Outcome.member(name);
+    hop = via.received(HttpVersion.HTTP_1_1);
+  }
+
+  /** The length is the {@code Content-Length} to send, unless it is unknown. */
+  List<HttpField> of(Response response, long length) {
+    Headers headers = response.headers();
+    Outcome outcome = response.outcome();
+    if (outcome.source() != Outcome.Source.LOCAL) {
+      return build(headers, outcome, length);
+    }
+    if (headers.memo() instanceof Memo memo
+        && memo.owner() == this
+        && memo.length() == length
+        && memo.outcome().equals(outcome)) {
+      return memo.fields();
+    }
+    List<HttpField> fields = build(headers, outcome, length);
+    fields.replaceAll(f -> new PreEncodedHttpField(f.getHeader(), f.getName(), f.getValue()));
+    headers.memo(new Memo(this, outcome, length, fields));
+    return fields;
+  }
+
+  HttpFields interim(Headers headers) {
+    HttpFields.Mutable fields = HttpFields.build();
+    for (int i = 0; i < headers.size(); i++) {
+      fields.add(verbatim(headers.name(i), headers.value(i)));
+    }
+    return fields.add(verbatim("Via", hop));
+  }
+
+  private List<HttpField> build(Headers headers, Outcome outcome, long length) {
+    boolean aged = outcome.ageSeconds() != Outcome.NO_AGE;
+    List<HttpField> fields = new ArrayList<>(headers.size() + 4);
+    for (int i = 0; i < headers.size(); i++) {
+      String name = headers.name(i);
+      boolean replaced =
+          name.equalsIgnoreCase("Via")
+              || name.equalsIgnoreCase("Cache-Status")
+              || (aged && name.equalsIgnoreCase("Age"));
+      if (!replaced) {
+        fields.add(verbatim(name, headers.value(i)));
+      }
+    }
+    if (aged) {
+      fields.add(verbatim("Age", Long.toString(outcome.ageSeconds())));
+    }
+    fields.add(extended(headers, "Via", hop));
+    fields.add(extended(headers, "Cache-Status", outcome.cacheStatus(member)));
+    if (length != Response.UNKNOWN_LENGTH) {
+      fields.add(new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, length));
+    }
+    return fields;
+  }
+
+  private static HttpField extended(Headers headers, String name, String last) {
+    String earlier = headers.joined(name);
+    return verbatim(name, earlier == null || earlier.isEmpty() ? last : earlier + ", " + last);
+  }
+
+  /** A field that Jetty does not recognise, and so does not respell. */
+  private static HttpField verbatim(String name, String value) {
+    return new HttpField(null, name, value);
+  }
+}

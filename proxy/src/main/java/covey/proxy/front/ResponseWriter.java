@@ -1,0 +1,203 @@
+package covey.proxy.front;
+
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Sink;
+import java.io.IOException;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.NetworkChannel;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.EofException;
+import org.eclipse.jetty.server.ConnectionMetaData;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Writes one response to a client. It is its own write callback, so a write allocates nothing. */
+public final class ResponseWriter implements Sink, Callback {
+  private static final Logger LOG = LoggerFactory.getLogger(ResponseWriter.class);
+  private static final int MOST_INTERIMS = 16;
+  private static final long UNKNOWN_LENGTH = covey.cache.message.Response.UNKNOWN_LENGTH;
+  private static final HttpField CHUNKED = new HttpField(HttpHeader.TRANSFER_ENCODING, "chunked");
+
+  private final Response response;
+  private final Callback exchange;
+  private final ResponseFields fields;
+  private final @Nullable ClientBody body;
+  private @Nullable CompletableFuture<?> interims;
+  private int interimCount;
+  private covey.cache.message.@Nullable Response unsentHead;
+  private Done done = Done.IGNORED;
+  private boolean last;
+  private volatile boolean over;
+
+  /** The callback is completed when the response has been sent, or broken off. */
+  public ResponseWriter(
+      Response response, Callback exchange, ResponseFields fields, @Nullable ClientBody body) {
+    this.response = response;
+    this.exchange = exchange;
+    this.fields = fields;
+    this.body = body;
+  }
+
+  @Override
+  public void interim(int status, Headers headers) {
+    if (over || isHttp10() || ++interimCount > MOST_INTERIMS) {
+      return;
+    }
+    CompletableFuture<?> earlier =
+        interims == null ? CompletableFuture.completedFuture(null) : interims;
+    interims = earlier.thenCompose(sent -> response.writeInterim(status, fields.interim(headers)));
+  }
+
+  @Override
+  public void head(covey.cache.message.Response head) {
+    unsentHead = head;
+  }
+
+  @Override
+  public void write(ByteBuffer bytes, boolean last, Done done) {
+    if (over) {
+      done.done(false);
+      return;
+    }
+    this.done = done;
+    this.last = last;
+    if (interims == null) {
+      send(bytes);
+    } else {
+      afterInterims(() -> send(bytes));
+    }
+  }
+
+  private void send(ByteBuffer bytes) {
+    covey.cache.message.Response head = unsentHead;
+    unsentHead = null;
+    if (head != null && !prepare(head) && last) {
+      // Jetty would take a first write that is also the last as proof that the length is 0.
+      Callback then = Callback.from(InvocationType.NON_BLOCKING, () -> send(bytes), this::failed);
+      response.write(false, BufferUtil.EMPTY_BUFFER, then);
+    } else {
+      response.write(last, bytes, this);
+    }
+  }
+
+  /** Returns whether the length is declared, or else follows from the bytes to be written. */
+  private boolean prepare(covey.cache.message.Response head) {
+    boolean noContent = head.status() == 204 || head.status() == 304;
+    long length = noContent ? UNKNOWN_LENGTH : head.length();
+    response.setStatus(head.status());
+    HttpFields.Mutable out = response.getHeaders();
+    List<HttpField> lines = fields.of(head, length);
+    for (int i = 0; i < lines.size(); i++) {
+      out.add(lines.get(i));
+    }
+    closeIfUnread();
+    if (length != UNKNOWN_LENGTH) {
+      return true;
+    }
+    boolean bodiless = noContent || response.getRequest().getMethod().equals("HEAD");
+    if (!bodiless && !last && !isHttp10()) {
+      out.add(CHUNKED); // Even on a connection that will close, where a break would not show.
+    }
+    return !bodiless;
+  }
+
+  private void closeIfUnread() {
+    if (body != null && !body.ended()) {
+      response.getHeaders().put(HttpFields.CONNECTION_CLOSE);
+    }
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    if (!over) {
+      over = true;
+      afterInterims(() -> refuseOrAbort(failure));
+    }
+  }
+
+  private void refuseOrAbort(Failure failure) {
+    if (response.isCommitted()) {
+      abort(new EofException(failure.cause()));
+    } else {
+      closeIfUnread();
+      Refusals.answer(
+          response, failure, Callback.from(InvocationType.NON_BLOCKING, this::finish, this::abort));
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The action reports through its own callback.
+  private void afterInterims(Runnable action) {
+    CompletableFuture<?> pending = interims;
+    interims = null;
+    if (pending == null) {
+      action.run();
+    } else {
+      pending.whenComplete((sent, failure) -> action.run());
+    }
+  }
+
+  @Override
+  public void succeeded() {
+    Done written = done;
+    if (last) {
+      over = true;
+      finish();
+    }
+    written.done(true);
+  }
+
+  @Override
+  public void failed(Throwable cause) {
+    over = true;
+    abort(cause);
+    done.done(false);
+  }
+
+  @Override
+  public InvocationType getInvocationType() {
+    return InvocationType.NON_BLOCKING;
+  }
+
+  private void finish() {
+    if (body == null) {
+      exchange.succeeded();
+    } else {
+      body.close(exchange::succeeded);
+    }
+  }
+
+  /** HTTP/1.0 has no chunks, so only a reset can tell its client that the body is not whole. */
+  private void abort(Throwable cause) {
+    if (body != null) {
+      body.close(() -> {});
+    }
+    if (isHttp10()
+        && client().getConnection().getEndPoint().getTransport() instanceof NetworkChannel socket) {
+      try {
+        socket.setOption(StandardSocketOptions.SO_LINGER, 0);
+      } catch (IOException e) {
+        LOG.debug("The client has already gone", e);
+      }
+    }
+    exchange.failed(cause);
+  }
+
+  private boolean isHttp10() {
+    return client().getHttpVersion() == HttpVersion.HTTP_1_0;
+  }
+
+  private ConnectionMetaData client() {
+    return response.getRequest().getConnectionMetaData();
+  }
+}

@@ -1,0 +1,115 @@
+package covey.proxy.origin;
+
+import covey.cache.message.Cancellable;
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a sink's rules for a connection that cannot wait: one call at a time, and none until the
+ * last write is done. The connection's window bounds what is queued. No lock is held in a call.
+ */
+final class Delivery implements Sink.Done {
+  private static final Logger LOG = LoggerFactory.getLogger(Delivery.class);
+
+  private final Sink sink;
+  private final Cancellable source;
+  private final Queue<Runnable> steps = new ArrayDeque<>(4);
+  private boolean draining;
+  private boolean writing;
+  private boolean ended;
+
+  /** The source is cancelled if the reader leaves. */
+  Delivery(Sink sink, Cancellable source) {
+    this.sink = sink;
+    this.source = source;
+  }
+
+  void interim(int status, Headers headers) {
+    add(() -> sink.interim(status, headers), false);
+  }
+
+  void head(Response response) {
+    add(() -> sink.head(response), false);
+  }
+
+  void write(ByteBuffer bytes, boolean last) {
+    add(
+        () -> {
+          synchronized (this) {
+            writing = true;
+          }
+          sink.write(bytes, last, this);
+        },
+        last);
+  }
+
+  void fail(Failure failure) {
+    add(() -> sink.fail(failure), true);
+  }
+
+  /** Runs the action once the sink has taken all that is queued now. */
+  void whenDrained(Runnable action) {
+    add(action, false);
+  }
+
+  /** The sink gets no further call, beyond one that is under way. */
+  synchronized void stop() {
+    ended = true;
+    steps.clear();
+  }
+
+  @Override
+  public void done(boolean wanted) {
+    if (!wanted) {
+      source.cancel();
+      return;
+    }
+    synchronized (this) {
+      writing = false;
+    }
+    drain();
+  }
+
+  private void add(Runnable step, boolean last) {
+    synchronized (this) {
+      if (ended) {
+        return;
+      }
+      ended = last;
+      steps.add(step);
+    }
+    drain();
+  }
+
+  private void drain() {
+    synchronized (this) {
+      if (draining) {
+        return;
+      }
+      draining = true;
+    }
+    try {
+      for (Runnable step = next(); step != null; step = next()) {
+        step.run();
+      }
+    } catch (RuntimeException e) {
+      LOG.error("A response could not be passed on", e);
+      source.cancel();
+      sink.fail(new Failure(500, "The proxy could not pass the response on."));
+    }
+  }
+
+  private synchronized @Nullable Runnable next() {
+    Runnable step = writing ? null : steps.poll();
+    draining = step != null;
+    return step;
+  }
+}

@@ -1,0 +1,63 @@
+package covey.proxy.origin;
+
+import covey.cache.message.Failure;
+import java.io.InterruptedIOException;
+import java.net.UnknownHostException;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeoutException;
+import javax.net.ssl.SSLException;
+import org.apache.hc.core5.http.ConnectionClosedException;
+import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.MalformedChunkCodingException;
+import org.apache.hc.core5.http.MessageConstraintException;
+
+/** Says what went wrong with an origin, as a status and one line. */
+public final class Failures {
+  private Failures() {}
+
+  /** For what is thrown before there is a connection. */
+  public static Failure connecting(String authority, Throwable cause) {
+    if (cause instanceof Resolver.OutOfReachException) {
+      return new Failure(403, authority + " is a local address, closed to this proxy's clients.");
+    }
+    if (cause instanceof UnknownHostException) {
+      return Failure.badGateway("The name of " + authority + " cannot be resolved.");
+    }
+    if (cause instanceof RejectedExecutionException) {
+      return new Failure(503, "Too many requests wait for a connection to an origin.");
+    }
+    if (isTimeout(cause)) {
+      return Failure.timeout("Connecting to " + authority + " timed out.");
+    }
+    String step = cause instanceof SSLException ? "TLS with " : "Connecting to ";
+    return Failure.badGateway(step + authority + " failed: " + detail(cause));
+  }
+
+  static Failure exchanging(String authority, Throwable cause) {
+    String origin = "The origin " + authority;
+    if (isTimeout(cause)) {
+      return Failure.timeout(origin + " did not answer in time.");
+    }
+    if (cause instanceof ConnectionClosedException) {
+      return Failure.badGateway(origin + " closed the connection before its response ended.");
+    }
+    if (cause instanceof HttpException
+        || cause instanceof MessageConstraintException
+        || cause instanceof MalformedChunkCodingException) {
+      return Failure.badGateway(origin + " sent a malformed response: " + detail(cause));
+    }
+    return Failure.badGateway(origin + " broke off: " + detail(cause));
+  }
+
+  static boolean isTimeout(Throwable cause) {
+    return cause instanceof InterruptedIOException || cause instanceof TimeoutException;
+  }
+
+  /** The message, less the address that HttpClient puts before a socket's own words. */
+  private static String detail(Throwable cause) {
+    String message = cause.getMessage();
+    return message == null
+        ? cause.getClass().getSimpleName()
+        : message.replaceFirst("^Connect to .* failed: ", "");
+  }
+}

@@ -1,0 +1,85 @@
+package covey.proxy.origin;
+
+import covey.cache.message.Cancellable;
+import covey.cache.message.Sink;
+import covey.proxy.route.Origin;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Set;
+import org.apache.hc.client5.http.nio.AsyncConnectionEndpoint;
+import org.apache.hc.core5.http.HttpRequest;
+import org.jspecify.annotations.Nullable;
+
+/** One request to an origin: finds a connection, and tries once more if that one proves stale. */
+final class Fetch implements Cancellable, Connections.Taker {
+  private static final Set<String> IDEMPOTENT =
+      Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
+
+  private final Connections connections;
+  private final Origin origin;
+  private final HttpRequest head;
+  private final @Nullable RequestBody body;
+  private final Duration timeout;
+  private final Delivery delivery;
+  private volatile @Nullable Exchange exchange;
+  private volatile boolean cancelled;
+
+  Fetch(
+      Connections connections,
+      Origin origin,
+      HttpRequest head,
+      @Nullable RequestBody body,
+      Duration timeout,
+      Sink sink) {
+    this.connections = connections;
+    this.origin = origin;
+    this.head = head;
+    this.body = body == null || body.length() == 0 ? null : body;
+    this.timeout = timeout;
+    this.delivery = new Delivery(sink, this);
+  }
+
+  void start() {
+    connections.acquire(origin, false, this);
+  }
+
+  @Override
+  public void take(AsyncConnectionEndpoint connection, boolean reused) {
+    Lease lease = new Lease(connections, connection, timeout);
+    Exchange started =
+        new Exchange(
+            lease, head, body, delivery, (cause, heard) -> broken(cause, reused && !heard));
+    exchange = started;
+    if (cancelled) {
+      lease.keep();
+    } else {
+      started.start();
+    }
+  }
+
+  /** An origin may close an idle connection just as it is reused (RFC 9112 section 9.3.1). */
+  private void broken(Exception cause, boolean perhapsStale) {
+    boolean closed = cause instanceof IOException && !Failures.isTimeout(cause);
+    boolean repeatable = body == null && IDEMPOTENT.contains(head.getMethod());
+    if (perhapsStale && closed && repeatable && !cancelled) {
+      connections.acquire(origin, true, this);
+    } else {
+      delivery.fail(Failures.exchanging(origin.authority(), cause));
+    }
+  }
+
+  @Override
+  public void unreachable(Exception cause) {
+    delivery.fail(Failures.connecting(origin.authority(), cause));
+  }
+
+  @Override
+  public void cancel() {
+    cancelled = true;
+    delivery.stop();
+    Exchange current = exchange;
+    if (current != null) {
+      current.abort();
+    }
+  }
+}

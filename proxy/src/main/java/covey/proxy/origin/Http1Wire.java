@@ -1,0 +1,127 @@
+package covey.proxy.origin;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.util.regex.Pattern;
+import org.apache.hc.core5.http.ConnectionClosedException;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.HttpResponse;
+import org.apache.hc.core5.http.ProtocolException;
+import org.apache.hc.core5.http.config.CharCodingConfig;
+import org.apache.hc.core5.http.config.Http1Config;
+import org.apache.hc.core5.http.impl.nio.ClientHttp1IOEventHandler;
+import org.apache.hc.core5.http.impl.nio.ClientHttp1StreamDuplexerFactory;
+import org.apache.hc.core5.http.impl.nio.DefaultHttpResponseParserFactory;
+import org.apache.hc.core5.http.nio.NHttpMessageParser;
+import org.apache.hc.core5.http.nio.SessionInputBuffer;
+import org.apache.hc.core5.http.protocol.HttpProcessor;
+import org.apache.hc.core5.http.protocol.HttpProcessorBuilder;
+import org.apache.hc.core5.reactor.IOEventHandler;
+import org.apache.hc.core5.reactor.ProtocolIOSession;
+import org.apache.hc.core5.util.Timeout;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * HTTP/1.1 on one connection to an origin, read more strictly than a user agent would. The stock
+ * parser takes a head that was cut off for a whole one, lets {@code Transfer-Encoding} overrule
+ * {@code Content-Length}, and keeps surplus bytes as the start of the next request's answer.
+ */
+final class Http1Wire implements NHttpMessageParser<HttpResponse> {
+  /** How far a fetch reads ahead of its sink. */
+  static final int WINDOW_BYTES = 128 * 1024;
+
+  private static final int MOST_HEAD_BYTES = 64 * 1024;
+  private static final Pattern NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
+  private static final Pattern LENGTH = Pattern.compile("[0-9]{1,18}");
+
+  /** Without a charset, HttpClient writes "?" for the bytes from 0x80 to 0x9F. */
+  private static final CharCodingConfig BYTES =
+      CharCodingConfig.custom().setCharset(ISO_8859_1).build();
+
+  private static final Http1Config CONFIG =
+      Http1Config.custom()
+          .setBufferSize(16 * 1024)
+          .setInitialWindowSize(WINDOW_BYTES)
+          .setMaxLineLength(MOST_HEAD_BYTES)
+          .setMaxHeaderCount(1000)
+          .setWaitForContinueTimeout(Timeout.ofSeconds(1))
+          .build();
+
+  private final NHttpMessageParser<HttpResponse> parser =
+      new DefaultHttpResponseParserFactory(CONFIG).create();
+  private boolean asked;
+  private int headBytes;
+
+  private Http1Wire() {}
+
+  static IOEventHandler handler(ProtocolIOSession session) {
+    Http1Wire wire = new Http1Wire();
+    HttpProcessor noteRequests =
+        HttpProcessorBuilder.create()
+            .add(
+                (org.apache.hc.core5.http.HttpRequestInterceptor)
+                    (request, entity, context) -> wire.asked = true)
+            .build();
+    return new ClientHttp1IOEventHandler(
+        new ClientHttp1StreamDuplexerFactory(
+                noteRequests, CONFIG, BYTES, null, () -> wire, null, null)
+            .create(session));
+  }
+
+  @Override
+  public @Nullable HttpResponse parse(SessionInputBuffer input, boolean endOfStream)
+      throws IOException, HttpException {
+    if (!asked && input.hasData()) {
+      throw new ConnectionClosedException("the origin sent bytes that nobody asked for");
+    }
+    int before = input.length();
+    HttpResponse response = parser.parse(input, false);
+    headBytes += before - input.length();
+    if (headBytes > MOST_HEAD_BYTES) {
+      throw new ProtocolException("its header is larger than 64 KiB");
+    }
+    if (response != null) {
+      check(response);
+      asked = response.getCode() < 200;
+    } else if (endOfStream && (headBytes > 0 || input.hasData())) {
+      throw new ProtocolException("its header is cut off");
+    }
+    return response;
+  }
+
+  private static void check(HttpResponse response) throws ProtocolException {
+    if (response.getCode() == 101 || response.getCode() > 999) {
+      throw new ProtocolException("its status is " + response.getCode());
+    }
+    for (Header header : response.getHeaders()) {
+      if (!NAME.matcher(header.getName()).matches()) {
+        throw new ProtocolException("a header's name is not a token");
+      }
+    }
+    Header[] lengths = response.getHeaders("Content-Length");
+    if (lengths.length == 0) {
+      return;
+    }
+    if (response.containsHeader("Transfer-Encoding")) {
+      throw new ProtocolException("it has both Content-Length and Transfer-Encoding");
+    }
+    String length = lengths[0].getValue();
+    for (Header other : lengths) {
+      if (!other.getValue().equals(length) || !LENGTH.matcher(length).matches()) {
+        throw new ProtocolException("its Content-Length is not one number");
+      }
+    }
+    if (lengths.length > 1) {
+      response.removeHeaders("Content-Length");
+      response.addHeader(lengths[0]);
+    }
+  }
+
+  @Override
+  public void reset() {
+    parser.reset();
+    headBytes = 0;
+  }
+}

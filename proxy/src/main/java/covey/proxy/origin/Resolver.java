@@ -1,0 +1,62 @@
+package covey.proxy.origin;
+
+import covey.proxy.route.Reach;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Turns names into the addresses that may be reached. Look-ups block, so it has its own threads.
+ */
+public final class Resolver implements Executor, AutoCloseable {
+  private static final int THREADS = 64;
+  private static final int WAITING = 16_384;
+
+  private final Reach reach;
+  private final ThreadPoolExecutor threads;
+
+  /** A name all of whose addresses are out of reach. */
+  static final class OutOfReachException extends UnknownHostException {
+    private static final long serialVersionUID = 1;
+  }
+
+  public Resolver(Reach reach) {
+    this.reach = reach;
+    threads =
+        new ThreadPoolExecutor(
+            THREADS,
+            THREADS,
+            30,
+            TimeUnit.SECONDS,
+            new LinkedBlockingQueue<>(WAITING),
+            new org.apache.hc.core5.concurrent.DefaultThreadFactory("covey-resolver", true));
+    threads.allowCoreThreadTimeOut(true);
+  }
+
+  /** Runs a task that calls {@link #resolve}, or throws {@link RejectedExecutionException}. */
+  @Override
+  public void execute(Runnable task) {
+    threads.execute(task);
+  }
+
+  /** Blocks. Connect to what it returns: a second look-up could give another answer. */
+  public List<InetAddress> resolve(String host) throws UnknownHostException {
+    List<InetAddress> allowed =
+        Arrays.stream(InetAddress.getAllByName(host)).filter(reach::allows).toList();
+    if (allowed.isEmpty()) {
+      throw new OutOfReachException();
+    }
+    return allowed;
+  }
+
+  @Override
+  public void close() {
+    threads.shutdown();
+  }
+}

@@ -1,0 +1,40 @@
+package covey.proxy.route;
+
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A scheme, a host and a port, in the one spelling that all nodes agree on.
+ *
+ * @param host in lower case; an IPv6 address has no brackets
+ * @param authority the value of {@code Host}, without the scheme's default port
+ * @param url the scheme and the authority
+ */
+public record Origin(String scheme, String host, int port, String authority, String url) {
+  private static final Pattern AUTHORITY =
+      Pattern.compile("([a-z0-9._~-]{1,255}|\\[[0-9a-f.]*:[0-9a-f:.]{1,44}])(?::([0-9]{0,5}))?");
+
+  static Origin of(String anyScheme, String anyAuthority) throws Refusal {
+    String scheme = anyScheme.toLowerCase(Locale.ROOT);
+    int defaultPort =
+        switch (scheme) {
+          case "http" -> 80;
+          case "https" -> 443;
+          default -> throw new Refusal(400, "The URL's scheme must be http or https.");
+        };
+    Matcher parts = AUTHORITY.matcher(anyAuthority.toLowerCase(Locale.ROOT));
+    if (!parts.matches()) {
+      throw new Refusal(400, "The URL must have a host, perhaps with a port, and no user name.");
+    }
+    String name = parts.group(1);
+    String digits = parts.group(2);
+    int port = digits == null || digits.isEmpty() ? defaultPort : Integer.parseInt(digits);
+    if (port < 1 || port > 65535) {
+      throw new Refusal(400, "The URL's port must be from 1 to 65535.");
+    }
+    String host = name.startsWith("[") ? name.substring(1, name.length() - 1) : name;
+    String authority = port == defaultPort ? name : name + ":" + port;
+    return new Origin(scheme, host, port, authority, scheme + "://" + authority);
+  }
+}
