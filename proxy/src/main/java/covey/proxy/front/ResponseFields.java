@@ -84,6 +84,11 @@ public final class ResponseFields {
 
   /** A field that Jetty does not recognise, and so does not respell. */
   private static HttpField verbatim(String name, String value) {
-    return new HttpField(null, name, value);
+    return new HttpField(null, oneLine(name), oneLine(value));
+  }
+
+  /** Jetty does not check pre-encoded fields, and stored ones need not have come from a parser. */
+  private static String oneLine(String text) {
+    return text.replace('\r', ' ').replace('\n', ' ');
   }
 }

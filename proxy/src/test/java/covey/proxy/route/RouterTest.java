@@ -1,0 +1,89 @@
+package covey.proxy.route;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.net.InetAddress;
+import java.net.URI;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RouterTest {
+  private final Router forward = new ForwardRouter();
+  private final Router below = new ReverseRouter(URI.create("https://Site.test:443/base/"));
+
+  @ParameterizedTest
+  @CsvSource({
+    "http://a.test, http://a.test/",
+    "HTTP://A.test:80?Q, http://a.test/?Q",
+    "http://a.test:/x, http://a.test/x",
+    "http://a.test:0080/x, http://a.test/x",
+    "https://a.test:80//%2f, https://a.test:80//%2f",
+    "http://[2001:DB8::1]:81/, http://[2001:db8::1]:81/"
+  })
+  void equalOriginsGetOneSpelling(String target, String key) throws Refusal {
+    assertThat(forward.route("GET", target).key()).isEqualTo(key);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "/path",
+        "*",
+        "a.test:80",
+        "ftp://a.test/",
+        "http:///x",
+        "http://u@a.test/",
+        "http://a.test#@b.test/",
+        "http://a.test\\b/",
+        "http://a.test:0/",
+        "http://a.test:65536/",
+        "http://[abc]/"
+      })
+  void aForwardProxyRefusesWhatNamesNoOneOrigin(String target) {
+    assertThatThrownBy(() -> forward.route("GET", target))
+        .isInstanceOfSatisfying(
+            Refusal.class, e -> assertThat(e.failure().status()).isEqualTo(400));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "/a?/../b, https://site.test/base/a?/../b",
+    "/..a, https://site.test/base/..a",
+    "http://other.test/a, https://site.test/base/a"
+  })
+  void aReverseProxyAsksOnlyItsOrigin(String target, String key) throws Refusal {
+    assertThat(below.route("GET", target).key()).isEqualTo(key);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"/..", "/../a", "/a/%2E.%2fb", "/..;x/a", "/..?q", "/a\\..\\b"})
+  void aPathCannotClimbOutOfTheOriginsOwn(String target) {
+    assertThatThrownBy(() -> below.route("GET", target)).isInstanceOf(Refusal.class);
+  }
+
+  @Test
+  void onlyOptionsMayAskAboutTheWholeServer() throws Refusal {
+    assertThat(below.route("OPTIONS", "*").target()).isEqualTo("*");
+    assertThatThrownBy(() -> below.route("GET", "*")).isInstanceOf(Refusal.class);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "127.0.0.1, 127.0.0.1, true",
+    "::1, 192.0.2.1, true",
+    "0.0.0.0, 192.0.2.1, true",
+    "0.0.0.0, 127.9.9.9, false",
+    "0.0.0.0, 0.0.0.0, false",
+    "192.0.2.1, ::1, false",
+    "192.0.2.1, ::ffff:127.0.0.1, false",
+    "192.0.2.1, fe80::1, false"
+  })
+  void localAddressesAreForLocalClients(String listener, String to, boolean allowed)
+      throws Exception {
+    assertThat(Reach.of(InetAddress.getByName(listener)).allows(InetAddress.getByName(to)))
+        .isEqualTo(allowed);
+  }
+}
