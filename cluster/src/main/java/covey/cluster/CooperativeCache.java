@@ -1,24 +1,37 @@
 package covey.cluster;
 
-import covey.cache.ByteSize;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
+import covey.cache.store.BlockStore;
+import covey.cache.store.EhcacheBlockStore;
 import covey.cluster.group.Member;
+import covey.cluster.loop.SystemLoop;
 import covey.cluster.transport.GroupSettings;
+import covey.cluster.transport.JGroupsTransport;
 import covey.cluster.transport.NodeId;
+import covey.cluster.transport.Transport;
 import java.io.IOException;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 
-/** One node's door to the group's cache. */
+/** One node's door to the group's cache. Any thread may call it. */
 public final class CooperativeCache implements AutoCloseable {
-  private final Member self;
-  private final LongAdder loads = new LongAdder();
+  private static final Duration LONGEST_INTRODUCTIONS = Duration.ofSeconds(3);
 
-  private CooperativeCache(Member self) {
-    this.self = self;
+  private final Engine engine;
+  private final Transport transport;
+  private final Runnable release;
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  CooperativeCache(Engine engine, Transport transport, Runnable release) {
+    this.engine = engine;
+    this.transport = transport;
+    this.release = release;
   }
 
   /**
@@ -27,36 +40,65 @@ public final class CooperativeCache implements AutoCloseable {
    * @throws IOException with one line that names the cause
    */
   public static CooperativeCache join(NodeSettings node, GroupSettings group) throws IOException {
-    NodeId id = new NodeId(new SecureRandom().nextLong());
-    return new CooperativeCache(
-        new Member(id, node.name(), Member.Role.CACHE, node.memory(), node.url(), node.adminUrl()));
+    CompletableFuture<Void> rehearsal = Rehearsal.start();
+    SecureRandom seeds = new SecureRandom();
+    Transport transport = new JGroupsTransport(group, new NodeId(seeds.nextLong()));
+    SystemLoop loop = new SystemLoop("covey-loop");
+    BlockStore bytes = new EhcacheBlockStore(node.memory());
+    Engine engine =
+        new Engine(node, transport, loop, bytes, new SplittableRandom(seeds.nextLong()));
+    Runnable release =
+        () -> {
+          loop.close();
+          bytes.close();
+        };
+    CooperativeCache cache = new CooperativeCache(engine, transport, release);
+    try {
+      rehearsal.join();
+      transport.connect(engine);
+    } catch (IOException | RuntimeException e) {
+      cache.close();
+      throw e;
+    }
+    engine.start();
+    engine.roster.awaitIntroductions(LONGEST_INTRODUCTIONS);
+    return cache;
   }
 
   /** Answers a request of any method, without blocking. A local hit stays on the calling thread. */
   public void serve(Request request, Loader loader, Sink sink) {
-    loads.increment();
-    loader.load(request, sink);
+    engine.desk.serve(request, loader, sink);
   }
 
   public Member self() {
-    return self;
+    return engine.roster.self();
   }
 
   /** The group as this node knows it, itself included, by name. */
   public List<Member> members() {
-    return List.of(self);
+    return engine.roster.members();
   }
 
   /** Where this node meets the others, for a person. */
   public String describeTransport() {
-    return "alone";
+    return transport.describe();
   }
 
   public Statistics statistics() {
-    return new Statistics(0, new ByteSize(0), 0, 0, loads.sum(), loads.sum(), 0, 0);
+    return engine.statistics();
   }
 
   /** Leaves the group. */
   @Override
-  public void close() {}
+  public void close() {
+    if (closed.compareAndSet(false, true)) {
+      engine.stop();
+      transport.close();
+      release.run();
+    }
+  }
+
+  Engine engine() {
+    return engine;
+  }
 }

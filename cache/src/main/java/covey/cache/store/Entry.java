@@ -59,6 +59,10 @@ public final class Entry {
     return key;
   }
 
+  public long version() {
+    return version;
+  }
+
   public Variant variant() {
     return variant;
   }

@@ -1,0 +1,112 @@
+package covey.cluster.fetch;
+
+import covey.cache.http.Head;
+import covey.cache.http.Span;
+import covey.cache.message.Cancellable;
+import covey.cache.message.Headers;
+import covey.cluster.flight.Answer;
+import covey.cluster.flight.Flight;
+import covey.cluster.flight.Flights;
+import covey.cluster.flight.Setback;
+import covey.cluster.flight.Source;
+import covey.cluster.flight.Waiter;
+import covey.cluster.group.Roster;
+import covey.cluster.peer.Finding;
+import covey.cluster.peer.Relays;
+import covey.cluster.peer.Searches;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Asking;
+import covey.cluster.wire.Want;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Starts flights and finds them a source. Whatever goes wrong with peers leads to the origin. */
+public final class Fetcher {
+  private static final int MOST_PEERS_TRIED = 3;
+
+  private final Flights flights;
+  private final Roster roster;
+  private final Searches searches;
+  private final Relays relays;
+  private final Origins origins;
+
+  public Fetcher(
+      Flights flights, Roster roster, Searches searches, Relays relays, Origins origins) {
+    this.flights = flights;
+    this.roster = roster;
+    this.searches = searches;
+    this.relays = relays;
+    this.origins = origins;
+  }
+
+  /** A running flight that is worth waiting for. */
+  public @Nullable Flight running(Want want) {
+    return flights.joinable(want, flight -> true);
+  }
+
+  /** Starts a flight. The waiter may hear of it before this returns. */
+  public void start(Order order, @Nullable Waiter waiter) {
+    Flight flight = flights.open(order.want());
+    if (waiter != null) {
+      flight.await(waiter);
+    }
+    if (order.mode() == Order.Mode.ALONE) {
+      origins.fetch(
+          order, flight, order.known(), Span.OPEN, () -> flight.hold(searches.claim(order.want())));
+    } else {
+      search(order, flight, order.shunned());
+    }
+  }
+
+  private void search(Order order, Flight flight, Set<NodeId> shunned) {
+    flight.turnTo(Flight.Stage.SEARCHING, Source.NONE);
+    if (shunned.size() >= MOST_PEERS_TRIED) {
+      notFound(order, flight, new Finding.NotFound(null, Span.OPEN, Cancellable.NOTHING));
+      return;
+    }
+    searches.start(
+        order.want(),
+        shunned,
+        finding -> {
+          if (finding instanceof Finding.Found found) {
+            found(order, flight, shunned, found);
+          } else {
+            notFound(order, flight, (Finding.NotFound) finding);
+          }
+        });
+  }
+
+  private void found(Order order, Flight flight, Set<NodeId> shunned, Finding.Found found) {
+    Asking.Parcel parcel = found.parcel();
+    if (parcel != null) {
+      flight.turnTo(Flight.Stage.AT_PEER, Source.NONE);
+      String peer = roster.nameOf(found.peer());
+      flight.begin(new Answer(parcel.head(), parcel.extent(), Headers.EMPTY, peer, 0));
+      flight.append(parcel.bytes());
+    } else if (order.want().pinned() != null || flights.hasRoomFor(Span.OPEN)) {
+      Set<NodeId> tried = new HashSet<>(shunned);
+      tried.add(found.peer());
+      relays.pull(found.peer(), flight, () -> search(order, flight, tried));
+    } else {
+      flight.abandon(Setback.ON_YOUR_OWN);
+    }
+  }
+
+  private void notFound(Order order, Flight flight, Finding.NotFound finding) {
+    Head known = order.known();
+    if (order.want().pinned() == null) {
+      Head offered = finding.stale();
+      if (offered != null && (known == null || offered.askedAt() > known.askedAt())) {
+        known = offered;
+      }
+      flight.remember(known);
+    }
+    flight.hold(finding.lease());
+    if (order.mode() == Order.Mode.PEERS_ONLY) {
+      flight.abandon(Setback.ON_YOUR_OWN);
+    } else {
+      origins.fetch(order, flight, known, finding.resumesAt(), () -> {});
+    }
+  }
+}

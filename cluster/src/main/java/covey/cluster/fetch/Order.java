@@ -1,0 +1,48 @@
+package covey.cluster.fetch;
+
+import covey.cache.http.Head;
+import covey.cache.message.Headers;
+import covey.cache.message.Loader;
+import covey.cache.message.Reason;
+import covey.cache.message.Request;
+import covey.cache.message.Sink;
+import covey.cluster.flight.Waiter;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Want;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One fetch to be made.
+ *
+ * @param known a stale copy to revalidate, or the body that a pinned want continues
+ * @param shunned peers that have already failed this request
+ * @param starter the client whose request this is; null if nobody could use a private answer
+ */
+public record Order(
+    Request request,
+    Loader loader,
+    Want want,
+    Mode mode,
+    @Nullable Head known,
+    Set<NodeId> shunned,
+    @Nullable Starter starter) {
+
+  /** Who may be asked. */
+  public enum Mode {
+    /** The group, and then the origin on behalf of all. */
+    SHARED,
+    /** The group and no more. */
+    PEERS_ONLY,
+    /** The origin at once. Without a known copy, the client's request goes out as it came. */
+    ALONE
+  }
+
+  /** The client for whom the origin is asked. */
+  public interface Starter extends Waiter {
+    void interim(int status, Headers headers);
+
+    /** Takes an answer that is for this client alone, in place of the flight's. */
+    Sink takePrivately(@Nullable Reason refusal, int originStatus);
+  }
+}

@@ -1,0 +1,39 @@
+package covey.cluster.fetch;
+
+import covey.cluster.group.Homes;
+import covey.cluster.loop.Loop;
+import java.time.Duration;
+
+/**
+ * The keys whose last answer could not be shared, so that their next requests neither wait for each
+ * other nor ask the group. The table is small and forgets: a lost mark costs one wait.
+ */
+public final class Uncacheable {
+  private static final long KEPT_NANOS = Duration.ofMinutes(2).toNanos();
+  private static final int SLOTS = 1 << 14;
+
+  private final Loop loop;
+  private final long[] digests = new long[SLOTS];
+  private final long[] expiries = new long[SLOTS];
+
+  public Uncacheable(Loop loop) {
+    this.loop = loop;
+  }
+
+  public boolean has(String key) {
+    long digest = Homes.digest(key);
+    return digests[slot(digest)] == digest && expiries[slot(digest)] > loop.nanos();
+  }
+
+  void set(String key, boolean uncacheable) {
+    long digest = Homes.digest(key);
+    if (uncacheable || digests[slot(digest)] == digest) {
+      digests[slot(digest)] = digest;
+      expiries[slot(digest)] = uncacheable ? loop.nanos() + KEPT_NANOS : 0;
+    }
+  }
+
+  private static int slot(long digest) {
+    return (int) (digest >>> 32) & (SLOTS - 1);
+  }
+}

@@ -1,0 +1,21 @@
+package covey.cluster.flight;
+
+import covey.cache.http.Head;
+import covey.cache.http.Span;
+import covey.cache.message.Headers;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a flight has found.
+ *
+ * @param extent the bytes of the body that follow
+ * @param personal fields for the client whose request went to the origin, and for no other
+ * @param peer the name of the member that answered; null if the origin did
+ * @param originStatus what the origin said, here or to the peer; 0 for a peer's stored copy
+ */
+public record Answer(
+    Head head, Span extent, Headers personal, @Nullable String peer, int originStatus) {
+  Answer with(Head other) {
+    return new Answer(other, extent, personal, peer, originStatus);
+  }
+}

@@ -1,0 +1,292 @@
+package covey.cluster.flight;
+
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.http.Head;
+import covey.cache.http.Span;
+import covey.cache.message.Cancellable;
+import covey.cache.store.Blocks;
+import covey.cluster.wire.Want;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One fetch, shared by everybody who wants its answer.
+ *
+ * <p>Waiters get the head. Those whom it suits become readers of a window over the body. The
+ * fastest reader sets the pace, and one that falls out of the window finds its bytes elsewhere.
+ */
+public final class Flight {
+  private static final long READ_AHEAD = 2L * Blocks.SIZE;
+  private static final long LONG_TRAIL = 32L * Blocks.SIZE;
+  private static final long LONGEST_UNATTENDED_NANOS = Duration.ofSeconds(30).toNanos();
+
+  /** Where a flight is looking. */
+  public enum Stage {
+    SEARCHING,
+    AT_PEER,
+    AT_ORIGIN
+  }
+
+  private final Flights table;
+  private final Want want;
+  private final Intake intake;
+  private final long startedAt;
+  private final List<Waiter> waiters = new ArrayList<>(1);
+  private final List<Reader> readers = new ArrayList<>(1);
+  private Stage stage = Stage.SEARCHING;
+  private Source source = Source.NONE;
+  private Cancellable lease = Cancellable.NOTHING;
+  private Window window = new Window(Span.NOTHING, bytes -> {});
+  private @Nullable Head stale;
+  private @Nullable Answer answer;
+  private @Nullable Setback setback;
+  private boolean over;
+  private long pace;
+  private long attendedAt;
+
+  Flight(Flights table, Want want, Intake intake) {
+    this.table = table;
+    this.want = want;
+    this.intake = intake;
+    this.startedAt = table.nanos();
+  }
+
+  public Want want() {
+    return want;
+  }
+
+  public Stage stage() {
+    return stage;
+  }
+
+  public long startedAt() {
+    return startedAt;
+  }
+
+  public @Nullable Answer answer() {
+    return answer;
+  }
+
+  /** The best stale copy that the group had, if the flight got as far as the origin. */
+  public @Nullable Head stale() {
+    return stale;
+  }
+
+  public boolean isOver() {
+    return over;
+  }
+
+  /** Whether the key was invalidated after the flight began, so that nothing may be stored. */
+  public boolean isDoomed() {
+    return intake.isDoomed();
+  }
+
+  /** The position in the body of the next byte to arrive. */
+  public long received() {
+    return window.end();
+  }
+
+  /** The position up to which bytes are welcome. */
+  public long limit() {
+    return (readers.isEmpty() ? window.end() : pace) + READ_AHEAD;
+  }
+
+  public void await(Waiter waiter) {
+    if (answer == null) {
+      waiters.add(waiter);
+    } else {
+      waiter.answered(this, answer);
+    }
+  }
+
+  public void leave(Waiter waiter) {
+    waiters.remove(waiter);
+  }
+
+  /** Names the source, which is cancelled if the flight ends before it has delivered. */
+  public void turnTo(Stage next, Source from) {
+    stage = next;
+    source = from;
+    if (next == Stage.AT_PEER) {
+      List.copyOf(waiters).forEach(waiter -> waiter.diverted(this));
+    }
+  }
+
+  public void remember(@Nullable Head staleCopy) {
+    stale = staleCopy;
+  }
+
+  /** Gives the flight a lease to end with it. */
+  public void hold(Cancellable granted) {
+    lease = granted;
+    if (over || isDoomed()) {
+      lease.cancel();
+    }
+  }
+
+  /** The head has come. */
+  public void begin(Answer found) {
+    Head head = intake.identify(found.head(), found.extent(), want);
+    Answer identified = found.with(head);
+    answer = identified;
+    window = new Window(found.extent(), table::allocated);
+    pace = window.start();
+    attendedAt = table.nanos();
+    intake.begin(head, found.extent());
+    if (head.length() == 0) {
+      intake.offer(head, 0, ByteBuffer.allocate(0));
+    }
+    takeWaiters().forEach(waiter -> waiter.answered(this, identified));
+    if (found.extent().isEmpty()) {
+      end(null);
+    }
+    endIfUnwanted();
+  }
+
+  /** More of the extent has come, and no more than that. */
+  public void append(ByteBuffer bytes) {
+    Answer found = requireNonNull(answer);
+    while (!over && bytes.hasRemaining()) {
+      if (window.fill(bytes)) {
+        offerLastBlock(found.head());
+      }
+      if (window.end() == found.extent().end()) {
+        end(null);
+      }
+    }
+    wakeReaders();
+    trim();
+    endIfUnwanted();
+  }
+
+  /** A body of unknown length has ended here. */
+  public void finish() {
+    if (over) {
+      return;
+    }
+    Answer found = requireNonNull(answer);
+    Head head = found.head().withLength(window.end());
+    answer = found.with(head);
+    intake.measured(head);
+    if (window.end() == 0) {
+      intake.offer(head, 0, ByteBuffer.allocate(0));
+    } else {
+      offerLastBlock(head);
+    }
+    end(null);
+    wakeReaders();
+  }
+
+  /** There will be no answer, or no more bytes. */
+  public void abandon(Setback why) {
+    if (!over) {
+      end(why);
+      takeWaiters().forEach(waiter -> waiter.missed(this, why));
+      wakeReaders();
+    }
+  }
+
+  void doom() {
+    intake.doom();
+    lease.cancel();
+  }
+
+  /** Whether the byte at a position is in the window, or yet to come. */
+  boolean brings(long position) {
+    long end = over || answer == null ? window.end() : answer.extent().end();
+    return position >= window.start() && position < end;
+  }
+
+  /** Why the byte at a position, which was to come, will not. */
+  @Nullable Setback setbackAt(long position) {
+    return position >= window.end() ? setback : null;
+  }
+
+  @Nullable ByteBuffer read(long position) {
+    return window.read(position);
+  }
+
+  void add(Reader reader) {
+    readers.add(reader);
+    advance(reader.position());
+  }
+
+  void remove(Reader reader) {
+    readers.remove(reader);
+    attendedAt = table.nanos();
+    if (reader.position() >= pace && !over) {
+      pace = readers.stream().mapToLong(Reader::position).reduce(window.start(), Math::max);
+    }
+    endIfUnwanted();
+    source.proceed();
+  }
+
+  void advance(long position) {
+    if (position > pace) {
+      pace = position;
+      source.proceed();
+    }
+  }
+
+  /** A body that is being kept needs no trail, since a slow reader finds it in the store. */
+  void trim() {
+    long trail = intake.isKeeping() || table.isTight() ? Blocks.SIZE : LONG_TRAIL;
+    window.trim((readers.isEmpty() ? window.end() : pace) - trail);
+  }
+
+  /** With no reader, a flight goes on only to fill the store, and only for a while. */
+  void endIfUnwanted() {
+    if (answer == null || !readers.isEmpty()) {
+      return;
+    }
+    if (!intake.isKeeping() || table.nanos() - attendedAt > LONGEST_UNATTENDED_NANOS) {
+      abandon(Setback.RAN_SHORT);
+    }
+    if (over) {
+      window.clear();
+      table.forget(this);
+    }
+  }
+
+  private void offerLastBlock(Head head) {
+    int index = Blocks.indexOf(window.end() - 1);
+    ByteBuffer block = window.read(Blocks.startOf(index));
+    if (block != null && (block.remaining() == Blocks.SIZE || window.end() == head.length())) {
+      intake.offer(head, index, block);
+    }
+  }
+
+  private void end(@Nullable Setback why) {
+    if (over) {
+      return;
+    }
+    over = true;
+    setback = why;
+    table.close(this);
+    lease.cancel();
+    Source last = source;
+    source = Source.NONE;
+    if (why != null) {
+      last.cancel();
+    }
+    if (answer == null) {
+      table.forget(this);
+    } else if (why != null || !answer.head().hasLength()) {
+      intake.abandon(answer.head());
+    }
+  }
+
+  private List<Waiter> takeWaiters() {
+    List<Waiter> all = List.copyOf(waiters);
+    waiters.clear();
+    return all;
+  }
+
+  private void wakeReaders() {
+    List.copyOf(readers).forEach(Reader::wake);
+  }
+}

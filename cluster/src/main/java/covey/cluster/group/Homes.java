@@ -1,0 +1,63 @@
+package covey.cluster.group;
+
+import covey.cluster.transport.NodeId;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * Gives each key a home among some members, by rendezvous hashing weighted by capacity: a member
+ * that comes or goes moves only its own keys. The choice uses 32-bit arithmetic alone, so that a
+ * PAC script can repeat it.
+ */
+public final class Homes {
+  private final List<Member> members;
+  private final int[] seeds;
+
+  /** Takes at least one member. */
+  public Homes(Collection<Member> caches) {
+    members = caches.stream().sorted(Comparator.comparingLong(m -> m.id().value())).toList();
+    seeds = members.stream().mapToInt(m -> mix((int) digest(m.name() + " " + m.url()))).toArray();
+  }
+
+  /** Stands for a key in hints and counts. Its low half, which picks the home, is FNV-1a. */
+  public static long digest(String key) {
+    int low = 0x811C9DC5;
+    long high = 0;
+    for (int i = 0; i < key.length(); i++) {
+      low = (low ^ key.charAt(i)) * 0x01000193;
+      high = Long.rotateLeft((high + key.charAt(i)) * 0x9E3779B97F4A7C15L, 29);
+    }
+    return ((high * 0x9E3779B97F4A7C15L) & 0xFFFFFFFF00000000L) | Integer.toUnsignedLong(low);
+  }
+
+  public NodeId of(long digest) {
+    int best = 0;
+    double bestScore = -1;
+    for (int i = 0; i < seeds.length; i++) {
+      double draw = (Integer.toUnsignedLong(mix((int) digest ^ seeds[i])) + 0.5) / 0x1p32;
+      double score = Math.max(1, members.get(i).capacity().bytes()) / -Math.log(draw);
+      if (score > bestScore) {
+        best = i;
+        bestScore = score;
+      }
+    }
+    return members.get(best).id();
+  }
+
+  /** Equal on nodes that choose the same homes; never 0. */
+  public long fingerprint() {
+    long sum = 0;
+    for (Member member : members) {
+      sum = 31 * (31 * sum + member.id().value()) + member.capacity().bytes();
+    }
+    return sum | 1;
+  }
+
+  /** The finaliser of MurmurHash3. */
+  private static int mix(int value) {
+    int hash = (value ^ (value >>> 16)) * 0x85EBCA6B;
+    hash = (hash ^ (hash >>> 13)) * 0xC2B2AE35;
+    return hash ^ (hash >>> 16);
+  }
+}

@@ -1,0 +1,135 @@
+package covey.cluster.group;
+
+import covey.cache.ByteSize;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Hello;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+
+/** Who is in the group: the nodes in the transport's view that have introduced themselves. */
+public final class Roster {
+  private final Post post;
+  private final Member self;
+  private final Map<NodeId, Member> introduced = new HashMap<>();
+  private final List<Runnable> listeners = new ArrayList<>();
+  private final CountDownLatch settled = new CountDownLatch(1);
+  private Set<NodeId> view = Set.of();
+  private Set<NodeId> peers = Set.of();
+  private Homes homes;
+  private volatile List<Member> members;
+
+  public Roster(Post post, Member self) {
+    this.post = post;
+    this.self = self;
+    this.members = List.of(self);
+    this.homes = new Homes(members);
+    post.on(Hello.class, this::greeted);
+  }
+
+  public void onChange(Runnable listener) {
+    listeners.add(listener);
+  }
+
+  public Member self() {
+    return self;
+  }
+
+  /** All members, this one included, by name. Any thread may ask. */
+  public List<Member> members() {
+    return members;
+  }
+
+  /** Blocks, off the loop, until everybody in the first view has been heard from. */
+  public void awaitIntroductions(Duration atMost) {
+    try {
+      settled.await(atMost.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** The other members that hold copies. */
+  public Set<NodeId> peers() {
+    return peers;
+  }
+
+  public Homes homes() {
+    return homes;
+  }
+
+  /** Whether a node is in the view, introduced or not. */
+  public boolean isPresent(NodeId node) {
+    return view.contains(node) || node.equals(self.id());
+  }
+
+  public String nameOf(NodeId node) {
+    Member member = introduced.get(node);
+    return member == null ? node.toString() : member.name();
+  }
+
+  public void view(Set<NodeId> nodes) {
+    view = nodes;
+    introduced.keySet().retainAll(nodes);
+    greetStrangers();
+    update();
+  }
+
+  /** A greeting can be lost while views differ, so this is repeated now and then. */
+  public void greetStrangers() {
+    for (NodeId node : view) {
+      if (!node.equals(self.id()) && !introduced.containsKey(node)) {
+        greet(node, true);
+      }
+    }
+  }
+
+  private void greet(NodeId node, boolean wantsReply) {
+    long capacity = self.capacity().bytes();
+    post.send(
+        node,
+        new Hello(
+            self.name(), self.role().name(), capacity, self.url(), self.adminUrl(), wantsReply));
+  }
+
+  private void greeted(NodeId from, Hello hello) {
+    if (hello.wantsReply()) {
+      greet(from, false);
+    }
+    if (view.contains(from) && !from.equals(self.id())) {
+      // A role from a later release is one that this node expects nothing of.
+      boolean caches = hello.role().equals(Member.Role.CACHE.name());
+      Member.Role role = caches ? Member.Role.CACHE : Member.Role.OBSERVER;
+      ByteSize capacity = new ByteSize(Math.max(0, hello.capacity()));
+      introduced.put(
+          from, new Member(from, hello.name(), role, capacity, hello.url(), hello.adminUrl()));
+      update();
+    }
+  }
+
+  private void update() {
+    List<Member> all = new ArrayList<>(introduced.values());
+    all.add(self);
+    all.sort(Comparator.comparing(Member::name).thenComparingLong(member -> member.id().value()));
+    if (!all.equals(members)) {
+      List<Member> caches = all.stream().filter(m -> m.role() == Member.Role.CACHE).toList();
+      Set<NodeId> others = new LinkedHashSet<>(caches.stream().map(Member::id).toList());
+      others.remove(self.id());
+      peers = Collections.unmodifiableSet(others);
+      homes = new Homes(caches.isEmpty() ? all : caches);
+      members = List.copyOf(all);
+      listeners.forEach(Runnable::run);
+    }
+    if (all.size() >= view.size()) {
+      settled.countDown();
+    }
+  }
+}

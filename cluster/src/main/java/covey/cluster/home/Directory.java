@@ -1,0 +1,179 @@
+package covey.cluster.home;
+
+import covey.cluster.group.Homes;
+import covey.cluster.group.Post;
+import covey.cluster.group.Roster;
+import covey.cluster.home.Hints.Hint;
+import covey.cluster.home.Hints.Worth;
+import covey.cluster.loop.Loop;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Asking.Grant;
+import covey.cluster.wire.Asking.Query;
+import covey.cluster.wire.Asking.Refer;
+import covey.cluster.wire.Report;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * A node's work as a home: it names who may have a key, or grants the fetch. All that it knows is a
+ * hint, since the node that is named decides for itself whether its copy will do.
+ */
+public final class Directory {
+  private static final long LEASE_NANOS = Duration.ofSeconds(3).toNanos();
+  private static final long LONGEST_DOUBT_NANOS = Duration.ofSeconds(10).toNanos();
+  private static final int MOST_NAMED = 32;
+  private static final int SWEPT_AT_ONCE = 2000;
+
+  private final Loop loop;
+  private final Post post;
+  private final Roster roster;
+  private final long mostKeys;
+  // Concurrent only so that a sweep can pause while the table changes.
+  private final Map<Long, Hints> keys = new ConcurrentHashMap<>();
+  private final Map<NodeId, Report> lastSync = new HashMap<>();
+  private Iterator<Hints> sweep = Collections.emptyIterator();
+  private long sweptAt;
+  private long changedAt;
+  private long serial = 1;
+
+  public Directory(Loop loop, Post post, Roster roster, long mostKeys) {
+    this.loop = loop;
+    this.post = post;
+    this.roster = roster;
+    this.mostKeys = mostKeys;
+    post.on(Report.class, this::reported);
+    roster.onChange(
+        () -> {
+          changedAt = loop.nanos();
+          lastSync.keySet().removeIf(node -> !roster.isPresent(node));
+        });
+  }
+
+  /** Names the nodes that the asker has not been told of. If there are none, the asker fetches. */
+  public void answer(NodeId asker, Query query) {
+    long digest = Homes.digest(query.want().key());
+    List<Hint> news = news(digest, asker, query);
+    Set<NodeId> named = new LinkedHashSet<>();
+    news.forEach(hint -> named.add(hint.node()));
+    if (query.seen() == 0) {
+      named.addAll(unheard());
+      named.remove(asker);
+    }
+    if (named.isEmpty()) {
+      if (query.want().waits()) {
+        lease(digest, asker, query.id());
+      }
+      post.send(asker, new Grant(query.id(), digest));
+    } else {
+      List<NodeId> lessees =
+          news.stream().filter(hint -> hint.lease() != 0).map(Hint::node).distinct().toList();
+      List<NodeId> nodes = named.stream().limit(MOST_NAMED).toList();
+      post.send(asker, new Refer(query.id(), nodes, lessees, serial));
+    }
+  }
+
+  /** Forgets some of the hints that no longer hold. Call it a few times a second. */
+  public void sweep() {
+    if (!sweep.hasNext() && loop.nanos() - sweptAt > LONGEST_DOUBT_NANOS) {
+      sweep = keys.values().iterator();
+      sweptAt = loop.nanos();
+    }
+    for (int left = SWEPT_AT_ONCE; left > 0 && sweep.hasNext(); left--) {
+      List<Hint> hints = sweep.next().all();
+      if (hints.removeIf(hint -> !holds(hint)) && hints.isEmpty()) {
+        sweep.remove();
+      }
+    }
+  }
+
+  private List<Hint> news(long digest, NodeId asker, Query query) {
+    Hints hints = keys.get(digest);
+    if (hints == null) {
+      return List.of();
+    }
+    long now = loop.nanos();
+    boolean wantsStale = query.want().held() == 0;
+    List<Hint> news = new ArrayList<>();
+    for (Hint hint : hints.all()) {
+      boolean useful = wantsStale || hint.worth(now) != Worth.STALE;
+      if (useful && hint.serial() > query.seen() && !hint.node().equals(asker) && holds(hint)) {
+        news.add(hint);
+      }
+    }
+    // Holders of equal worth take turns.
+    Collections.rotate(news, (int) query.id());
+    news.sort(Comparator.comparing(hint -> hint.worth(now)));
+    return news;
+  }
+
+  /** The members that may hold anything, since they have yet to register after a change. */
+  private List<NodeId> unheard() {
+    if (loop.nanos() - changedAt > LONGEST_DOUBT_NANOS) {
+      return List.of();
+    }
+    long fingerprint = roster.homes().fingerprint();
+    return roster.peers().stream()
+        .filter(peer -> !lastSync.containsKey(peer) || lastSync.get(peer).synced() != fingerprint)
+        .toList();
+  }
+
+  private boolean holds(Hint hint) {
+    if (!roster.isPresent(hint.node())) {
+      return false;
+    }
+    Report sync = lastSync.get(hint.node());
+    return hint.lease() != 0
+        ? hint.until() > loop.nanos()
+        : sync == null || hint.epoch() >= sync.epoch();
+  }
+
+  private void reported(NodeId from, Report report) {
+    for (Report.Holding holding : report.holdings()) {
+      if (holding.share() == Report.Share.NONE) {
+        remove(holding.digest(), from, 0);
+      } else {
+        long until = loop.nanos() + TimeUnit.MILLISECONDS.toNanos(holding.freshMillis());
+        boolean whole = holding.share() == Report.Share.WHOLE;
+        put(holding.digest(), new Hint(from, 0, whole, until, report.epoch(), ++serial));
+      }
+    }
+    for (Report.Lease lease : report.leases()) {
+      if (lease.running()) {
+        lease(lease.digest(), from, lease.id());
+      } else {
+        remove(lease.digest(), from, lease.id());
+      }
+    }
+    if (report.synced() != 0) {
+      lastSync.put(from, new Report(report.epoch(), List.of(), List.of(), report.synced()));
+    }
+  }
+
+  private void lease(long digest, NodeId node, long id) {
+    put(digest, new Hint(node, id, false, loop.nanos() + LEASE_NANOS, 0, ++serial));
+  }
+
+  /** Leases have room of their own, so that a full table still spares the origin. */
+  private void put(long digest, Hint hint) {
+    if (keys.size() < (hint.lease() == 0 ? mostKeys : 2 * mostKeys) || keys.containsKey(digest)) {
+      keys.computeIfAbsent(digest, unused -> new Hints()).put(hint);
+    }
+  }
+
+  private void remove(long digest, NodeId node, long lease) {
+    Hints hints = keys.get(digest);
+    if (hints != null && hints.remove(node, lease) != null && hints.all().isEmpty()) {
+      keys.remove(digest);
+    }
+  }
+}

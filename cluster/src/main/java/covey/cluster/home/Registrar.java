@@ -1,0 +1,159 @@
+package covey.cluster.home;
+
+import covey.cache.message.Cancellable;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cluster.group.Homes;
+import covey.cluster.group.Post;
+import covey.cluster.group.Roster;
+import covey.cluster.loop.Loop;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Report;
+import covey.cluster.wire.Report.Holding;
+import covey.cluster.wire.Report.Lease;
+import covey.cluster.wire.Report.Share;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Tells the homes what this node holds and fetches, in batches. The end of a lease travels with the
+ * copy that came of it, so a home always knows of one or the other. A home looks in its own store,
+ * and is told nothing of that.
+ */
+public final class Registrar {
+  private static final Duration BATCH_DELAY = Duration.ofMillis(50);
+  private static final Duration PAUSE_BETWEEN_CHUNKS = Duration.ofMillis(5);
+  private static final int KEYS_AT_ONCE = 1000;
+
+  private final Loop loop;
+  private final Post post;
+  private final Roster roster;
+  private final Store store;
+  private final Map<Long, Long> digestsByLease = new LinkedHashMap<>();
+  private final Set<String> changed = new LinkedHashSet<>();
+  private final List<Lease> leaseNews = new ArrayList<>();
+  private Cancellable resync = Cancellable.NOTHING;
+  private boolean flushIsDue;
+  private long epoch;
+
+  public Registrar(Loop loop, Post post, Roster roster, Store store) {
+    this.loop = loop;
+    this.post = post;
+    this.roster = roster;
+    this.store = store;
+    store.onChange(this::changed);
+    roster.onChange(this::registerAfresh);
+  }
+
+  /** Keeps up a lease that the home has granted. */
+  public Cancellable hold(long digest, long id) {
+    digestsByLease.put(id, digest);
+    return () -> {
+      if (digestsByLease.remove(id) != null) {
+        decline(digest, id);
+      }
+    };
+  }
+
+  /** Takes a lease without asking, for a fetch that is under way regardless. */
+  public Cancellable claim(long digest, long id) {
+    if (!roster.peers().isEmpty()) {
+      List<Lease> claim = List.of(new Lease(digest, id, true));
+      post.send(roster.homes().of(digest), new Report(epoch, List.of(), claim, 0));
+    }
+    return hold(digest, id);
+  }
+
+  /** Gives back a lease, unless it is in use. */
+  public void decline(long digest, long id) {
+    if (!digestsByLease.containsKey(id) && !roster.peers().isEmpty()) {
+      leaseNews.add(new Lease(digest, id, false));
+      flushSoon();
+    }
+  }
+
+  /** Renews the leases. Call it every second. */
+  public void heartbeat() {
+    if (!roster.peers().isEmpty()) {
+      digestsByLease.forEach((id, digest) -> leaseNews.add(new Lease(digest, id, true)));
+      flush();
+    }
+  }
+
+  private void changed(String key) {
+    if (!roster.peers().isEmpty()) {
+      changed.add(key);
+      flushSoon();
+    }
+  }
+
+  private void flushSoon() {
+    if (changed.size() + leaseNews.size() == KEYS_AT_ONCE) {
+      loop.execute(this::flush);
+    } else if (!flushIsDue) {
+      flushIsDue = true;
+      loop.schedule(BATCH_DELAY, this::flush);
+    }
+  }
+
+  private void flush() {
+    flushIsDue = false;
+    Map<NodeId, Report> reports = new LinkedHashMap<>();
+    for (String key : changed) {
+      long digest = Homes.digest(key);
+      NodeId home = roster.homes().of(digest);
+      if (!home.equals(post.self())) {
+        reportTo(home, reports).holdings().add(holding(key, digest));
+      }
+    }
+    for (Lease lease : leaseNews) {
+      reportTo(roster.homes().of(lease.digest()), reports).leases().add(lease);
+    }
+    changed.clear();
+    leaseNews.clear();
+    reports.forEach(post::send);
+  }
+
+  private Report reportTo(NodeId home, Map<NodeId, Report> reports) {
+    return reports.computeIfAbsent(
+        home, unused -> new Report(epoch, new ArrayList<>(), new ArrayList<>(), 0));
+  }
+
+  private Holding holding(String key, long digest) {
+    Share share = Share.NONE;
+    long freshNanos = 0;
+    for (Entry entry : store.entries(key)) {
+      share = entry.isComplete() || share == Share.WHOLE ? Share.WHOLE : Share.PART;
+      freshNanos = Math.max(freshNanos, entry.freshUntil() - loop.nanos());
+    }
+    return new Holding(digest, share, TimeUnit.NANOSECONDS.toMillis(freshNanos));
+  }
+
+  private void registerAfresh() {
+    resync.cancel();
+    epoch++;
+    heartbeat();
+    register(roster.peers().isEmpty() ? Collections.emptyIterator() : store.keys());
+  }
+
+  private void register(Iterator<String> keys) {
+    for (int left = KEYS_AT_ONCE; left > 0 && keys.hasNext(); left--) {
+      changed.add(keys.next());
+    }
+    flush();
+    if (keys.hasNext()) {
+      resync = loop.schedule(PAUSE_BETWEEN_CHUNKS, () -> register(keys));
+    } else {
+      Report done = new Report(epoch, List.of(), List.of(), roster.homes().fingerprint());
+      roster.peers().forEach(peer -> post.send(peer, done));
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package covey.cluster.peer;
+
+import covey.cache.http.Head;
+import covey.cache.message.Cancellable;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Asking;
+import org.jspecify.annotations.Nullable;
+
+/** What a search of the group came to. */
+public sealed interface Finding {
+  /** A peer has it. The parcel's times are on this node's clock. */
+  record Found(NodeId peer, Asking.@Nullable Parcel parcel) implements Finding {}
+
+  /**
+   * Nobody is known to have it.
+   *
+   * @param stale the latest copy that would do if the origin confirmed it
+   * @param resumesAt the first position from which some peer has the wanted bytes again
+   * @param lease to be held for as long as the origin is being asked
+   */
+  record NotFound(@Nullable Head stale, long resumesAt, Cancellable lease) implements Finding {}
+}

@@ -1,0 +1,234 @@
+package covey.cluster.serve;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.http.Head;
+import covey.cache.http.Reply;
+import covey.cache.http.Span;
+import covey.cache.http.Validators;
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Outcome;
+import covey.cache.message.Reason;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import covey.cache.store.Entry;
+import covey.cluster.fetch.Order;
+import covey.cluster.flight.Answer;
+import covey.cluster.flight.Flight;
+import covey.cluster.flight.Reader;
+import covey.cluster.flight.Setback;
+import covey.cluster.flight.Waiter;
+import covey.cluster.transport.NodeId;
+import java.nio.ByteBuffer;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends one response to one client. Where bytes are missing, because they were never here, or were
+ * evicted, or their source died, it fetches more of the very same version.
+ *
+ * <p>The head goes out with the first bytes, and only once the first gap has a source. Until then
+ * any trouble can still end in a whole other response.
+ */
+final class Delivery implements Waiter {
+  private static final ByteBuffer NO_BYTES = ByteBuffer.allocate(0);
+  private static final int MOST_FETCHES_WITHOUT_PROGRESS = 4;
+
+  private final Facilities node;
+  private final Errand errand;
+  private final Head head;
+  private final Outlet outlet;
+  private final Exchange exchange;
+  private final Reply reply;
+  private final Reader reader;
+  private final Set<NodeId> shunned = new HashSet<>();
+  private Headers personal = Headers.EMPTY;
+  private Outcome outcome = Outcome.HIT;
+  private boolean following;
+  private boolean headSent;
+  private boolean busy = true;
+  private boolean joined;
+  private int part = -1;
+  private int fetches;
+
+  Delivery(Facilities node, Errand errand, Head head, Outlet outlet, Exchange exchange) {
+    this.node = node;
+    this.errand = errand;
+    this.head = head;
+    this.outlet = outlet;
+    this.exchange = exchange;
+    this.reply = Reply.to(errand.request(), head);
+    this.reader = new Reader(node.store(), errand.key(), head, this::pump);
+    reader.seek(reply.reach().start());
+  }
+
+  void readFrom(@Nullable Entry entry, @Nullable Flight flight) {
+    reader.hold(entry);
+    if (flight != null && !requireNonNull(flight.answer()).extent().isEmpty()) {
+      reader.follow(flight);
+      following = true;
+    }
+  }
+
+  void start(Headers forThisClient, Outcome how) {
+    personal = forThisClient;
+    outcome = how;
+    for (Reply.Part each : following ? List.<Reply.Part>of() : reply.parts()) {
+      Span gap = reader.firstGap(each.span());
+      if (!gap.isEmpty()) {
+        fetch(gap);
+        return;
+      }
+    }
+    proceed();
+  }
+
+  @Override
+  public void answered(Flight flight, Answer answer) {
+    Head found = answer.head();
+    boolean isOwn = !joined && answer.peer() == null;
+    boolean mayBeSeen = isOwn || (found.isShareable() && found.variant().suits(errand.selectors()));
+    if (!mayBeSeen || !head.identity().isSameAs(found.identity())) {
+      giveUp(true);
+      return;
+    }
+    if (outcome.source() != Outcome.Source.ORIGIN) {
+      Reason reason = outcome.reason() == null ? Reason.PARTIAL : outcome.reason();
+      outcome =
+          new Outcome(
+              reason,
+              answer.peer(),
+              answer.originStatus(),
+              joined,
+              outcome.ageSeconds(),
+              outcome.ttlSeconds());
+    }
+    reader.follow(flight);
+    proceed();
+  }
+
+  @Override
+  public void missed(Flight flight, Setback setback) {
+    if (setback instanceof Setback.OriginFailed failed) {
+      abort(failed.failure());
+    } else {
+      giveUp(false);
+    }
+  }
+
+  private void proceed() {
+    busy = false;
+    pump();
+  }
+
+  private void pump() {
+    List<Reply.Part> parts = reply.parts();
+    while (!busy) {
+      boolean isLastPart = part == parts.size() - 1;
+      long end = part < 0 ? 0 : Math.min(parts.get(part).span().end(), reader.length());
+      if (reader.position() < end) {
+        ByteBuffer bytes = reader.read(end);
+        if (bytes == null) {
+          starve(end);
+          return;
+        }
+        fetches = 0;
+        write(bytes, isLastPart && reader.position() == end);
+      } else if (isLastPart) {
+        write(NO_BYTES, true);
+      } else {
+        Reply.Part next = parts.get(++part);
+        reader.seek(next.span().start());
+        if (!next.text().isEmpty()) {
+          write(ByteBuffer.wrap(next.text().getBytes(ISO_8859_1)), false);
+        }
+      }
+    }
+  }
+
+  private void write(ByteBuffer bytes, boolean last) {
+    busy = true;
+    if (!headSent) {
+      headSent = true;
+      if (!head.isResumable()) {
+        outlet.mayRepeat();
+      }
+      outlet.head(
+          new Response(reply.status(), reply.headers().plus(personal), reply.length(), outcome));
+    }
+    if (last) {
+      reader.close();
+      outlet.write(bytes, true, Sink.Done.IGNORED);
+    } else {
+      outlet.write(
+          bytes, false, wanted -> node.loop().execute(wanted ? this::proceed : reader::close));
+    }
+  }
+
+  /** The next byte is not here. */
+  private void starve(long end) {
+    if (reader.position() >= reader.length()) {
+      pump();
+      return;
+    }
+    if (reader.isExpecting()) {
+      if (!headSent && !head.hasLength()) {
+        write(NO_BYTES, false); // A stream may be silent for long, and its head must not wait.
+      }
+      return;
+    }
+    Setback setback = reader.setback();
+    if (setback instanceof Setback.OriginFailed failed) {
+      abort(failed.failure());
+      return;
+    }
+    if (setback instanceof Setback.PeerLost lost) {
+      shunned.add(lost.peer());
+      if (outlet.hasSentBytes() && Validators.conditions(head.headers()).size() == 0) {
+        abort(Failure.badGateway("the peer that was sending the response has gone"));
+        return;
+      }
+    }
+    // A body of unknown length may end right here, and a range must hold at least one byte.
+    long start = end == Span.OPEN ? Math.max(0, reader.position() - 1) : reader.position();
+    Span gap = reader.firstGap(new Span(reader.position(), end));
+    fetch(new Span(start, gap.start() == reader.position() ? gap.end() : end));
+  }
+
+  private void fetch(Span gap) {
+    busy = true;
+    if (++fetches > MOST_FETCHES_WITHOUT_PROGRESS) {
+      giveUp(false);
+      return;
+    }
+    Order order = errand.continuation(head, gap, shunned, node.tombstones());
+    Flight running = fetches > 2 ? null : node.fetcher().running(order.want());
+    joined = running != null;
+    if (running != null) {
+      running.await(this);
+    } else {
+      node.fetcher().start(order, this);
+    }
+  }
+
+  /** No more of this version can be had. The outlet judges whether another may carry on. */
+  private void giveUp(boolean superseded) {
+    if (outlet.canStartAgain()) {
+      busy = true;
+      reader.close();
+      exchange.startAgain(superseded);
+    } else {
+      abort(Failure.badGateway("the object changed while it was being sent"));
+    }
+  }
+
+  private void abort(Failure failure) {
+    busy = true;
+    reader.close();
+    outlet.fail(failure);
+  }
+}

@@ -1,0 +1,240 @@
+package covey.cluster.serve;
+
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.http.Demand;
+import covey.cache.http.Head;
+import covey.cache.http.Reuse;
+import covey.cache.http.Variant;
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Outcome;
+import covey.cache.message.Reason;
+import covey.cache.message.Sink;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cluster.fetch.Order;
+import covey.cluster.fetch.Order.Mode;
+import covey.cluster.flight.Answer;
+import covey.cluster.flight.Flight;
+import covey.cluster.flight.Setback;
+import covey.cluster.wire.Want;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the response for one GET or HEAD that was not a plain hit: in the store, in a running
+ * flight, or in a new one. A {@link Delivery} then sends it.
+ */
+final class Exchange implements Order.Starter {
+  private static final int MOST_ATTEMPTS = 8;
+
+  private final Facilities node;
+  private final Errand errand;
+  private final Outlet outlet;
+  private Reason reason = Reason.URI_MISS;
+  private Variant slot = Variant.ANY;
+  private Mode mode = Mode.SHARED;
+  private @Nullable Entry held;
+  private @Nullable Head stale;
+  private boolean joined;
+  private boolean triedOtherSlot;
+  private long waitingSince;
+  private int attempts;
+
+  Exchange(Facilities node, Errand errand, Outlet outlet) {
+    this.node = node;
+    this.errand = errand;
+    this.outlet = outlet;
+  }
+
+  static Outcome aged(Outcome outcome, Head head, long now) {
+    long age = head.ageSeconds(now);
+    return outcome.aged(age, head.terms().lifetime() - age);
+  }
+
+  void start() {
+    long now = node.loop().nanos();
+    Head copy = lookUp();
+    if (copy == null) {
+      fetch(firstMode());
+    } else if (Reuse.decide(errand.demand(), copy, now) instanceof Reuse.Revalidate revalidate) {
+      reason = revalidate.reason();
+      fetch(firstMode());
+    } else {
+      node.store().touch(requireNonNull(held), now);
+      reuse(copy, Outcome.HIT, null, now);
+    }
+  }
+
+  /** The response that was being delivered cannot be completed. */
+  void startAgain(boolean superseded) {
+    if (superseded && !outlet.hasBegun() && attempts++ < MOST_ATTEMPTS / 2) {
+      start();
+    } else {
+      stale = null;
+      fetch(Mode.ALONE);
+    }
+  }
+
+  @Override
+  public void answered(Flight flight, Answer answer) {
+    Head head = answer.head();
+    Outcome outcome =
+        new Outcome(reason, answer.peer(), answer.originStatus(), joined, Outcome.NO_AGE, 0);
+    if (!joined && answer.peer() == null) {
+      deliver(head, answer.personal(), outcome, flight);
+    } else if (errand.want(slot, null, mode, node.tombstones()).accepts(head, waitingSince)) {
+      reuse(head, outcome, flight, waitingSince);
+    } else if (!head.variant().suits(errand.selectors()) && !triedOtherSlot) {
+      triedOtherSlot = true;
+      slot = head.variant().siblingFor(errand.selectors());
+      fetch(mode);
+    } else {
+      fetch(Mode.ALONE);
+    }
+  }
+
+  @Override
+  public void missed(Flight flight, Setback setback) {
+    if (mode != Mode.ALONE) {
+      consider(flight.stale());
+    }
+    if (!(setback instanceof Setback.OriginFailed failed)) {
+      stale = mode == Mode.ALONE ? null : stale;
+      fetch(Mode.ALONE);
+    } else if (stale != null && standsIn(stale, failed.status())) {
+      Outcome outcome = Outcome.forwarded(Reason.STALE, failed.status());
+      deliver(stale, Headers.EMPTY, aged(outcome, stale, node.loop().nanos()), null);
+    } else if (failed.status() != 0) {
+      stale = null;
+      fetch(Mode.ALONE);
+    } else {
+      fail(failed.failure());
+    }
+  }
+
+  @Override
+  public void interim(int status, Headers headers) {
+    outlet.interim(status, headers);
+  }
+
+  @Override
+  public Sink takePrivately(@Nullable Reason refusal, int originStatus) {
+    hold(null);
+    return outlet.labelled(Outcome.forwarded(refusal == null ? reason : refusal, originStatus));
+  }
+
+  /** The head of the stored copy that suits, if it is whole or could be completed. */
+  private @Nullable Head lookUp() {
+    Store store = node.store();
+    Entry entry = store.find(errand.key(), errand.selectors());
+    Entry sibling = entry == null ? store.latest(errand.key()) : entry;
+    if (sibling != null) {
+      slot = sibling.variant().siblingFor(errand.selectors());
+      reason = entry == null ? Reason.VARY_MISS : Reason.URI_MISS;
+    }
+    Head head = entry == null ? null : store.head(entry);
+    boolean usable =
+        entry != null
+            && head != null
+            && head.hasLength()
+            && (entry.isComplete() || head.isResumable());
+    hold(usable ? entry : null);
+    stale = null;
+    consider(usable ? head : null);
+    return usable ? head : null;
+  }
+
+  /** Takes a copy as the one to revalidate, if it is this client's to see and the latest. */
+  private void consider(@Nullable Head copy) {
+    if (copy != null
+        && copy.variant().suits(errand.selectors())
+        && (!errand.demand().authorized() || copy.terms().openToAuthorized())
+        && (stale == null || copy.askedAt() > stale.askedAt())) {
+      stale = copy;
+    }
+  }
+
+  private Mode firstMode() {
+    Demand demand = errand.demand();
+    if (demand.onlyIfCached()) {
+      return Mode.PEERS_ONLY;
+    }
+    if (demand.noCache()
+        || (stale == null ? node.uncacheable().has(errand.key()) : stale.terms().isNeverFresh())) {
+      return Mode.ALONE;
+    }
+    return demand.authorized() || errand.request().isHead() ? Mode.PEERS_ONLY : Mode.SHARED;
+  }
+
+  private void fetch(Mode next) {
+    if (next == Mode.ALONE && errand.demand().onlyIfCached()) {
+      fail(Failure.timeout("only-if-cached: there is no usable copy"));
+      return;
+    }
+    if (++attempts > MOST_ATTEMPTS) {
+      fail(Failure.badGateway("the origin's answers keep changing"));
+      return;
+    }
+    mode = next;
+    waitingSince = node.loop().nanos();
+    Want want = errand.want(slot, stale, mode, node.tombstones());
+    Flight running = mode == Mode.ALONE ? null : node.fetcher().running(want);
+    joined = running != null;
+    if (running != null) {
+      running.await(this);
+    } else {
+      node.fetcher()
+          .start(
+              new Order(errand.request(), errand.loader(), want, mode, stale, Set.of(), this),
+              this);
+    }
+  }
+
+  /** Delivers a response that was fetched for somebody else. */
+  private void reuse(Head head, Outcome outcome, @Nullable Flight flight, long judgedAt) {
+    deliver(head, Headers.EMPTY, aged(outcome, head, node.loop().nanos()), flight);
+    if (Reuse.decide(errand.demand(), head, judgedAt) instanceof Reuse.ServeAndRefresh) {
+      Want want = errand.want(head.variant(), head, Mode.SHARED, node.tombstones());
+      if (!errand.demand().onlyIfCached() && node.fetcher().running(want) == null) {
+        node.fetcher()
+            .start(
+                new Order(
+                    errand.request(), errand.loader(), want, Mode.SHARED, head, Set.of(), null),
+                null);
+      }
+    }
+  }
+
+  private boolean standsIn(Head copy, int status) {
+    long now = node.loop().nanos();
+    return status == 0
+        ? Reuse.despiteSilence(errand.request().rules(), errand.demand(), copy, now)
+        : Reuse.despiteStatus(status, errand.demand(), copy, now);
+  }
+
+  private void deliver(Head head, Headers personal, Outcome outcome, @Nullable Flight flight) {
+    Entry entry = held != null && held.version() == head.version() ? held : null;
+    Delivery delivery = new Delivery(node, errand, head, outlet, this);
+    delivery.readFrom(entry, flight);
+    hold(null);
+    delivery.start(personal, outcome);
+  }
+
+  private void fail(Failure failure) {
+    hold(null);
+    outlet.fail(failure);
+  }
+
+  /** Keeps a stale copy's bytes readable while the origin is asked about it. */
+  private void hold(@Nullable Entry entry) {
+    if (entry != null) {
+      entry.retain();
+    }
+    if (held != null) {
+      held.release();
+    }
+    held = entry;
+  }
+}

@@ -1,0 +1,135 @@
+package covey.cluster.serve;
+
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Outcome;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Objects;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A client's sink, to which a response can be sent a second time.
+ *
+ * <p>A body without a strong validator cannot be resumed by range. If a client falls behind a
+ * shared fetch of one, it is fetched again from the start. The bytes that the client already has
+ * are then skipped, but only if they prove to be the same: so the client ends up with exactly the
+ * second response's body, or with a broken response.
+ */
+final class Outlet implements Sink {
+  private static final List<String> DESCRIBING =
+      List.of("ETag", "Last-Modified", "Content-Type", "Content-Encoding", "Content-Range");
+
+  private final Sink client;
+  private final Tally tally;
+  private @Nullable Response first;
+  private @Nullable Outcome label;
+  private @Nullable CRC32C sentSum;
+  private @Nullable CRC32C skippedSum;
+  private long sent;
+  private long toSkip;
+  private boolean repeatable;
+  private boolean broken;
+
+  Outlet(Sink client, Tally tally) {
+    this.client = client;
+    this.tally = tally;
+  }
+
+  /** Says, before its head, that a response cannot be resumed by range. */
+  void mayRepeat() {
+    repeatable = true;
+  }
+
+  boolean hasBegun() {
+    return first != null;
+  }
+
+  boolean hasSentBytes() {
+    return sent > 0;
+  }
+
+  boolean canStartAgain() {
+    return first == null || sentSum != null;
+  }
+
+  /** This sink, for a response that comes straight from the origin. */
+  Sink labelled(Outcome outcome) {
+    label = outcome;
+    return this;
+  }
+
+  @Override
+  public void interim(int status, Headers headers) {
+    if (first == null) {
+      client.interim(status, headers);
+    }
+  }
+
+  @Override
+  public void head(Response response) {
+    if (first == null) {
+      first = label == null ? response : response.with(label);
+      sentSum = repeatable && label == null ? new CRC32C() : null;
+      tally.count(first.outcome());
+      client.head(first);
+    } else if (resembles(first, response)) {
+      toSkip = sent;
+      skippedSum = new CRC32C();
+    } else {
+      changed();
+    }
+  }
+
+  @Override
+  public void write(ByteBuffer bytes, boolean last, Done done) {
+    if (toSkip > 0 && !broken) {
+      skip(bytes, last);
+    }
+    if (broken || toSkip > 0) {
+      done.done(!broken);
+      return;
+    }
+    sent += bytes.remaining();
+    if (sentSum != null) {
+      sentSum.update(bytes.duplicate());
+    }
+    client.write(bytes, last, done);
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    if (!broken) {
+      broken = true;
+      client.fail(failure);
+    }
+  }
+
+  private void skip(ByteBuffer bytes, boolean last) {
+    int count = (int) Math.min(toSkip, bytes.remaining());
+    CRC32C sum = requireNonNull(skippedSum);
+    sum.update(bytes.slice(bytes.position(), count));
+    bytes.position(bytes.position() + count);
+    toSkip -= count;
+    if (toSkip > 0 ? last : sum.getValue() != requireNonNull(sentSum).getValue()) {
+      changed();
+    }
+  }
+
+  private void changed() {
+    fail(Failure.badGateway("the object changed while it was being sent"));
+  }
+
+  private static boolean resembles(Response one, Response other) {
+    return one.status() == other.status()
+        && (one.length() == other.length() || one.length() == Response.UNKNOWN_LENGTH)
+        && DESCRIBING.stream()
+            .allMatch(
+                name -> Objects.equals(one.headers().first(name), other.headers().first(name)));
+  }
+}

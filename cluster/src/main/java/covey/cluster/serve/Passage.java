@@ -1,0 +1,119 @@
+package covey.cluster.serve;
+
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.http.Invalidated;
+import covey.cache.http.Receipt;
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Loader;
+import covey.cache.message.Outcome;
+import covey.cache.message.Reason;
+import covey.cache.message.Request;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request that goes straight to the origin. If it changed something there, its response is held
+ * until every member has dropped its copies (RFC 9111 section 4.4).
+ */
+final class Passage implements Sink {
+  private final Facilities node;
+  private final Request request;
+  private final Reason reason;
+  private final Sink client;
+
+  /** The calls to the client that wait for the invalidation; null while none is under way. */
+  private @Nullable Queue<Runnable> held;
+
+  private @Nullable NewState newState;
+
+  Passage(Facilities node, Request request, Reason reason, Sink client) {
+    this.node = node;
+    this.request = request;
+    this.reason = reason;
+    this.client = client;
+  }
+
+  void start(Loader loader) {
+    node.origins().load(loader, request, this);
+  }
+
+  @Override
+  public void interim(int status, Headers headers) {
+    client.interim(status, headers);
+  }
+
+  @Override
+  public void head(Response response) {
+    long now = node.loop().nanos();
+    Receipt receipt = new Receipt(request, now, now, node.loop().epochSeconds());
+    List<String> keys = Invalidated.by(request, response);
+    if (!keys.isEmpty()) {
+      hold();
+      Runnable dropped =
+          () -> {
+            newState = NewState.expect(node, request, response);
+            release();
+          };
+      node.loop().execute(() -> node.invalidations().invalidate(keys, dropped));
+    }
+    Outcome outcome = Outcome.forwarded(reason, response.status());
+    node.tally().count(outcome);
+    Headers headers = receipt.dated(response.headers());
+    inTurn(() -> client.head(new Response(response.status(), headers, response.length(), outcome)));
+  }
+
+  @Override
+  public void write(ByteBuffer bytes, boolean last, Done done) {
+    inTurn(
+        () -> {
+          if (newState != null) {
+            newState.add(bytes, last);
+          }
+          client.write(bytes, last, done);
+        });
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    inTurn(
+        () -> {
+          if (newState != null) {
+            newState.abandon();
+          }
+          client.fail(failure);
+        });
+  }
+
+  private void inTurn(Runnable call) {
+    if (!defer(call)) {
+      call.run();
+    }
+  }
+
+  private void release() {
+    for (Runnable call = nextHeld(); call != null; call = nextHeld()) {
+      call.run();
+    }
+  }
+
+  private synchronized void hold() {
+    held = new ArrayDeque<>();
+  }
+
+  private synchronized boolean defer(Runnable call) {
+    return held != null && held.add(call);
+  }
+
+  private synchronized @Nullable Runnable nextHeld() {
+    Runnable call = requireNonNull(held).poll();
+    held = call == null ? null : held;
+    return call;
+  }
+}

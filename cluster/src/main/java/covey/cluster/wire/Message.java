@@ -1,0 +1,8 @@
+package covey.cluster.wire;
+
+import covey.cache.binary.Encoder;
+
+/** Something that one node says to another. Each kind has its number in {@link Codec}. */
+public interface Message {
+  void write(Encoder out);
+}
