@@ -14,6 +14,7 @@
     <module>icp</module>
     <module>cluster</module>
     <module>proxy</module>
+    <module>app</module>
   </modules>
 
   <properties>

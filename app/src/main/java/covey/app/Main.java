@@ -1,0 +1,47 @@
+package covey.app;
+
+import covey.app.config.Settings;
+import java.util.List;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.HelpCommand;
+import picocli.CommandLine.ScopeType;
+
+/** The {@code covey} command. */
+@Command(
+    name = "covey",
+    description = "HTTP caching proxies that find each other and act as one cache.",
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class,
+    scope = ScopeType.INHERIT,
+    sortOptions = false,
+    usageHelpAutoWidth = true)
+public final class Main {
+  private Main() {}
+
+  public static void main(String[] args) {
+    System.exit(commandLine().execute(args));
+  }
+
+  private static CommandLine commandLine() {
+    return new CommandLine(new Main())
+        .addSubcommand(new DemoCommand())
+        .addSubcommand(SettingFlags.add(new ServeCommand(), Settings.ALL))
+        .addSubcommand(
+            SettingFlags.add(new StatusCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
+        .addSubcommand(new HelpCommand())
+        .setExpandAtFiles(false)
+        .setOverwrittenOptionsAllowed(true)
+        .setParameterExceptionHandler(Complaints::aboutUsage)
+        .setExecutionExceptionHandler(Complaints::aboutFailure);
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = Main.class.getPackage().getImplementationVersion();
+      return new String[] {"covey " + Objects.requireNonNullElse(version, "(not packaged)")};
+    }
+  }
+}

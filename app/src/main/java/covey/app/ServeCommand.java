@@ -1,0 +1,39 @@
+package covey.app;
+
+import covey.app.config.ConfigException;
+import covey.app.node.Node;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "serve",
+    description = "Run a node until SIGTERM or Ctrl-C.",
+    abbreviateSynopsis = true,
+    footer = {
+      "",
+      "Each flag is also a variable (COVEY_MEMORY) and a key in the file (memory: 1G).",
+      "Flags beat variables, which beat the file.",
+      "",
+      "Examples:",
+      "  covey serve                                  a forward proxy",
+      "  covey serve --origin http://127.0.0.1:3000   a reverse proxy",
+      "  covey serve --bind 10.0.0.1                  join nodes on other machines"
+    })
+final class ServeCommand implements Callable<Integer> {
+  @SuppressWarnings("NullAway.Init")
+  @Spec
+  private CommandSpec spec;
+
+  @Override
+  public Integer call() throws ConfigException, IOException, InterruptedException {
+    Node node = Node.start(SettingFlags.load(spec));
+    Shutdown shutdown = Shutdown.onSignal(node::close);
+    spec.commandLine().getOut().append(node.describe()).flush();
+    shutdown.await();
+    return ExitCode.OK;
+  }
+}

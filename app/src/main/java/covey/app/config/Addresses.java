@@ -1,0 +1,107 @@
+package covey.app.config;
+
+import static covey.app.config.Values.refusal;
+
+import covey.cluster.transport.Discovery;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Hosts and ports as operators write them. */
+public final class Addresses {
+  public static final int LAST_PORT = 65_535;
+
+  private static final int NO_PORT = -1;
+  private static final String HOST = "[\\w.-]{1,253}";
+  private static final String IPV6 = "\\p{XDigit}*:\\p{XDigit}*:[\\p{XDigit}:.]*(?:%[\\w.-]+)?";
+  private static final Pattern HOST_AND_PORT =
+      Pattern.compile("(?:(" + HOST + ")|\\[(" + IPV6 + ")])(?::(\\w+))?");
+
+  private Addresses() {}
+
+  /** {@code HOST:PORT} with a numeric host, as it stands in a URL. */
+  public static String format(InetSocketAddress address) {
+    String host =
+        address.isUnresolved() ? address.getHostString() : address.getAddress().getHostAddress();
+    if (host.contains(":")) {
+      host = "[" + host.replaceFirst("(?:^|:)(?:0(?::|$)){2,}", "::") + "]";
+    }
+    return host + ":" + address.getPort();
+  }
+
+  /** {@code HOST:PORT}, or a port alone on loopback. Port 0 asks for any free one. */
+  static InetSocketAddress listener(String text) {
+    if (text.matches("\\d+")) {
+      return new InetSocketAddress(resolve("127.0.0.1"), port(text));
+    }
+    if (text.matches(":\\d+")) {
+      throw refusal(
+          text,
+          "has no host: write 127.0.0.1"
+              + text
+              + " for this machine alone, or 0.0.0.0"
+              + text
+              + " for all");
+    }
+    InetSocketAddress address = split(text.replaceFirst("^http://([^/]*)/?$", "$1"), NO_PORT);
+    return new InetSocketAddress(resolve(address.getHostString()), address.getPort());
+  }
+
+  /** An address with an optional port, which is 0 when left out. */
+  static InetSocketAddress groupBind(String text) {
+    InetSocketAddress address = split(text, 0);
+    return new InetSocketAddress(resolve(address.getHostString()), address.getPort());
+  }
+
+  /** Names stay unresolved: a peer need not exist yet. */
+  static List<InetSocketAddress> peers(String text) {
+    List<InetSocketAddress> peers =
+        Arrays.stream(text.split("[,\\s]+"))
+            .filter(peer -> !peer.isEmpty())
+            .map(peer -> split(peer, Discovery.DEFAULT_PORT))
+            .toList();
+    if (peers.isEmpty() || peers.stream().anyMatch(peer -> peer.getPort() == 0)) {
+      throw refusal(text, "is not a list of peers, such as 10.0.0.1:7800,10.0.0.2:7800");
+    }
+    return peers;
+  }
+
+  static String hostName(String text) {
+    if (!text.matches(HOST)) {
+      throw refusal(text, "is not a DNS name");
+    }
+    return text;
+  }
+
+  static int port(String text) {
+    if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > LAST_PORT) {
+      throw refusal(text, "is not a port between 0 and " + LAST_PORT);
+    }
+    return Integer.parseInt(text);
+  }
+
+  private static InetSocketAddress split(String text, int defaultPort) {
+    Matcher parts = HOST_AND_PORT.matcher(text.matches(IPV6) ? "[" + text + "]" : text);
+    if (!parts.matches() || (parts.group(3) == null && defaultPort == NO_PORT)) {
+      throw refusal(text, "is not HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080");
+    }
+    String host = parts.group(1) != null ? parts.group(1) : parts.group(2);
+    if (host.matches("\\d+")) {
+      throw refusal(text, "has no host, such as 127.0.0.1");
+    }
+    return InetSocketAddress.createUnresolved(
+        host, parts.group(3) == null ? defaultPort : port(parts.group(3)));
+  }
+
+  private static InetAddress resolve(String host) {
+    try {
+      return InetAddress.getByName(host);
+    } catch (UnknownHostException e) {
+      throw refusal(host, "is neither an address nor a known host name");
+    }
+  }
+}

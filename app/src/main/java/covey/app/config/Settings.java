@@ -1,0 +1,131 @@
+package covey.app.config;
+
+import covey.cache.ByteSize;
+import covey.cluster.Lookup;
+import covey.cluster.NodeSettings;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+
+/** Every setting, defined once. Flags, variables, the file's keys and help all come from here. */
+public final class Settings {
+  public static final Setting<Path> CONFIG =
+      new Setting<>("config", "FILE", null, Path::of, "A YAML file of settings.");
+
+  public static final Setting<String> NAME =
+      new Setting<>(
+          "name",
+          "NAME",
+          null,
+          Values::nodeName,
+          "This node's name in the group and in headers. Default: host name and listening port.");
+
+  public static final Setting<InetSocketAddress> LISTEN =
+      new Setting<>(
+          "listen", "HOST:PORT", "127.0.0.1:8080", Addresses::listener, "Where clients connect.");
+
+  public static final Setting<InetSocketAddress> ADMIN =
+      new Setting<>("admin", "HOST:PORT", "127.0.0.1:9090", Addresses::listener, "The admin port.");
+
+  public static final Setting<URI> ORIGIN =
+      new Setting<>(
+          "origin",
+          "URL",
+          null,
+          Values::origin,
+          "The site to stand in front of. Without it, the node is a forward proxy.");
+
+  public static final Setting<ByteSize> MEMORY =
+      new Setting<>(
+          "memory",
+          "SIZE",
+          "256M",
+          Values::memory,
+          "The most to store, headers included; 4M or more.");
+
+  public static final Setting<Duration> CONNECT_TIMEOUT =
+      new Setting<>(
+          "connect-timeout",
+          "TIME",
+          "10s",
+          Values::duration,
+          "How long to wait for a connection to an origin.");
+
+  public static final Setting<Duration> ORIGIN_TIMEOUT =
+      new Setting<>(
+          "origin-timeout", "TIME", "60s", Values::duration, "How long an origin may stay silent.");
+
+  public static final Setting<String> GROUP =
+      new Setting<>("group", "NAME", "covey", Values::groupName, "The group to join.");
+
+  public static final Setting<InetSocketAddress> BIND =
+      new Setting<>(
+          "bind",
+          "ADDRESS[:PORT]",
+          "127.0.0.1",
+          Addresses::groupBind,
+          "The local address for traffic between nodes.");
+
+  public static final Setting<Integer> GROUP_PORT =
+      new Setting<>(
+          "group-port",
+          "PORT",
+          null,
+          Addresses::port,
+          "The local port for traffic between nodes. Default: a free one.");
+
+  public static final Setting<List<InetSocketAddress>> PEERS =
+      new Setting<>(
+          "peers",
+          "HOST:PORT,...",
+          null,
+          Addresses::peers,
+          "Find the group over TCP at these group ports, not by multicast.");
+
+  public static final Setting<String> DISCOVER_DNS =
+      new Setting<>(
+          "discover-dns",
+          "NAME",
+          null,
+          Addresses::hostName,
+          "Find the group over TCP at this DNS name's addresses, not by multicast.");
+
+  public static final Setting<Lookup> LOOKUP =
+      new Setting<>(
+          "lookup",
+          "multicast|home",
+          null,
+          text -> Values.choice(Lookup.class, text),
+          "Whom a miss asks: every node, or the object's home. Default: chosen to suit the group.");
+
+  public static final Setting<Duration> QUERY_TIMEOUT =
+      new Setting<>(
+          "query-timeout",
+          "TIME",
+          NodeSettings.DEFAULT_QUERY_TIMEOUT.toMillis() + "ms",
+          Values::duration,
+          "The longest that a miss waits for the group's answer.");
+
+  /** In the order that help lists them. */
+  public static final List<Setting<?>> ALL =
+      List.of(
+          CONFIG,
+          NAME,
+          LISTEN,
+          ADMIN,
+          ORIGIN,
+          MEMORY,
+          CONNECT_TIMEOUT,
+          ORIGIN_TIMEOUT,
+          GROUP,
+          BIND,
+          GROUP_PORT,
+          PEERS,
+          DISCOVER_DNS,
+          LOOKUP,
+          QUERY_TIMEOUT);
+
+  private Settings() {}
+}

@@ -1,0 +1,104 @@
+package covey.app.config;
+
+import covey.cache.ByteSize;
+import java.math.BigDecimal;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Readers for settings' values. Each refuses bad text with a sentence that shows a good value. */
+final class Values {
+  private static final ByteSize LEAST_MEMORY = ByteSize.mebibytes(4);
+  private static final Duration LONGEST_TIME = Duration.ofDays(24);
+  private static final Pattern TIME =
+      Pattern.compile("(\\d{1,9}(?:\\.\\d{1,9})?)\\s*(ms|s|sec|m|min|h|d)");
+
+  private Values() {}
+
+  static IllegalArgumentException refusal(String text, String why) {
+    return new IllegalArgumentException("'" + text + "' " + why);
+  }
+
+  static ByteSize memory(String text) {
+    ByteSize size = ByteSize.parse(text);
+    if (size.bytes() < LEAST_MEMORY.bytes()) {
+      throw refusal(text, "is too small: the least is " + LEAST_MEMORY);
+    }
+    return size;
+  }
+
+  static Duration duration(String text) {
+    Matcher time = TIME.matcher(text.toLowerCase(Locale.ROOT));
+    if (!time.matches()) {
+      throw refusal(text, "is not a time with a unit, such as 40ms, 1.5s or 2m");
+    }
+    Duration unit =
+        switch (time.group(2)) {
+          case "ms" -> Duration.ofMillis(1);
+          case "s", "sec" -> Duration.ofSeconds(1);
+          case "m", "min" -> Duration.ofMinutes(1);
+          case "h" -> Duration.ofHours(1);
+          default -> Duration.ofDays(1);
+        };
+    long millis =
+        new BigDecimal(time.group(1)).multiply(BigDecimal.valueOf(unit.toMillis())).longValue();
+    if (millis < 1 || millis > LONGEST_TIME.toMillis()) {
+      throw refusal(text, "is not between 1ms and " + LONGEST_TIME.toDays() + "d");
+    }
+    return Duration.ofMillis(millis);
+  }
+
+  static URI origin(String text) {
+    if (text.matches("[^/]*(//)?[^/]*@.*")) {
+      throw new IllegalArgumentException("an origin's URL cannot hold a user name or password");
+    }
+    URI url;
+    try {
+      url = new URI(text);
+    } catch (URISyntaxException e) {
+      throw refusal(text, "is not a URL: " + e.getReason().toLowerCase(Locale.ROOT));
+    }
+    String scheme = String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT);
+    if (!List.of("http", "https").contains(scheme) || url.getHost() == null) {
+      throw refusal(text, "is not an http or https URL, such as http://127.0.0.1:3000");
+    }
+    if (url.getPort() == 0 || url.getPort() > Addresses.LAST_PORT) {
+      throw refusal(text, "has a port that is not between 1 and " + Addresses.LAST_PORT);
+    }
+    if (url.getRawQuery() != null || url.getRawFragment() != null) {
+      throw refusal(text, "cannot have a query or a fragment");
+    }
+    return URI.create(scheme + text.substring(scheme.length()));
+  }
+
+  /** A node's name goes into {@code Via} as it is, so it keeps to that field's characters. */
+  static String nodeName(String text) {
+    if (!text.matches("[\\w.:-]{1,128}")) {
+      throw refusal(text, "is not a name of up to 128 ASCII letters, digits and . _ : -");
+    }
+    return text;
+  }
+
+  static String groupName(String text) {
+    if (!text.matches("\\P{Cc}{1,128}")) {
+      throw refusal(text, "is not a name of up to 128 printable characters");
+    }
+    return text;
+  }
+
+  static <E extends Enum<E>> E choice(Class<E> type, String text) {
+    E[] choices = type.getEnumConstants();
+    List<String> names =
+        Arrays.stream(choices).map(e -> e.name().toLowerCase(Locale.ROOT)).toList();
+    int index = names.indexOf(text.toLowerCase(Locale.ROOT));
+    if (index < 0) {
+      throw refusal(text, "is not one of " + String.join(", ", names));
+    }
+    return choices[index];
+  }
+}

@@ -1,0 +1,154 @@
+package covey.app.config;
+
+import java.io.StringReader;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.composer.Composer;
+import org.yaml.snakeyaml.error.Mark;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.MappingNode;
+import org.yaml.snakeyaml.nodes.Node;
+import org.yaml.snakeyaml.nodes.NodeTuple;
+import org.yaml.snakeyaml.nodes.ScalarNode;
+import org.yaml.snakeyaml.nodes.SequenceNode;
+import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.parser.ParserImpl;
+import org.yaml.snakeyaml.reader.ReaderException;
+import org.yaml.snakeyaml.reader.StreamReader;
+import org.yaml.snakeyaml.resolver.Resolver;
+
+/**
+ * A place in a YAML file, at any depth, that knows its line and key.
+ *
+ * <p>Scalars stay text, so {@code no} and {@code 1:30} mean what they say. Asking for a shape that
+ * the value lacks notes a mistake and yields nothing, so that one pass finds every mistake.
+ */
+final class YamlValue {
+  private final String file;
+  private final int line;
+  private final String path;
+  private final @Nullable Node node;
+  private final List<String> mistakes;
+
+  private YamlValue(
+      String file, int line, String path, @Nullable Node node, List<String> mistakes) {
+    this.file = file;
+    this.line = line;
+    this.path = path;
+    this.node = node == null || node.getTag().equals(Tag.NULL) ? null : node;
+    this.mistakes = mistakes;
+  }
+
+  /** The top of a document. */
+  static YamlValue parse(String file, String text, List<String> mistakes) throws ConfigException {
+    LoaderOptions options = new LoaderOptions();
+    ParserImpl parser = new ParserImpl(new StreamReader(new StringReader(text)), options);
+    try {
+      Node top = new Composer(parser, new Resolver(), options).getSingleNode();
+      return new YamlValue(file, top == null ? 1 : lineOf(top), "", top, mistakes);
+    } catch (MarkedYAMLException e) {
+      throw new ConfigException(describe(file, text, e));
+    } catch (ReaderException e) {
+      long line = text.substring(0, text.indexOf(e.getCodePoint()) + 1).lines().count();
+      throw new ConfigException(
+          "%s:%d: the character U+%04X is not allowed in YAML"
+              .formatted(file, line, e.getCodePoint()));
+    } catch (YAMLException e) {
+      throw new ConfigException(file + ": not valid YAML: " + e.getMessage());
+    }
+  }
+
+  private static String describe(String file, String text, MarkedYAMLException e) {
+    String context = e.getContext() == null ? "" : e.getContext();
+    // An unfinished quotation, list or key is noticed lines after the place to mend it.
+    boolean unfinished = context.matches(".*(quoted scalar|flow|simple key).*");
+    Mark mark = unfinished ? e.getContextMark() : e.getProblemMark();
+    String line = text.lines().skip(mark.getLine()).findFirst().orElse("");
+    String problem =
+        line.matches("[^#\"']*\\s\\[[\\p{XDigit}:]*]:\\d.*")
+            ? "put an IPv6 address in quotes"
+            : context.contains("single document")
+                ? "the file has a second document"
+                : e.getProblem();
+    return file + ":" + (mark.getLine() + 1) + ": not valid YAML: " + problem;
+  }
+
+  String source() {
+    return file + ":" + line + (path.isEmpty() ? "" : ": " + path);
+  }
+
+  /** A mapping's values by key. An unknown or repeated key is a mistake. */
+  Map<String, YamlValue> entries(Collection<String> known) {
+    Map<String, YamlValue> entries = new HashMap<>();
+    if (!(node instanceof MappingNode mapping)) {
+      if (node != null) {
+        note("expected lines of the form 'key: value'");
+      }
+      return entries;
+    }
+    for (NodeTuple entry : mapping.getValue()) {
+      YamlValue name =
+          new YamlValue(file, lineOf(entry.getKeyNode()), path, entry.getKeyNode(), mistakes);
+      String key = name.text().orElse(null);
+      if (key == null) {
+        continue;
+      }
+      YamlValue first = entries.get(key);
+      if (!known.contains(key)) {
+        name.note("unknown key '" + key + "'" + Spelling.suggestion(key, known));
+      } else if (first != null) {
+        name.note("'" + key + "' is already set on line " + first.line);
+      } else {
+        String below = path.isEmpty() ? key : path + "." + key;
+        entries.put(key, new YamlValue(file, name.line, below, entry.getValueNode(), mistakes));
+      }
+    }
+    return entries;
+  }
+
+  /** A single value; the empty string if none was written. */
+  Optional<String> text() {
+    if (node == null) {
+      return Optional.of("");
+    }
+    if (!(node instanceof ScalarNode scalar)) {
+      note("expected a single value, not a " + (node instanceof SequenceNode ? "list" : "section"));
+      return Optional.empty();
+    }
+    if (scalar.getValue().indexOf(TextFile.UNREADABLE) >= 0) {
+      note(
+          "'"
+              + scalar.getValue().replace(TextFile.UNREADABLE, '?')
+              + "' is in an unknown code page: save the file as UTF-8");
+      return Optional.empty();
+    }
+    return Optional.of(scalar.getValue());
+  }
+
+  /** A list's items as a flag would give them, or a single value. */
+  Optional<String> commaSeparated() {
+    if (!(node instanceof SequenceNode list)) {
+      return text();
+    }
+    return Optional.of(
+        list.getValue().stream()
+            .flatMap(
+                item -> new YamlValue(file, lineOf(item), path, item, mistakes).text().stream())
+            .collect(Collectors.joining(",")));
+  }
+
+  private void note(String mistake) {
+    mistakes.add(source() + ": " + mistake);
+  }
+
+  private static int lineOf(Node node) {
+    return node.getStartMark().getLine() + 1;
+  }
+}

@@ -1,0 +1,149 @@
+package covey.app.node;
+
+import covey.app.admin.AdminServer;
+import covey.app.config.Addresses;
+import covey.app.config.ConfigException;
+import covey.app.config.Configuration;
+import covey.app.config.Settings;
+import covey.cluster.CooperativeCache;
+import covey.cluster.NodeSettings;
+import covey.cluster.group.Member;
+import covey.cluster.transport.GroupSettings;
+import covey.proxy.ProxyServer;
+import covey.proxy.ProxySettings;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+
+/** A proxy, its admin port and its part in the group, started and stopped in the right order. */
+public final class Node implements AutoCloseable {
+  private final Configuration config;
+  private final ProxyServer proxy;
+  private final AdminServer admin;
+  private final CooperativeCache cache;
+
+  private Node(Configuration config, ProxyServer proxy, AdminServer admin, CooperativeCache cache) {
+    this.config = config;
+    this.proxy = proxy;
+    this.admin = admin;
+    this.cache = cache;
+  }
+
+  /**
+   * Returns once the node is ready. Both ports are bound first, so the group never hears of a node
+   * that cannot serve.
+   *
+   * @throws IOException with one line that names the cause; nothing is left open
+   */
+  public static Node start(Configuration config) throws ConfigException, IOException {
+    GroupSettings group = GroupChoice.of(config);
+    Deque<Runnable> undo = new ArrayDeque<>();
+    try {
+      ProxyServer proxy =
+          Ports.bind(
+              config, Settings.LISTEN, address -> ProxyServer.bind(proxySettings(config, address)));
+      undo.push(proxy::close);
+      AdminServer admin = Ports.bind(config, Settings.ADMIN, AdminServer::start);
+      undo.push(admin::close);
+      NodeSettings settings =
+          new NodeSettings(
+              name(config, proxy.address().getPort()),
+              advertised(config.get(Settings.LISTEN), proxy.address().getPort(), group),
+              advertised(config.get(Settings.ADMIN), admin.address().getPort(), group),
+              config.get(Settings.MEMORY),
+              config.find(Settings.LOOKUP).orElse(null),
+              config.get(Settings.QUERY_TIMEOUT));
+      CooperativeCache cache = CooperativeCache.join(settings, group);
+      undo.push(cache::close);
+      proxy.start(cache);
+      admin.ready(group.name(), cache);
+      undo.clear();
+      return new Node(config, proxy, admin, cache);
+    } finally {
+      undo.forEach(Runnable::run);
+    }
+  }
+
+  private static ProxySettings proxySettings(Configuration config, InetSocketAddress address) {
+    return new ProxySettings(
+        name(config, address.getPort()),
+        address,
+        config.find(Settings.ORIGIN).orElse(null),
+        config.get(Settings.CONNECT_TIMEOUT),
+        config.get(Settings.ORIGIN_TIMEOUT));
+  }
+
+  private static String name(Configuration config, int port) {
+    InetAddress address = config.get(Settings.LISTEN).getAddress();
+    return config
+        .find(Settings.NAME)
+        .orElseGet(() -> HostName.nodeName(HostName.local(), address, port));
+  }
+
+  /** A port on every interface is advertised at the address by which the group knows this node. */
+  private static String advertised(InetSocketAddress listener, int port, GroupSettings group) {
+    InetAddress host =
+        listener.getAddress().isAnyLocalAddress() ? group.bind() : listener.getAddress();
+    return host.isAnyLocalAddress()
+        ? url(InetSocketAddress.createUnresolved(HostName.local(), port))
+        : url(new InetSocketAddress(host, port));
+  }
+
+  private static String url(InetSocketAddress address) {
+    return "http://" + Addresses.format(address);
+  }
+
+  public Member self() {
+    return cache.self();
+  }
+
+  public List<Member> members() {
+    return cache.members();
+  }
+
+  /** Where the node listens and whom it has found, for a person. */
+  public String describe() {
+    List<String> others =
+        members().stream()
+            .filter(member -> !member.id().equals(self().id()))
+            .map(Member::name)
+            .toList();
+    return """
+        Covey node %s is ready.
+          listen  %s (%s)
+          admin   %s
+          memory  %s
+          group   %s (%s)
+          found   %s
+        """
+        .formatted(
+            self().name(),
+            url(
+                new InetSocketAddress(
+                    config.get(Settings.LISTEN).getAddress(), proxy.address().getPort())),
+            config
+                .find(Settings.ORIGIN)
+                .map(origin -> "reverse proxy for " + origin)
+                .orElse("forward proxy"),
+            url(
+                new InetSocketAddress(
+                    config.get(Settings.ADMIN).getAddress(), admin.address().getPort())),
+            config.get(Settings.MEMORY),
+            config.get(Settings.GROUP),
+            cache.describeTransport(),
+            others.isEmpty() ? "no other node yet" : String.join(", ", others));
+  }
+
+  /** Fails {@code /ready}, stops serving, and leaves the group. */
+  @Override
+  public void close() {
+    admin.notReady();
+    try (admin;
+        cache) {
+      proxy.close();
+    }
+  }
+}
