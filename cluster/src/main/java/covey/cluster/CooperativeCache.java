@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.ByteSize;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
@@ -21,6 +22,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One node's door to the group's cache. Any thread may call it. */
 public final class CooperativeCache implements AutoCloseable {
+  private static final long MOST_BYTES_IN_FLIGHT = 1L << 30;
   private static final Duration LONGEST_INTRODUCTIONS = Duration.ofSeconds(3);
 
   private final Engine engine;
@@ -45,8 +47,10 @@ public final class CooperativeCache implements AutoCloseable {
     Transport transport = new JGroupsTransport(group, new NodeId(seeds.nextLong()));
     SystemLoop loop = new SystemLoop("covey-loop");
     BlockStore bytes = new EhcacheBlockStore(node.memory());
+    ByteSize inFlight =
+        new ByteSize(Math.min(Runtime.getRuntime().maxMemory() / 4, MOST_BYTES_IN_FLIGHT));
     Engine engine =
-        new Engine(node, transport, loop, bytes, new SplittableRandom(seeds.nextLong()));
+        new Engine(node, transport, loop, bytes, inFlight, new SplittableRandom(seeds.nextLong()));
     Runnable release =
         () -> {
           loop.close();

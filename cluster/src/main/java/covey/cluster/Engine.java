@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The parts of one node, wired together. Time, chance and transport are passed in. */
 final class Engine implements Transport.Listener {
-  private static final ByteSize IN_FLIGHT = ByteSize.mebibytes(64);
+
   private static final ByteSize LARGEST_HOT_TIER = ByteSize.mebibytes(48);
   private static final Duration TICK = Duration.ofMillis(200);
   private static final int TICKS_PER_SECOND = 5;
@@ -64,6 +64,7 @@ final class Engine implements Transport.Listener {
       Transport transport,
       Loop loop,
       BlockStore bytes,
+      ByteSize inFlight,
       RandomGenerator random) {
     ByteSize memory = settings.memory();
     this.loop = loop;
@@ -84,7 +85,7 @@ final class Engine implements Transport.Listener {
             memory,
             new ByteSize(Math.min(memory.bytes(), LARGEST_HOT_TIER.bytes())),
             Policy.LRU);
-    flights = new Flights(loop, store, IN_FLIGHT);
+    flights = new Flights(loop, store, inFlight);
     tombstones = new Tombstones(loop);
     directory = new Directory(loop, post, roster, Math.max(50_000, memory.bytes() / 1024));
     registrar = new Registrar(loop, post, roster, store);

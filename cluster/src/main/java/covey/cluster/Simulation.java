@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.ByteSize;
 import covey.cache.store.HeapBlockStore;
 import covey.cluster.loop.Loop;
 import covey.cluster.loop.VirtualLoop;
@@ -17,6 +18,8 @@ import java.util.function.BooleanSupplier;
  * to. The same seed and the same calls give the same results.
  */
 public final class Simulation {
+  private static final ByteSize IN_FLIGHT = ByteSize.mebibytes(64);
+
   private final VirtualLoop loop = new VirtualLoop();
   private final MemoryNetwork network = new MemoryNetwork(loop);
   private final SplittableRandom random;
@@ -28,7 +31,8 @@ public final class Simulation {
   /** Starts a node, and lets it meet the others. */
   public CooperativeCache add(NodeSettings settings) {
     Transport transport = network.attach(new NodeId(random.nextLong()));
-    Engine engine = new Engine(settings, transport, loop, new HeapBlockStore(), random.split());
+    Engine engine =
+        new Engine(settings, transport, loop, new HeapBlockStore(), IN_FLIGHT, random.split());
     try {
       transport.connect(engine);
     } catch (IOException e) {

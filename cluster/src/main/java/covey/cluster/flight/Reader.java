@@ -41,6 +41,10 @@ public final class Reader {
     return length;
   }
 
+  public @Nullable Flight flight() {
+    return flight;
+  }
+
   public void seek(long to) {
     position = to;
     if (flight != null) {

@@ -14,15 +14,22 @@ final class Window {
   private final Span extent;
   private final LongConsumer allocated;
   private final List<byte[]> blocks = new ArrayList<>(2);
+  private long reserved;
+  private long held;
   private long start;
   private long end;
 
-  /** {@code allocated} is told of every change in the memory held. */
+  /**
+   * {@code allocated} is told of every change in the memory held. What a window usually comes to
+   * hold counts from the start, so that many cannot open on the strength of being empty.
+   */
   Window(Span extent, LongConsumer allocated) {
     this.extent = extent;
     this.allocated = allocated;
     this.start = extent.start();
     this.end = start;
+    this.reserved = Math.min(extent.length(), (extent.end() == Span.OPEN ? 2L : 3L) * Blocks.SIZE);
+    allocated.accept(reserved);
   }
 
   long start() {
@@ -42,7 +49,7 @@ final class Window {
     byte[] block = filled == 0 ? new byte[0] : blocks.remove(blocks.size() - 1);
     if (block.length < filled + count) {
       int grown = extent.end() == Span.OPEN ? Math.min(size, 2 * (filled + count)) : size;
-      allocated.accept(grown - block.length);
+      account(grown - block.length);
       block = Arrays.copyOf(block, grown);
     }
     blocks.add(block);
@@ -65,15 +72,22 @@ final class Window {
   /** Lets go of the full blocks before a position. */
   void trim(long position) {
     while (Blocks.indexOf(start) < Blocks.indexOf(Math.min(position, end))) {
-      allocated.accept(-blocks.remove(0).length);
+      account(-blocks.remove(0).length);
       start = Blocks.startOf(Blocks.indexOf(start) + 1);
     }
   }
 
   void clear() {
-    blocks.forEach(block -> allocated.accept(-block.length));
+    allocated.accept(-Math.max(reserved, held));
+    reserved = 0;
+    held = 0;
     blocks.clear();
     start = end;
+  }
+
+  private void account(long bytes) {
+    allocated.accept(Math.max(reserved, held + bytes) - Math.max(reserved, held));
+    held += bytes;
   }
 
   private long baseOf(long position) {

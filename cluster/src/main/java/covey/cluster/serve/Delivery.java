@@ -48,7 +48,10 @@ final class Delivery implements Waiter {
   private final Set<NodeId> shunned = new HashSet<>();
   private Headers personal = Headers.EMPTY;
   private Outcome outcome = Outcome.HIT;
-  private boolean following;
+
+  /** Keeps the first gap's flight waiting while the reader is still busy with earlier bytes. */
+  private @Nullable Reader scout;
+
   private boolean headSent;
   private boolean busy = true;
   private boolean joined;
@@ -70,16 +73,17 @@ final class Delivery implements Waiter {
     reader.hold(entry);
     if (flight != null && !requireNonNull(flight.answer()).extent().isEmpty()) {
       reader.follow(flight);
-      following = true;
     }
   }
 
   void start(Headers forThisClient, Outcome how) {
     personal = forThisClient;
     outcome = how;
-    for (Reply.Part each : following ? List.<Reply.Part>of() : reply.parts()) {
+    for (Reply.Part each : reply.parts()) {
       Span gap = reader.firstGap(each.span());
       if (!gap.isEmpty()) {
+        scout = new Reader(node.store(), errand.key(), head, () -> {});
+        scout.seek(gap.start());
         fetch(gap);
         return;
       }
@@ -107,7 +111,7 @@ final class Delivery implements Waiter {
               outcome.ageSeconds(),
               outcome.ttlSeconds());
     }
-    reader.follow(flight);
+    (scout == null ? reader : scout).follow(flight);
     proceed();
   }
 
@@ -161,11 +165,11 @@ final class Delivery implements Waiter {
           new Response(reply.status(), reply.headers().plus(personal), reply.length(), outcome));
     }
     if (last) {
-      reader.close();
+      close();
       outlet.write(bytes, true, Sink.Done.IGNORED);
     } else {
       outlet.write(
-          bytes, false, wanted -> node.loop().execute(wanted ? this::proceed : reader::close));
+          bytes, false, wanted -> node.loop().execute(wanted ? this::proceed : this::close));
     }
   }
 
@@ -181,6 +185,13 @@ final class Delivery implements Waiter {
       }
       return;
     }
+    if (scout != null && reader.position() >= scout.position()) {
+      reader.follow(requireNonNull(scout.flight()));
+      dismissScout();
+      pump();
+      return;
+    }
+    dismissScout();
     Setback setback = reader.setback();
     if (setback instanceof Setback.OriginFailed failed) {
       abort(failed.failure());
@@ -219,16 +230,28 @@ final class Delivery implements Waiter {
   private void giveUp(boolean superseded) {
     if (outlet.canStartAgain()) {
       busy = true;
-      reader.close();
+      close();
       exchange.startAgain(superseded);
     } else {
       abort(Failure.badGateway("the object changed while it was being sent"));
     }
   }
 
+  private void close() {
+    reader.close();
+    dismissScout();
+  }
+
+  private void dismissScout() {
+    if (scout != null) {
+      scout.close();
+      scout = null;
+    }
+  }
+
   private void abort(Failure failure) {
     busy = true;
-    reader.close();
+    close();
     outlet.fail(failure);
   }
 }

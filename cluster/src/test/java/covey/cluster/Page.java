@@ -1,0 +1,56 @@
+package covey.cluster;
+
+import covey.cache.message.Headers;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.SplittableRandom;
+
+/** One resource of a {@link Site}, and how it behaves. */
+final class Page {
+  final String key;
+  int size;
+  int edition = 1;
+  int status = 200;
+  Headers headers = Headers.of("Cache-Control", "max-age=60");
+  String tagPrefix = "";
+  boolean tagged = true;
+  boolean ranges = true;
+  boolean chunked;
+  boolean unreachable;
+  int breakAt = Integer.MAX_VALUE;
+  Duration delay = Duration.ofMillis(5);
+  Duration pause = Duration.ofMillis(1);
+
+  /** A request field whose value picks the body. */
+  String variesBy;
+
+  Page(String key, int size) {
+    this.key = key;
+    this.size = size;
+  }
+
+  Page with(String name, String value) {
+    headers = headers.with(name, value);
+    return this;
+  }
+
+  Page varying(String field) {
+    variesBy = field;
+    return with("Vary", field);
+  }
+
+  byte[] body() {
+    return body(edition, null);
+  }
+
+  byte[] body(int ofEdition, String variant) {
+    byte[] bytes = new byte[size];
+    new SplittableRandom(Objects.hash(key, ofEdition, variant)).nextBytes(bytes);
+    return bytes;
+  }
+
+  byte[] part(int start, int end) {
+    return Arrays.copyOfRange(body(), start, end);
+  }
+}

@@ -1,0 +1,109 @@
+package covey.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import covey.cache.ByteSize;
+import covey.cache.message.Headers;
+import covey.cache.message.Request;
+import covey.cache.message.Rules;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+
+/** A simulated group in front of a {@link Site}. */
+abstract class Scene {
+  static final int SMALL = 1000;
+  static final int LARGE = 3_000_000;
+  static final int BEYOND_THE_CACHE = 20_000_000;
+
+  final Simulation group = new Simulation(7);
+  final Site site = new Site(group.loop());
+  final List<CooperativeCache> nodes = new ArrayList<>();
+  Lookup lookup = Lookup.MULTICAST;
+  CooperativeCache a;
+  CooperativeCache b;
+  CooperativeCache c;
+
+  void startThree(Lookup chosen) {
+    lookup = chosen;
+    a = add("a");
+    b = add("b");
+    c = add("c");
+  }
+
+  CooperativeCache add(String name) {
+    CooperativeCache node =
+        group.add(
+            new NodeSettings(
+                name, "", "", ByteSize.mebibytes(8), lookup, NodeSettings.DEFAULT_QUERY_TIMEOUT));
+    nodes.add(node);
+    return node;
+  }
+
+  /** No window may outlive its readers. */
+  @AfterEach
+  void holdsNoBytesInFlight() {
+    pass(40);
+    nodes.forEach(node -> assertThat(node.engine().flights.used()).isZero());
+  }
+
+  void kill(CooperativeCache node) {
+    group.silence(node);
+    group.loop().schedule(Duration.ofSeconds(1), node::close);
+    nodes.remove(node);
+  }
+
+  Visit ask(CooperativeCache node, String method, Page page, String... fields) {
+    Visit visit = new Visit(group.loop());
+    node.serve(new Request(method, page.key, Headers.of(fields), Rules.DEFAULT), site, visit);
+    return visit;
+  }
+
+  Visit begin(CooperativeCache node, Page page, String... fields) {
+    return ask(node, "GET", page, fields);
+  }
+
+  Visit get(CooperativeCache node, Page page, String... fields) {
+    return finish(begin(node, page, fields));
+  }
+
+  Visit finish(Visit visit) {
+    until(visit::isOver);
+    return visit;
+  }
+
+  /** Starts so many visits at once, on the nodes in turn. */
+  List<Visit> crowd(int count, Page page, IntFunction<String[]> fields) {
+    return IntStream.range(0, count)
+        .mapToObj(i -> begin(nodes.get(i % nodes.size()), page, fields.apply(i)))
+        .toList();
+  }
+
+  List<Visit> crowd(int count, Page page) {
+    return crowd(count, page, i -> new String[0]);
+  }
+
+  void until(BooleanSupplier condition) {
+    assertThat(group.runUntil(condition, Duration.ofMinutes(2))).as("in time").isTrue();
+  }
+
+  void pass(int seconds) {
+    group.run(Duration.ofSeconds(seconds));
+  }
+
+  Duration timeOf(Runnable action) {
+    long start = group.loop().nanos();
+    action.run();
+    return Duration.ofNanos(group.loop().nanos() - start);
+  }
+
+  /** Compares without printing megabytes. */
+  static void assertBody(Visit visit, byte[] expected) {
+    assertThat(Arrays.mismatch(visit.body(), expected)).as("the first wrong byte").isEqualTo(-1);
+  }
+}

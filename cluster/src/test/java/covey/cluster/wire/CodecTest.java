@@ -1,0 +1,85 @@
+package covey.cluster.wire;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import covey.cache.http.ByteRange;
+import covey.cache.http.Demand;
+import covey.cache.http.Head;
+import covey.cache.http.Receipt;
+import covey.cache.http.Selectors;
+import covey.cache.http.Variant;
+import covey.cache.message.Headers;
+import covey.cache.message.Request;
+import covey.cluster.transport.NodeId;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class CodecTest {
+  static Stream<Message> messages() {
+    Request request = Request.get("http://site/é").with(Headers.of("Cookie", "secret"));
+    Head head =
+        new Receipt(request, 1, 2, 3)
+            .read(200, Headers.of("Cache-Control", "max-age=5"), 3, 9)
+            .head();
+    Want want =
+        new Want(
+            request.key(),
+            Selectors.of(request.headers()),
+            Variant.ANY,
+            Demand.NONE,
+            ByteRange.ALL,
+            4,
+            head.identity(),
+            true,
+            new Tombstone(5, 6));
+    ByteBuffer bytes = ByteBuffer.wrap(new byte[] {1, 2, 3});
+    List<NodeId> nodes = List.of(new NodeId(-1));
+    return Stream.of(
+        new Hello("a", "CACHE", 1, "http://a", "", true),
+        new Asking.Query(1, want, Asking.Audience.ALL, nodes.get(0), 2),
+        new Asking.Have(1, new Asking.Parcel(head, 0, bytes)),
+        new Asking.Lack(1, head, 7),
+        new Asking.Refer(1, nodes, nodes, 2),
+        new Asking.Grant(1, 2),
+        new Report(
+            1,
+            List.of(new Report.Holding(2, Report.Share.PART, 3)),
+            List.of(new Report.Lease(4, 5, true)),
+            6),
+        new Streaming.Pull(1, want),
+        new Streaming.Begin(1, head, head.body(), 200),
+        new Streaming.Data(1, 2, bytes),
+        new Streaming.Credit(1, 2),
+        new Streaming.End(1, Streaming.Ending.SHORT, 2),
+        new Streaming.Cancel(1),
+        new Purging.Invalidate(1, List.of("k")),
+        new Purging.Ack(1));
+  }
+
+  @ParameterizedTest
+  @MethodSource("messages")
+  void survivesTheRoundTripAndCarriesNoCredential(Message message) {
+    byte[] bytes = Codec.encode(message);
+
+    assertThat(Codec.encode(Codec.decode(bytes))).isEqualTo(bytes);
+    assertThat(new String(bytes, ISO_8859_1)).doesNotContain("secret");
+  }
+
+  @ParameterizedTest
+  @MethodSource("messages")
+  void isRefusedWhenCutShortOrOfAnotherVersion(Message message) {
+    byte[] bytes = Codec.encode(message);
+    for (int length = 0; length < bytes.length; length++) {
+      byte[] cut = Arrays.copyOf(bytes, length);
+      assertThatThrownBy(() -> Codec.decode(cut)).isInstanceOf(IllegalArgumentException.class);
+    }
+    bytes[0] = 4;
+    assertThatThrownBy(() -> Codec.decode(bytes)).hasMessage("message format 2 is not 1");
+  }
+}
