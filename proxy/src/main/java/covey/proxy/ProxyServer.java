@@ -56,6 +56,7 @@ public final class ProxyServer implements AutoCloseable {
 
   /** Begins to answer requests. The cache stays the caller's to close. */
   public void start(CooperativeCache cache) throws IOException {
+    Rehearsal.playOnce();
     startWith(cache::serve);
   }
 

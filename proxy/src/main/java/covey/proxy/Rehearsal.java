@@ -1,0 +1,80 @@
+package covey.proxy;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.URI;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Sends some requests through two throwaway proxies on loopback, one playing the other's origin.
+ * The cache calls the origin client and writes to clients between its answers to peers. Loading
+ * those classes takes longer than a peer waits, and a late answer costs an origin request.
+ */
+final class Rehearsal {
+  private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
+  private static final int REQUESTS = 20;
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final String LOOPBACK = "127.0.0.1";
+  private static final byte[] REQUEST =
+      "GET /page HTTP/1.1\r\nHost: rehearsal\r\nAccept: */*\r\nConnection: close\r\n\r\n"
+          .getBytes(StandardCharsets.US_ASCII);
+  static final int BODY_BYTES = 100_000;
+
+  private static boolean played;
+
+  private Rehearsal() {}
+
+  /** A failure here makes the first requests slower, and is no reason not to serve them. */
+  static synchronized void playOnce() {
+    if (!played) {
+      played = true;
+      try {
+        play();
+      } catch (IOException e) {
+        LOG.warn("Could not warm up over loopback: {}", e.toString());
+      }
+    }
+  }
+
+  /** Returns the last response, head and body. */
+  static byte[] play() throws IOException {
+    try (ProxyServer site = bind("site", URI.create("http://rehearsal.invalid"));
+        ProxyServer front =
+            bind("front", URI.create("http://" + LOOPBACK + ":" + site.address().getPort()))) {
+      site.startWith((request, loader, sink) -> answer(sink));
+      front.startWith((request, loader, sink) -> loader.load(request, sink));
+      for (int i = 1; i < REQUESTS; i++) {
+        ask(front.address());
+      }
+      return ask(front.address());
+    }
+  }
+
+  private static ProxyServer bind(String name, URI origin) throws IOException {
+    return ProxyServer.bind(
+        new ProxySettings(name, new InetSocketAddress(LOOPBACK, 0), origin, PATIENCE, PATIENCE));
+  }
+
+  private static void answer(Sink sink) {
+    sink.head(
+        new Response(200, Headers.of("Cache-Control", "max-age=60", "ETag", "\"1\""), BODY_BYTES));
+    sink.write(ByteBuffer.allocate(BODY_BYTES), true, Sink.Done.IGNORED);
+  }
+
+  private static byte[] ask(InetSocketAddress proxy) throws IOException {
+    try (Socket socket = new Socket(java.net.Proxy.NO_PROXY)) {
+      socket.connect(proxy, (int) PATIENCE.toMillis());
+      socket.setSoTimeout((int) PATIENCE.toMillis());
+      socket.getOutputStream().write(REQUEST);
+      return socket.getInputStream().readAllBytes();
+    }
+  }
+}
