@@ -15,6 +15,7 @@
     <module>cluster</module>
     <module>proxy</module>
     <module>app</module>
+    <module>tests</module>
   </modules>
 
   <properties>

@@ -4,6 +4,7 @@ import covey.cache.message.Headers;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
@@ -60,7 +61,12 @@ final class Rehearsal {
 
   private static ProxyServer bind(String name, URI origin) throws IOException {
     return ProxyServer.bind(
-        new ProxySettings(name, new InetSocketAddress(LOOPBACK, 0), origin, PATIENCE, PATIENCE));
+        new ProxySettings(
+            name,
+            new InetSocketAddress(InetAddress.getAllByName(LOOPBACK)[0], 0),
+            origin,
+            PATIENCE,
+            PATIENCE));
   }
 
   private static void answer(Sink sink) {
