@@ -1,0 +1,31 @@
+// Runs http-cache-tests, sending each test's requests to the given caches in turn. Prints a line
+// for each test: its kind, its id, "pass" or "fail", and why. A test passes only if those that it
+// depends on do. Usage: node client.mjs SUITE_DIRECTORY CACHE_URL...
+import { createRequire } from 'node:module'
+import { pathToFileURL } from 'node:url'
+
+const [suite, ...caches] = process.argv.slice(2)
+const load = (file) => import(pathToFileURL(`${suite}/${file}`))
+const fetch = createRequire(`${suite}/cli.mjs`)('node-fetch')
+const { runTests, getResults } = await load('client/runner.mjs')
+const groups = (await load('tests/index.mjs')).default
+
+const turns = new Map()
+function fetchInTurn (path, init) {
+  const test = path.split(/[/?]/)[2]
+  const turn = turns.get(test) ?? 0
+  turns.set(test, turn + 1)
+  return fetch(caches[turn % caches.length] + path, init)
+}
+await runTests(groups, fetchInTurn, false, '')
+
+const results = getResults()
+const tests = new Map(groups.flatMap((group) => group.tests).map((test) => [test.id, test]))
+function fault (id) {
+  const unmet = (tests.get(id).depends_on ?? []).find(fault)
+  if (unmet) return `depends on ${unmet}`
+  return results[id] === true ? '' : String(results[id]).replace(/\s+/g, ' ')
+}
+for (const id of Object.keys(results)) {
+  console.log([tests.get(id).kind ?? 'required', id, fault(id) ? 'fail' : 'pass', fault(id)].join('\t'))
+}
