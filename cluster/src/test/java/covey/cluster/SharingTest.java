@@ -175,6 +175,8 @@ class SharingTest extends Scene {
 
       assertBody(get(b, page), page.body());
       assertThat(site.bytesSent).isZero();
+      assertThat(get(b, page).source()).isEqualTo(Outcome.Source.LOCAL);
+      assertThat(get(a, page).source()).isEqualTo(Outcome.Source.PEER);
     }
   }
 

@@ -1,6 +1,5 @@
 package covey.icp;
 
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -30,8 +29,8 @@ public final class Inquiry<P, C> {
     /** Asks one peer, who answers yes or no. */
     void ask(P peer);
 
-    /** Runs a task after a delay, and returns what calls that off. */
-    Runnable after(Duration delay, Runnable task);
+    /** Runs a task when the asker has waited long enough, and returns what calls that off. */
+    Runnable onTimeout(Runnable task);
 
     /** Called once. */
     void conclude(Verdict<P, C> verdict);
@@ -64,8 +63,8 @@ public final class Inquiry<P, C> {
     this.shunned = shunned;
   }
 
-  public void start(Duration timeout) {
-    stopTimer = channel.after(timeout, () -> conclude(new TimedOut<>()));
+  public void start() {
+    stopTimer = channel.onTimeout(() -> conclude(new TimedOut<>()));
     channel.askHome(0);
   }
 

@@ -2,7 +2,6 @@ package covey.icp;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -10,14 +9,12 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class InquiryTest {
-  private static final Duration TIMEOUT = Duration.ofMillis(40);
   private final World world = new World();
   private final Inquiry<String, Integer> inquiry = new Inquiry<>(world, Set.of("shunned"));
 
   private static final class World implements Inquiry.Channel<String, Integer> {
     final List<String> asked = new ArrayList<>();
     final List<Inquiry.Verdict<String, Integer>> verdicts = new ArrayList<>();
-    Duration delay;
     Runnable timer;
     boolean timerStopped;
 
@@ -32,8 +29,7 @@ class InquiryTest {
     }
 
     @Override
-    public Runnable after(Duration wait, Runnable task) {
-      delay = wait;
+    public Runnable onTimeout(Runnable task) {
       timer = task;
       return () -> timerStopped = true;
     }
@@ -46,7 +42,7 @@ class InquiryTest {
 
   @BeforeEach
   void start() {
-    inquiry.start(TIMEOUT);
+    inquiry.start();
   }
 
   @Test
@@ -110,7 +106,6 @@ class InquiryTest {
   @Test
   void silenceEndsInTheTimeoutAndLateAnswersStartNothing() {
     inquiry.referred(List.of("a", "b"), 1);
-    assertThat(world.delay).isEqualTo(TIMEOUT);
     world.timer.run();
     inquiry.lacks("a");
     inquiry.referred(List.of("c"), 2);

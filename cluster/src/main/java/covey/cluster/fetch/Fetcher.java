@@ -48,6 +48,7 @@ public final class Fetcher {
   /** Starts a flight. The waiter may hear of it before this returns. */
   public void start(Order order, @Nullable Waiter waiter) {
     Flight flight = flights.open(order.want());
+    flight.remember(order.known());
     if (waiter != null) {
       flight.await(waiter);
     }

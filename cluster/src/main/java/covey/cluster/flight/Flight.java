@@ -41,7 +41,7 @@ public final class Flight {
   private Source source = Source.NONE;
   private Cancellable lease = Cancellable.NOTHING;
   private Window window = new Window(Span.NOTHING, bytes -> {});
-  private @Nullable Head stale;
+  private @Nullable Head known;
   private @Nullable Answer answer;
   private @Nullable Setback setback;
   private boolean over;
@@ -71,9 +71,9 @@ public final class Flight {
     return answer;
   }
 
-  /** The best stale copy that the group had, if the flight got as far as the origin. */
+  /** The latest stale copy that the flight has heard of. */
   public @Nullable Head stale() {
-    return stale;
+    return want.pinned() == null ? known : null;
   }
 
   public boolean isOver() {
@@ -116,8 +116,9 @@ public final class Flight {
     }
   }
 
-  public void remember(@Nullable Head staleCopy) {
-    stale = staleCopy;
+  /** Names the copy that the flight revalidates or continues. */
+  public void remember(@Nullable Head copy) {
+    known = copy;
   }
 
   /** Gives the flight a lease to end with it. */
@@ -130,7 +131,8 @@ public final class Flight {
 
   /** The head has come. */
   public void begin(Answer found) {
-    Head head = intake.identify(found.head(), found.extent(), want);
+    Head head =
+        intake.identify(found.head(), found.extent(), want, want.pinned() == null ? null : known);
     Answer identified = found.with(head);
     answer = identified;
     window = new Window(found.extent(), table::allocated);

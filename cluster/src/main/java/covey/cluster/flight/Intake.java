@@ -1,14 +1,15 @@
 package covey.cluster.flight;
 
 import covey.cache.http.Head;
-import covey.cache.http.Identity;
 import covey.cache.http.Span;
 import covey.cache.message.Response;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cluster.loop.Loop;
+import covey.cluster.wire.Tombstone;
 import covey.cluster.wire.Want;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Puts a flight's blocks in the store, for as long as the store and the purges allow. */
 final class Intake {
@@ -26,12 +27,18 @@ final class Intake {
   }
 
   /** Gives a part of a body the version of the stored body that it is known to belong to. */
-  Head identify(Head head, Span extent, Want want) {
-    Identity pinned = want.pinned();
-    if (pinned != null
-        && pinned.isSameAs(head.identity())
+  Head identify(Head head, Span extent, Want want, @Nullable Head continued) {
+    if (continued != null
+        && continued.identity().isSameAs(head.identity())
         && head.variant().suits(want.selectors())) {
-      return head.withVersion(pinned.version());
+      // The sender's copy may be the stale one that this node has just had confirmed.
+      Tombstone tombstone = want.tombstone();
+      boolean confirmed =
+          continued.isShareable()
+              && continued.hasLength()
+              && continued.askedAt() > head.askedAt()
+              && (tombstone == null || continued.askedAt() > loop.nanos() - tombstone.ageNanos());
+      return confirmed ? continued : head.withVersion(continued.version());
     }
     Entry entry = extent.contains(head.body()) ? null : store.find(key, want.selectors());
     Head stored = entry == null ? null : store.head(entry);

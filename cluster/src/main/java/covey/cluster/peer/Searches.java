@@ -34,7 +34,8 @@ public final class Searches {
   private final Post post;
   private final Roster roster;
   private final Registrar registrar;
-  private final Duration timeout;
+
+  private final Patience patience;
   private final BooleanSupplier multicasts;
   private final Map<Long, Search> open = new HashMap<>();
   private final LongAdder timeouts = new LongAdder();
@@ -52,7 +53,8 @@ public final class Searches {
     this.post = post;
     this.roster = roster;
     this.registrar = registrar;
-    this.timeout = timeout;
+
+    this.patience = new Patience(loop, timeout);
     this.multicasts = multicasts;
     post.on(Have.class, (from, have) -> with(have.id(), search -> search.inquiry.has(from, have)));
     post.on(Lack.class, (from, lack) -> with(lack.id(), search -> search.lacks(from, lack)));
@@ -60,7 +62,7 @@ public final class Searches {
     post.on(Grant.class, (from, grant) -> granted(grant));
   }
 
-  /** Asks the group, and calls back once, within the timeout. */
+  /** Asks the group, and calls back once. */
   public void start(Want want, Set<NodeId> shunned, Consumer<Finding> then) {
     if (roster.peers().isEmpty()) {
       then.accept(new Finding.NotFound(null, Span.OPEN, claim(want)));
@@ -68,7 +70,7 @@ public final class Searches {
     }
     Search search = new Search(want, shunned, then);
     open.put(search.id, search);
-    search.inquiry.start(timeout);
+    search.inquiry.start();
   }
 
   /** Tells the home of a fetch that it did not grant. */
@@ -83,6 +85,7 @@ public final class Searches {
   private void with(long id, Consumer<Search> action) {
     Search search = open.get(id);
     if (search != null) {
+      patience.observe(search.startedAt);
       action.accept(search);
     }
   }
@@ -92,6 +95,7 @@ public final class Searches {
     if (search == null) {
       registrar.decline(grant.digest(), grant.id());
     } else {
+      patience.observe(search.startedAt);
       search.granted = true;
       search.inquiry.granted();
     }
@@ -133,8 +137,8 @@ public final class Searches {
     }
 
     @Override
-    public Runnable after(Duration delay, Runnable task) {
-      return loop.schedule(delay, task)::cancel;
+    public Runnable onTimeout(Runnable task) {
+      return patience.start(task)::cancel;
     }
 
     void referred(Refer refer) {

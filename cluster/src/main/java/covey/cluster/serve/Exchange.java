@@ -161,11 +161,15 @@ final class Exchange implements Order.Starter {
     if (demand.onlyIfCached()) {
       return Mode.PEERS_ONLY;
     }
-    if (demand.noCache()
-        || (stale == null ? node.uncacheable().has(errand.key()) : stale.terms().isNeverFresh())) {
+    if (stale == null
+        ? node.uncacheable().has(errand.key())
+        : demand.noCache() || stale.terms().isNeverFresh()) {
       return Mode.ALONE;
     }
-    return demand.authorized() || errand.request().isHead() ? Mode.PEERS_ONLY : Mode.SHARED;
+    // These share no fetch, but a peer may have a copy to serve or to revalidate.
+    return demand.noCache() || demand.authorized() || errand.request().isHead()
+        ? Mode.PEERS_ONLY
+        : Mode.SHARED;
   }
 
   private void fetch(Mode next) {
