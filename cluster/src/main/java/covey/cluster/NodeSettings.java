@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param adminUrl where operators reach it; empty if it has no admin port
  * @param memory the bound on stored bytes, headers included
  * @param lookup null chooses by the transport and the size of the group
- * @param queryTimeout the longest that a miss waits for the group to say who has an object
+ * @param queryTimeout how long a miss waits for a silent group to say who has an object
  */
 public record NodeSettings(
     String name,

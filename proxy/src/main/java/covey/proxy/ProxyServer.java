@@ -6,13 +6,10 @@ import covey.proxy.front.Refusals;
 import covey.proxy.front.Tunnels;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Resolver;
-import covey.proxy.route.ForwardRouter;
 import covey.proxy.route.Reach;
-import covey.proxy.route.ReverseRouter;
 import covey.proxy.route.Router;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.URI;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.component.LifeCycle;
@@ -40,8 +37,7 @@ public final class ProxyServer implements AutoCloseable {
    * @throws BindException if the port is taken, or the address is not this machine's
    */
   public static ProxyServer bind(ProxySettings settings) throws IOException {
-    URI origin = settings.origin();
-    Router router = origin == null ? new ForwardRouter() : new ReverseRouter(origin);
+    Router router = settings.routing().router();
     QueuedThreadPool threads = new QueuedThreadPool();
     threads.setName("covey-proxy");
     threads.setReservedThreads(0);
@@ -61,10 +57,11 @@ public final class ProxyServer implements AutoCloseable {
   }
 
   void startWith(Service service) throws IOException {
-    boolean forward = settings.origin() == null;
+    boolean forward = settings.routing().isForward();
     Resolver resolver = new Resolver(forward ? Reach.of(address.getAddress()) : Reach.ANYWHERE);
     OriginClient origins =
-        new OriginClient(resolver, settings.connectTimeout(), settings.originTimeout());
+        new OriginClient(
+            resolver, settings.protocols().connectTimeout(), settings.protocols().originTimeout());
     server.addEventListener(
         new LifeCycle.Listener() {
           @Override
@@ -73,7 +70,7 @@ public final class ProxyServer implements AutoCloseable {
             resolver.close();
           }
         });
-    Tunnels tunnels = forward ? new Tunnels(resolver, settings.connectTimeout()) : null;
+    Tunnels tunnels = forward ? new Tunnels(resolver, settings.protocols().connectTimeout()) : null;
     server.setHandler(new ProxyHandler(settings.name(), router, service, origins, tunnels));
     server.setErrorHandler(Refusals::answerJetty);
     try {

@@ -64,9 +64,8 @@ final class Rehearsal {
         new ProxySettings(
             name,
             new InetSocketAddress(InetAddress.getAllByName(LOOPBACK)[0], 0),
-            origin,
-            PATIENCE,
-            PATIENCE));
+            origin == null ? Routing.forward() : Routing.to(origin),
+            Protocols.plain(PATIENCE, PATIENCE)));
   }
 
   private static void answer(Sink sink) {

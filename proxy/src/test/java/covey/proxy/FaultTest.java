@@ -60,16 +60,23 @@ class FaultTest extends Scene {
   void aTakenPortIsABindException() throws Exception {
     InetSocketAddress taken = new InetSocketAddress(LOOPBACK, origin.getLocalPort());
     assertThatThrownBy(
-            () -> ProxyServer.bind(new ProxySettings("n", taken, null, PATIENT, PATIENT)))
+            () ->
+                ProxyServer.bind(
+                    new ProxySettings(
+                        "n", taken, Routing.forward(), Protocols.plain(PATIENT, PATIENT))))
         .isInstanceOf(BindException.class);
   }
 
   @Test
   void closingFreesThePortEvenBeforeTheStart() throws Exception {
     InetSocketAddress any = new InetSocketAddress(LOOPBACK, 0);
-    ProxyServer first = ProxyServer.bind(new ProxySettings("n", any, null, PATIENT, PATIENT));
+    ProxyServer first =
+        ProxyServer.bind(
+            new ProxySettings("n", any, Routing.forward(), Protocols.plain(PATIENT, PATIENT)));
     first.close();
-    ProxySettings same = new ProxySettings("n", first.address(), null, PATIENT, PATIENT);
+    ProxySettings same =
+        new ProxySettings(
+            "n", first.address(), Routing.forward(), Protocols.plain(PATIENT, PATIENT));
     assertThat(closing(ProxyServer.bind(same)).address()).isEqualTo(first.address());
   }
 

@@ -61,7 +61,10 @@ abstract class Scene {
   Wire start(URI site, Duration originTimeout) throws IOException {
     InetSocketAddress anyPort = new InetSocketAddress(LOOPBACK, 0);
     proxy =
-        closing(ProxyServer.bind(new ProxySettings("n1", anyPort, site, PATIENT, originTimeout)));
+        closing(
+            ProxyServer.bind(
+                new ProxySettings(
+                    "n1", anyPort, new Routing(site), Protocols.plain(PATIENT, originTimeout))));
     proxy.startWith(
         (request, loader, sink) -> {
           asked.add(request);

@@ -58,15 +58,11 @@ class SharingTest extends Scenario {
     assertThat(nodes).allSatisfy(node -> assertThat(node.report().queryTimeouts()).isZero());
   }
 
-  /** On a machine too busy to answer within the timeout, a node rightly goes to the origin. */
   @Test
-  void withTheDefaultTimeoutOnlyALateAnswerCostsACrowdAnotherOriginRequest() {
+  void aCrowdOnFreshNodesCostsOneOriginRequestWithTheDefaultTimeoutToo() {
     List<Node> nodes = group(Mode.REVERSE).withDefaultQueryTimeout().start(3);
 
-    long fetches = originRequestsForACrowdOn(nodes);
-
-    long timeouts = nodes.stream().mapToLong(node -> node.report().queryTimeouts()).sum();
-    assertThat(fetches).isBetween(1L, Math.min(nodes.size(), 1 + timeouts));
+    assertThat(originRequestsForACrowdOn(nodes)).isEqualTo(1);
   }
 
   @Test

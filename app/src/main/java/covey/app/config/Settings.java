@@ -4,10 +4,10 @@ import covey.cache.ByteSize;
 import covey.cluster.Lookup;
 import covey.cluster.NodeSettings;
 import java.net.InetSocketAddress;
-import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Every setting, defined once. Flags, variables, the file's keys and help all come from here. */
 public final class Settings {
@@ -29,14 +29,6 @@ public final class Settings {
   public static final Setting<InetSocketAddress> ADMIN =
       new Setting<>("admin", "HOST:PORT", "127.0.0.1:9090", Addresses::listener, "The admin port.");
 
-  public static final Setting<URI> ORIGIN =
-      new Setting<>(
-          "origin",
-          "URL",
-          null,
-          Values::origin,
-          "The site to stand in front of. Without it, the node is a forward proxy.");
-
   public static final Setting<ByteSize> MEMORY =
       new Setting<>(
           "memory",
@@ -44,18 +36,6 @@ public final class Settings {
           "256M",
           Values::memory,
           "The most to store, headers included; 4M or more.");
-
-  public static final Setting<Duration> CONNECT_TIMEOUT =
-      new Setting<>(
-          "connect-timeout",
-          "TIME",
-          "10s",
-          Values::duration,
-          "How long to wait for a connection to an origin.");
-
-  public static final Setting<Duration> ORIGIN_TIMEOUT =
-      new Setting<>(
-          "origin-timeout", "TIME", "60s", Values::duration, "How long an origin may stay silent.");
 
   public static final Setting<String> GROUP =
       new Setting<>("group", "NAME", "covey", Values::groupName, "The group to join.");
@@ -106,26 +86,18 @@ public final class Settings {
           "TIME",
           NodeSettings.DEFAULT_QUERY_TIMEOUT.toMillis() + "ms",
           Values::duration,
-          "The longest that a miss waits for the group's answer.");
+          "How long a miss waits for a silent group.");
 
   /** In the order that help lists them. */
   public static final List<Setting<?>> ALL =
-      List.of(
-          CONFIG,
-          NAME,
-          LISTEN,
-          ADMIN,
-          ORIGIN,
-          MEMORY,
-          CONNECT_TIMEOUT,
-          ORIGIN_TIMEOUT,
-          GROUP,
-          BIND,
-          GROUP_PORT,
-          PEERS,
-          DISCOVER_DNS,
-          LOOKUP,
-          QUERY_TIMEOUT);
+      Stream.of(
+              List.of(CONFIG, NAME, LISTEN, ADMIN),
+              RoutingSettings.ALL,
+              List.of(MEMORY),
+              ProtocolSettings.ALL,
+              List.of(GROUP, BIND, GROUP_PORT, PEERS, DISCOVER_DNS, LOOKUP, QUERY_TIMEOUT))
+          .<Setting<?>>flatMap(List::stream)
+          .toList();
 
   private Settings() {}
 }

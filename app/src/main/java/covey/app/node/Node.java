@@ -4,13 +4,17 @@ import covey.app.admin.AdminServer;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
+import covey.app.config.ProtocolSettings;
+import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
 import covey.cluster.CooperativeCache;
 import covey.cluster.NodeSettings;
 import covey.cluster.group.Member;
 import covey.cluster.transport.GroupSettings;
+import covey.proxy.Protocols;
 import covey.proxy.ProxyServer;
 import covey.proxy.ProxySettings;
+import covey.proxy.Routing;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -21,12 +25,19 @@ import java.util.List;
 /** A proxy, its admin port and its part in the group, started and stopped in the right order. */
 public final class Node implements AutoCloseable {
   private final Configuration config;
+  private final Routing routing;
   private final ProxyServer proxy;
   private final AdminServer admin;
   private final CooperativeCache cache;
 
-  private Node(Configuration config, ProxyServer proxy, AdminServer admin, CooperativeCache cache) {
+  private Node(
+      Configuration config,
+      Routing routing,
+      ProxyServer proxy,
+      AdminServer admin,
+      CooperativeCache cache) {
     this.config = config;
+    this.routing = routing;
     this.proxy = proxy;
     this.admin = admin;
     this.cache = cache;
@@ -40,11 +51,18 @@ public final class Node implements AutoCloseable {
    */
   public static Node start(Configuration config) throws ConfigException, IOException {
     GroupSettings group = GroupChoice.of(config);
+    Routing routing = RoutingSettings.of(config);
+    Protocols protocols = ProtocolSettings.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       ProxyServer proxy =
           Ports.bind(
-              config, Settings.LISTEN, address -> ProxyServer.bind(proxySettings(config, address)));
+              config,
+              Settings.LISTEN,
+              address ->
+                  ProxyServer.bind(
+                      new ProxySettings(
+                          name(config, address.getPort()), address, routing, protocols)));
       undo.push(proxy::close);
       AdminServer admin = Ports.bind(config, Settings.ADMIN, AdminServer::start);
       undo.push(admin::close);
@@ -61,19 +79,10 @@ public final class Node implements AutoCloseable {
       proxy.start(cache);
       admin.ready(group.name(), cache);
       undo.clear();
-      return new Node(config, proxy, admin, cache);
+      return new Node(config, routing, proxy, admin, cache);
     } finally {
       undo.forEach(Runnable::run);
     }
-  }
-
-  private static ProxySettings proxySettings(Configuration config, InetSocketAddress address) {
-    return new ProxySettings(
-        name(config, address.getPort()),
-        address,
-        config.find(Settings.ORIGIN).orElse(null),
-        config.get(Settings.CONNECT_TIMEOUT),
-        config.get(Settings.ORIGIN_TIMEOUT));
   }
 
   private static String name(Configuration config, int port) {
@@ -124,10 +133,7 @@ public final class Node implements AutoCloseable {
             url(
                 new InetSocketAddress(
                     config.get(Settings.LISTEN).getAddress(), proxy.address().getPort())),
-            config
-                .find(Settings.ORIGIN)
-                .map(origin -> "reverse proxy for " + origin)
-                .orElse("forward proxy"),
+            routing.describe(),
             url(
                 new InetSocketAddress(
                     config.get(Settings.ADMIN).getAddress(), admin.address().getPort())),

@@ -9,16 +9,21 @@ import java.time.Duration;
  *
  * <p>When a burst starves the nodes of CPU, answers are late rather than missing. Timing out then
  * would send every node to the origin at the worst moment. So while there is fresh evidence of such
- * slowness, a late timer here or a slow answer from anybody, the timeout is granted again. A member
- * that is dead or frozen gives no such evidence.
+ * slowness, a late timer here or a slow answer from anybody, the timeout is granted again. A burst
+ * starts without warning, so the first silence after a calm also gets a short grace. Once one has
+ * run out, a member that is dead or frozen costs no more than the timeout.
  */
 final class Patience {
   private static final long EVIDENCE_LASTS_NANOS = Duration.ofMillis(500).toNanos();
   private static final long LONGEST_WAIT_NANOS = Duration.ofSeconds(1).toNanos();
 
+  private static final long GRACE_NANOS = Duration.ofMillis(200).toNanos();
+  private static final long CALM_NANOS = Duration.ofSeconds(10).toNanos();
+
   private final Loop loop;
   private final Duration timeout;
   private long slowUntil;
+  private long calmFrom;
 
   Patience(Loop loop, Duration timeout) {
     this.loop = loop;
@@ -54,9 +59,13 @@ final class Patience {
 
     private void expire(long dueAt) {
       observe(dueAt);
-      if (loop.nanos() < slowUntil && loop.nanos() - startedAt < LONGEST_WAIT_NANOS) {
+      long now = loop.nanos();
+      long waited = now - startedAt;
+      if ((now < slowUntil && waited < LONGEST_WAIT_NANOS)
+          || (now >= calmFrom && waited < GRACE_NANOS)) {
         arm();
       } else {
+        calmFrom = now + CALM_NANOS;
         onTimeout.run();
       }
     }

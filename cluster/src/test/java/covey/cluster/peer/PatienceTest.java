@@ -28,7 +28,8 @@ class PatienceTest {
   }
 
   @Test
-  void promptAnswersFromOthersDoNotExcuseASilentMember() {
+  void onlyTheFirstSilenceGetsAGraceHoweverPromptlyOthersAnswer() {
+    assertThat(millisUntilTimeout()).isEqualTo(200);
     answerAfter(20, 1);
 
     assertThat(millisUntilTimeout()).isEqualTo(40);
