@@ -55,6 +55,14 @@ final class Delivery implements Sink.Done {
     add(() -> sink.fail(failure), true);
   }
 
+  void unsent(Failure failure) {
+    if (sink instanceof Fallback fallback) {
+      add(() -> fallback.unsent(failure), true);
+    } else {
+      fail(failure);
+    }
+  }
+
   /** Runs the action once the sink has taken all that is queued now. */
   void whenDrained(Runnable action) {
     add(action, false);

@@ -1,6 +1,7 @@
 package covey.proxy.origin;
 
 import covey.cache.message.Cancellable;
+import covey.cache.message.Failure;
 import covey.cache.message.Sink;
 import covey.proxy.route.Origin;
 import java.io.IOException;
@@ -70,7 +71,12 @@ final class Fetch implements Cancellable, Connections.Taker {
 
   @Override
   public void unreachable(Exception cause) {
-    delivery.fail(Failures.connecting(origin.authority(), cause));
+    Failure failure = Failures.connecting(origin.authority(), cause);
+    if (exchange == null) {
+      delivery.unsent(failure);
+    } else {
+      delivery.fail(failure);
+    }
   }
 
   @Override

@@ -36,7 +36,9 @@ public final class OriginClient implements AutoCloseable {
   }
 
   /**
-   * Does what {@link Loader#load} promises.
+   * Does what {@link Loader#load} promises. A {@code Host} among the request's fields replaces the
+   * origin's own, though TLS still verifies the origin's name. A sink that is a {@link Fallback}
+   * learns of a failure in which nothing was sent.
    *
    * @param hop this node's member of {@code Via}
    */
@@ -52,8 +54,9 @@ public final class OriginClient implements AutoCloseable {
       Route route, Request request, String hop, @Nullable RequestBody body) {
     // This constructor alone leaves the target unparsed.
     HttpRequest head = new BasicHttpRequest(request.method(), null, null, route.target());
-    head.addHeader("Host", route.origin().authority());
     Headers headers = request.headers();
+    String host = headers.first("Host");
+    head.addHeader("Host", host == null ? route.origin().authority() : host);
     for (int i = 0; i < headers.size(); i++) {
       if (!OWN_FIELDS.contains(headers.name(i))) {
         head.addHeader(headers.name(i), headers.value(i));
