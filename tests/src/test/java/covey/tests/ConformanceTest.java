@@ -1,0 +1,74 @@
+package covey.tests;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import covey.tests.harness.Mode;
+import covey.tests.harness.Node;
+import covey.tests.harness.Program;
+import covey.tests.harness.Scenario;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * The public HTTP caching test suite, {@code http-cache-tests}, which {@code tests/run} installs.
+ */
+class ConformanceTest extends Scenario {
+  private static final Path SUITE =
+      Path.of("target/suite/node_modules/http-cache-tests").toAbsolutePath();
+  private static final Path SCRIPTS = Path.of("conformance").toAbsolutePath();
+
+  /** These contradict RFC 9111, or expect an answer from an origin that has hung up. */
+  private static final Pattern LEFT_OUT =
+      Pattern.compile(
+          "age-parse-(nonnumeric|negative|float|prefix-twoline|dup-0|dup-0-twoline|dup-old)"
+              + "|stale-close-(must-revalidate|proxy-revalidate|no-cache|s-maxage=2)");
+
+  private record Result(String kind, String id, boolean passed, String why) {}
+
+  @ParameterizedTest(name = "on {0}")
+  @ValueSource(ints = {1, 2})
+  void passesNearlyAllWithRequestsGoingToTheNodesInTurn(int nodes) {
+    String javascript = Program.find("node", "nodejs");
+    assumeTrue(Files.isDirectory(SUITE), "http-cache-tests is not installed");
+    String site =
+        run(javascript, SCRIPTS + "/origin.mjs", SUITE.toString())
+            .awaitOutput("(http://[^/]+)/")
+            .group(1);
+    List<String> client =
+        new ArrayList<>(List.of(javascript, SCRIPTS + "/client.mjs", SUITE.toString()));
+    for (Node node :
+        group(Mode.REVERSE).set("origin", site).withDefaultQueryTimeout().start(nodes)) {
+      client.add(node.url().toString());
+    }
+
+    List<Result> results =
+        run(client.toArray(String[]::new))
+            .succeed()
+            .lines()
+            .map(line -> line.split("\t", -1))
+            .map(fields -> new Result(fields[0], fields[1], fields[2].equals("pass"), fields[3]))
+            .filter(result -> !LEFT_OUT.matcher(result.id).matches())
+            .toList();
+
+    assertScore(results, "required", 146, 0.95);
+    assertScore(results, "optimal", 86, 0.90);
+  }
+
+  private static void assertScore(List<Result> results, String kind, int count, double least) {
+    List<Result> all = results.stream().filter(result -> result.kind.equals(kind)).toList();
+    List<Result> failed = all.stream().filter(result -> !result.passed).toList();
+    System.out.printf("%s: %d of %d pass%n", kind, all.size() - failed.size(), all.size());
+    failed.forEach(result -> System.out.println("  " + result.id + ": " + result.why));
+
+    assertThat(all).hasSize(count);
+    assertThat(1 - (double) failed.size() / count)
+        .as("despite %s", failed)
+        .isGreaterThanOrEqualTo(least);
+  }
+}
