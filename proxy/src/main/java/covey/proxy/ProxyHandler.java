@@ -1,20 +1,23 @@
 package covey.proxy;
 
 import covey.cache.message.Headers;
-import covey.cache.message.Rules;
+import covey.proxy.failover.Failover;
+import covey.proxy.failover.HealthChecks;
 import covey.proxy.front.ClientBody;
-import covey.proxy.front.Connectors;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.RequestFields;
 import covey.proxy.front.ResponseFields;
 import covey.proxy.front.ResponseWriter;
 import covey.proxy.front.Tunnels;
 import covey.proxy.front.Via;
+import covey.proxy.front.WebSockets;
 import covey.proxy.origin.OriginClient;
+import covey.proxy.route.Plan;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.Route;
 import covey.proxy.route.Router;
 import org.eclipse.jetty.http.HttpMethod;
+import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -29,7 +32,9 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private final Router router;
   private final Service service;
   private final OriginClient origins;
+  private final WebSockets webSockets;
   private final @Nullable Tunnels tunnels;
+  private @Nullable HealthChecks checks;
 
   ProxyHandler(
       String name,
@@ -42,6 +47,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     this.router = router;
     this.service = service;
     this.origins = origins;
+    this.webSockets = new WebSockets(origins, fields);
     this.tunnels = tunnels;
     if (tunnels != null) {
       installBean(tunnels, true);
@@ -54,6 +60,25 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     if (tunnels != null) {
       tunnels.setServer(server);
     }
+  }
+
+  @Override
+  protected void doStart() throws Exception {
+    super.doStart();
+    String hop = via.received(HttpVersion.HTTP_1_1);
+    checks =
+        new HealthChecks(
+            getServer().getScheduler(),
+            (route, asked, sink) -> origins.fetch(route, asked, hop, null, sink));
+    router.probes().forEach(checks::start);
+  }
+
+  @Override
+  protected void doStop() throws Exception {
+    if (checks != null) {
+      checks.close();
+    }
+    super.doStop();
   }
 
   @Override
@@ -78,17 +103,32 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
 
   private void serve(Request request, Headers headers, Response response, Callback callback)
       throws Refusal {
-    String method = request.getMethod();
-    Route route = router.route(method, Connectors.rawTarget(request));
-    ClientBody body = ClientBody.of(request);
-    boolean reads = method.equals("GET") || method.equals("HEAD");
-    // The key cannot tell what a body would change in the answer.
-    Rules rules =
-        reads && body != null && body.length() != 0 ? route.rules().bypassing() : route.rules();
+    Plan plan = router.plan(new JettyArrival(request, headers));
     String hop = via.received(request.getConnectionMetaData().getHttpVersion());
+    if (WebSockets.isUpgrade(request)) {
+      Route route = plan.attempts().get(0).route();
+      webSockets.open(route, plan.outgoing(plan.request()).headers(), hop, response, callback);
+      return;
+    }
+    ClientBody body = ClientBody.of(request);
+    boolean hasBody = body != null && body.length() != 0;
     service.serve(
-        new covey.cache.message.Request(method, route.key(), headers, rules),
-        (asked, sink) -> origins.fetch(route, asked, hop, body, sink),
+        hasBody ? withBody(plan.request()) : plan.request(),
+        (asked, sink) ->
+            Failover.fetch(
+                plan,
+                asked,
+                hasBody,
+                (route, outgoing, answer) -> origins.fetch(route, outgoing, hop, body, answer),
+                sink),
         new ResponseWriter(response, callback, fields, body));
+  }
+
+  /** The key cannot tell what a body would change in the answer to a read. */
+  private static covey.cache.message.Request withBody(covey.cache.message.Request asked) {
+    return asked.isGet() || asked.isHead()
+        ? new covey.cache.message.Request(
+            asked.method(), asked.key(), asked.headers(), asked.rules().bypassing())
+        : asked;
   }
 }

@@ -1,21 +1,27 @@
 package covey.app.config;
 
+import covey.proxy.route.RouteSettings;
+import covey.proxy.route.Rule;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
-/** The settings that a YAML file gives. */
-final class ConfigFile {
-  private ConfigFile() {}
+/** What a YAML file gives: settings, and the lists that only a file can hold. */
+record ConfigFile(Map<Setting<?>, Given> settings, List<RouteSettings> routes, List<Rule> rules) {
+  static final ConfigFile NONE = new ConfigFile(Map.of(), List.of(), List.of());
 
   /** Adds what is wrong to {@code mistakes} and reads on, unless the file is not YAML at all. */
-  static Map<Setting<?>, Given> read(Path file, List<String> mistakes) throws ConfigException {
+  static ConfigFile read(Path file, List<String> mistakes) throws ConfigException {
     List<Setting<?>> settings =
         Settings.ALL.stream().filter(setting -> !setting.equals(Settings.CONFIG)).toList();
     Map<String, YamlValue> entries =
         YamlValue.parse(file.toString(), TextFile.read(file), mistakes)
-            .entries(settings.stream().map(Setting::key).toList());
+            .entries(
+                Stream.concat(settings.stream().map(Setting::key), Stream.of("routes", "rules"))
+                    .toList());
     Map<Setting<?>, Given> given = new HashMap<>();
     for (Setting<?> setting : settings) {
       YamlValue value = entries.get(setting.key());
@@ -24,6 +30,9 @@ final class ConfigFile {
             .ifPresent(text -> given.put(setting, new Given(text, value.source())));
       }
     }
-    return given;
+    return new ConfigFile(
+        given,
+        RouteSection.read(Optional.ofNullable(entries.get("routes"))),
+        RuleSection.read(Optional.ofNullable(entries.get("rules"))));
   }
 }

@@ -12,8 +12,10 @@ public final class Configuration {
   private record Value(Object parsed, String source, boolean given) {}
 
   private final Map<Setting<?>, Value> values;
+  private final ConfigFile file;
 
-  private Configuration(Map<Setting<?>, Value> values) {
+  private Configuration(Map<Setting<?>, Value> values, ConfigFile file) {
+    this.file = file;
     this.values = Map.copyOf(values);
   }
 
@@ -46,15 +48,15 @@ public final class Configuration {
       }
     }
     Map<Setting<?>, Value> overrides = parse(given, mistakes);
-    Value file = overrides.get(Settings.CONFIG);
-    if (file != null) {
-      values.putAll(parse(ConfigFile.read((Path) file.parsed(), mistakes), mistakes));
-    }
+    Value path = overrides.get(Settings.CONFIG);
+    ConfigFile file =
+        path == null ? ConfigFile.NONE : ConfigFile.read((Path) path.parsed(), mistakes);
+    values.putAll(parse(file.settings(), mistakes));
     values.putAll(overrides);
     if (!mistakes.isEmpty()) {
       throw new ConfigException(mistakes);
     }
-    return new Configuration(values);
+    return new Configuration(values, file);
   }
 
   private static Map<Setting<?>, Value> parse(Map<Setting<?>, Given> given, List<String> mistakes) {
@@ -76,6 +78,10 @@ public final class Configuration {
       }
     }
     return values;
+  }
+
+  ConfigFile file() {
+    return file;
   }
 
   /** The value of a setting that has a default. */

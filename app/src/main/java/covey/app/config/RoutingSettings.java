@@ -1,7 +1,9 @@
 package covey.app.config;
 
 import covey.proxy.Routing;
+import covey.proxy.route.Network;
 import java.net.URI;
+import java.util.Arrays;
 import java.util.List;
 
 /** The settings that say where requests go. */
@@ -12,13 +14,37 @@ public final class RoutingSettings {
           "URL",
           null,
           Values::origin,
-          "The site to stand in front of. Without it, the node is a forward proxy.");
+          "The site to stand in front of. Without it or routes, the node is a forward proxy.");
 
-  static final List<Setting<?>> ALL = List.of(ORIGIN);
+  public static final Setting<List<Network>> TRUSTED_PROXIES =
+      new Setting<>(
+          "trusted-proxies",
+          "NETWORK,...",
+          null,
+          text -> Arrays.stream(text.split("[,\\s]+")).map(Network::parse).toList(),
+          "Whose Forwarded and X-Forwarded-* fields the routes believe.");
+
+  static final List<Setting<?>> ALL = List.of(ORIGIN, TRUSTED_PROXIES);
 
   private RoutingSettings() {}
 
   public static Routing of(Configuration config) throws ConfigException {
-    return new Routing(config.find(ORIGIN).orElse(null));
+    ConfigFile file = config.file();
+    if (!file.routes().isEmpty()) {
+      if (config.isGiven(ORIGIN)) {
+        throw new ConfigException(
+            config.source(ORIGIN)
+                + ": cannot stand beside routes; make it a route with no host or path");
+      }
+      return Routing.by(
+          file.routes(), file.rules(), config.find(TRUSTED_PROXIES).orElse(List.of()));
+    }
+    if (config.isGiven(TRUSTED_PROXIES)) {
+      throw new ConfigException(config.source(TRUSTED_PROXIES) + ": has no effect without routes");
+    }
+    return config
+        .find(ORIGIN)
+        .map(origin -> Routing.to(origin, file.rules()))
+        .orElseGet(() -> Routing.forward(file.rules()));
   }
 }

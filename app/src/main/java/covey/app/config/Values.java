@@ -32,7 +32,19 @@ final class Values {
     return size;
   }
 
+  static boolean truth(String text) {
+    return switch (text.toLowerCase(Locale.ROOT)) {
+      case "true", "yes", "on" -> true;
+      case "false", "no", "off" -> false;
+      default -> throw refusal(text, "is neither true nor false");
+    };
+  }
+
   static Duration duration(String text) {
+    return duration(text, LONGEST_TIME);
+  }
+
+  static Duration duration(String text, Duration longest) {
     Matcher time = TIME.matcher(text.toLowerCase(Locale.ROOT));
     if (!time.matches()) {
       throw refusal(text, "is not a time with a unit, such as 40ms, 1.5s or 2m");
@@ -47,8 +59,8 @@ final class Values {
         };
     long millis =
         new BigDecimal(time.group(1)).multiply(BigDecimal.valueOf(unit.toMillis())).longValue();
-    if (millis < 1 || millis > LONGEST_TIME.toMillis()) {
-      throw refusal(text, "is not between 1ms and " + LONGEST_TIME.toDays() + "d");
+    if (millis < 1 || millis > longest.toMillis()) {
+      throw refusal(text, "is not between 1ms and " + longest.toDays() + "d");
     }
     return Duration.ofMillis(millis);
   }

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
@@ -74,9 +75,11 @@ final class YamlValue {
     String problem =
         line.matches("[^#\"']*\\s\\[[\\p{XDigit}:]*]:\\d.*")
             ? "put an IPv6 address in quotes"
-            : context.contains("single document")
-                ? "the file has a second document"
-                : e.getProblem();
+            : line.matches("[^#\"']*[\\s\\[,]\\*.*")
+                ? "put a pattern that starts with * in quotes"
+                : context.contains("single document")
+                    ? "the file has a second document"
+                    : e.getProblem();
     return file + ":" + (mark.getLine() + 1) + ": not valid YAML: " + problem;
   }
 
@@ -144,7 +147,39 @@ final class YamlValue {
             .collect(Collectors.joining(",")));
   }
 
-  private void note(String mistake) {
+  /** A list's items, or anything else as the only item. An empty list is a mistake. */
+  List<YamlValue> items() {
+    if (node == null || (node instanceof SequenceNode none && none.getValue().isEmpty())) {
+      note("needs a value");
+      return List.of();
+    }
+    return node instanceof SequenceNode list
+        ? list.getValue().stream()
+            .map(item -> new YamlValue(file, lineOf(item), path, item, mistakes))
+            .toList()
+        : List.of(this);
+  }
+
+  /** A single value, as read by a parser of the kind that a {@link Setting} has. */
+  <T> Optional<T> parsed(Function<String, T> parser) {
+    try {
+      return text().map(text -> parser.apply(text.replace('\u00a0', ' ').strip()));
+    } catch (IllegalArgumentException e) {
+      note(node == null ? "needs a value" : String.valueOf(e.getMessage()));
+      return Optional.empty();
+    }
+  }
+
+  int line() {
+    return line;
+  }
+
+  /** How many mistakes the whole file has shown so far. */
+  int mistakeCount() {
+    return mistakes.size();
+  }
+
+  void note(String mistake) {
     mistakes.add(source() + ": " + mistake);
   }
 

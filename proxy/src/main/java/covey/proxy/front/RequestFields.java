@@ -27,6 +27,13 @@ public final class RequestFields {
           HttpHeader.REFERER,
           HttpHeader.USER_AGENT);
 
+  private static final Set<HttpHeader> CLAIMS =
+      EnumSet.of(
+          HttpHeader.FORWARDED,
+          HttpHeader.X_FORWARDED_FOR,
+          HttpHeader.X_FORWARDED_HOST,
+          HttpHeader.X_FORWARDED_PROTO);
+
   private RequestFields() {}
 
   /** The end-to-end fields, less the framing, {@code Host}, and claims about earlier proxies. */
@@ -44,6 +51,17 @@ public final class RequestFields {
       }
     }
     return plain ? kept.build() : kept.build().endToEnd();
+  }
+
+  /** The claims about earlier proxies that a trusted one is believed in. */
+  public static Headers claims(HttpFields fields) {
+    Headers.Builder claims = new Headers.Builder(CLAIMS.size());
+    for (HttpField field : fields) {
+      if (CLAIMS.contains(field.getHeader())) {
+        claims.add(field.getName(), Objects.requireNonNullElse(field.getValue(), ""));
+      }
+    }
+    return claims.build();
   }
 
   /**

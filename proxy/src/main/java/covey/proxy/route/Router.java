@@ -1,7 +1,17 @@
 package covey.proxy.route;
 
-/** Decides, without any I/O, what the origin of a request is and what it is asked. */
+import java.util.List;
+
+/** Decides, without any I/O, where a request goes and what names it in the cache. Immutable. */
 public interface Router {
-  /** Takes the request target as the client sent it, one character for each byte. */
-  Route route(String method, String target) throws Refusal;
+  Plan plan(Arrival arrival) throws Refusal;
+
+  /** The keys of the object that a client gets at this URL. */
+  List<String> keys(String url) throws Refusal;
+
+  /** How the keys begin of all objects whose URLs begin like this. */
+  List<String> keyPrefixes(String urlPrefix) throws Refusal;
+
+  /** The health checks that somebody is to run. */
+  List<Probe> probes();
 }

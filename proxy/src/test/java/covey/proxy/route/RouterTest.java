@@ -3,16 +3,27 @@ package covey.proxy.route;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import covey.cache.message.Headers;
 import java.net.InetAddress;
 import java.net.URI;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RouterTest {
-  private final Router forward = new ForwardRouter();
-  private final Router below = new ReverseRouter(URI.create("https://Site.test:443/base/"));
+  private final ForwardRouter forward = new ForwardRouter();
+  private final Router below =
+      new DirectRouter(URI.create("https://Site.test:443/base/"), List.of());
+
+  private Route routeBelow(String method, String target) throws Refusal {
+    return below
+        .plan(new Asked(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
+        .attempts()
+        .get(0)
+        .route();
+  }
 
   @ParameterizedTest
   @CsvSource({
@@ -55,19 +66,29 @@ class RouterTest {
     "http://other.test/a, https://site.test/base/a"
   })
   void aReverseProxyAsksOnlyItsOrigin(String target, String key) throws Refusal {
-    assertThat(below.route("GET", target).key()).isEqualTo(key);
+    assertThat(routeBelow("GET", target).key()).isEqualTo(key);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"/..", "/../a", "/a/%2E.%2fb", "/..;x/a", "/..?q", "/a\\..\\b"})
+  @ValueSource(
+      strings = {
+        "/..",
+        "/../a",
+        "/a/%2E.%2fb",
+        "/..;x/a",
+        "/%252e%252e/a",
+        "/..%00/a",
+        "/..?q",
+        "/a\\..\\b"
+      })
   void aPathCannotClimbOutOfTheOriginsOwn(String target) {
-    assertThatThrownBy(() -> below.route("GET", target)).isInstanceOf(Refusal.class);
+    assertThatThrownBy(() -> routeBelow("GET", target)).isInstanceOf(Refusal.class);
   }
 
   @Test
   void onlyOptionsMayAskAboutTheWholeServer() throws Refusal {
-    assertThat(below.route("OPTIONS", "*").target()).isEqualTo("*");
-    assertThatThrownBy(() -> below.route("GET", "*")).isInstanceOf(Refusal.class);
+    assertThat(routeBelow("OPTIONS", "*").target()).isEqualTo("*");
+    assertThatThrownBy(() -> routeBelow("GET", "*")).isInstanceOf(Refusal.class);
   }
 
   @ParameterizedTest

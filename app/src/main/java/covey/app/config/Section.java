@@ -1,0 +1,31 @@
+package covey.app.config;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The keys of one mapping in the file. A bad value is noted as a mistake, and counts as absent. */
+final class Section {
+  private final Map<String, YamlValue> entries;
+
+  Section(YamlValue mapping, String... keys) {
+    entries = mapping.entries(List.of(keys));
+  }
+
+  Optional<YamlValue> find(String key) {
+    return Optional.ofNullable(entries.get(key));
+  }
+
+  <T> Optional<T> one(String key, Function<String, T> parser) {
+    return find(key).flatMap(value -> value.parsed(parser));
+  }
+
+  /** A list, or a single value that stands for a list of one. */
+  <T> List<T> many(String key, Function<String, T> parser) {
+    return find(key).stream()
+        .flatMap(value -> value.items().stream())
+        .flatMap(item -> item.parsed(parser).stream())
+        .toList();
+  }
+}

@@ -1,0 +1,50 @@
+package covey.proxy;
+
+import covey.cache.message.Headers;
+import covey.proxy.front.Connectors;
+import covey.proxy.front.RequestFields;
+import covey.proxy.route.Arrival;
+import covey.proxy.route.Refusal;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Objects;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+
+/** Jetty's request, as routing sees it. */
+record JettyArrival(Request request, Headers headers) implements Arrival {
+  @Override
+  public String method() {
+    return request.getMethod();
+  }
+
+  @Override
+  public String target() throws Refusal {
+    return Connectors.rawTarget(request);
+  }
+
+  @Override
+  public String authority() {
+    String host = request.getHeaders().get(HttpHeader.HOST);
+    return host != null
+        ? host
+        : Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
+  }
+
+  /** By the connection: the scheme in a request is the client's to choose. */
+  @Override
+  public boolean isSecure() {
+    return request.getConnectionMetaData().getConnection().getEndPoint().isSecure();
+  }
+
+  @Override
+  public InetAddress peer() {
+    return ((InetSocketAddress) request.getConnectionMetaData().getRemoteSocketAddress())
+        .getAddress();
+  }
+
+  @Override
+  public Headers claims() {
+    return RequestFields.claims(request.getHeaders());
+  }
+}

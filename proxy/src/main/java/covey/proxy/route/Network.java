@@ -1,0 +1,59 @@
+package covey.proxy.route;
+
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.Arrays;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A range of addresses, such as {@code 10.0.0.0/8}. */
+public final class Network {
+  private static final String OCTET = "(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
+  private static final Pattern FORM =
+      Pattern.compile(
+          "((?:" + OCTET + "\\.){3}" + OCTET + "|\\p{XDigit}*:[\\p{XDigit}:.]+)(?:/(\\d{1,3}))?");
+
+  private final byte[] address;
+  private final int bits;
+
+  private Network(byte[] address, int bits) {
+    this.address = address;
+    this.bits = bits;
+  }
+
+  /** Takes an address with an optional prefix length, and never looks a name up. */
+  public static Network parse(String text) {
+    String complaint = "'" + text + "' is not an address or a network, such as 10.0.0.0/8";
+    Matcher parts = FORM.matcher(text);
+    if (!parts.matches()) {
+      throw new IllegalArgumentException(complaint);
+    }
+    byte[] address;
+    try {
+      String literal = parts.group(1);
+      address =
+          InetAddress.getAllByName(literal.contains(":") ? "[" + literal + "]" : literal)[0]
+              .getAddress();
+    } catch (UnknownHostException e) {
+      throw new IllegalArgumentException(complaint, e);
+    }
+    int most = address.length * Byte.SIZE;
+    int bits = parts.group(2) == null ? most : Integer.parseInt(parts.group(2));
+    if (bits > most) {
+      throw new IllegalArgumentException(complaint);
+    }
+    return new Network(address, bits);
+  }
+
+  boolean contains(byte[] other) {
+    if (other.length != address.length) {
+      return false;
+    }
+    int at = Arrays.mismatch(address, other);
+    if (at < 0) {
+      return true;
+    }
+    int sameBits = Integer.numberOfLeadingZeros((address[at] ^ other[at]) << 24);
+    return at * Byte.SIZE + sameBits >= bits;
+  }
+}

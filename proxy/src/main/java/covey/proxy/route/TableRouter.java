@@ -1,0 +1,105 @@
+package covey.proxy.route;
+
+import covey.cache.message.Headers;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Chooses among routes: the most exact host first, and then the longest path. */
+public final class TableRouter implements Router {
+  /** The host is a name, the end of one from a dot on, or empty for all. */
+  private record Row(String host, Site site) {}
+
+  private final List<Site> sites;
+  private final Map<String, List<Row>> byName = new HashMap<>();
+  private final List<Row> wild = new ArrayList<>();
+  private final List<Network> trusted;
+
+  /** The rules apply on every route, before its own. */
+  public TableRouter(List<RouteSettings> routes, List<Rule> rules, List<Network> trusted) {
+    this.sites = routes.stream().map(route -> new Site(route, rules)).toList();
+    this.trusted = List.copyOf(trusted);
+    for (Site site : sites) {
+      for (String host : site.hosts().isEmpty() ? List.of("*") : site.hosts()) {
+        if (host.startsWith("*")) {
+          wild.add(new Row(host.substring(1), site));
+        } else {
+          byName.computeIfAbsent(host, name -> new ArrayList<>()).add(new Row(host, site));
+        }
+      }
+    }
+    Comparator<Row> order =
+        Comparator.<Row>comparingInt(row -> -row.host().length())
+            .thenComparingInt(row -> -row.site().path().length());
+    wild.sort(order);
+    byName.forEach(
+        (name, rows) -> {
+          rows.sort(order);
+          wild.stream().filter(row -> name.endsWith(row.host())).forEach(rows::add);
+        });
+  }
+
+  @Override
+  public Plan plan(Arrival arrival) throws Refusal {
+    Client client = Client.of(arrival, trusted);
+    String target = Targets.local(arrival.method(), arrival.target());
+    String host = client.host();
+    return find(host, target).plan(arrival, client, host, target);
+  }
+
+  private Site find(String host, String target) throws Refusal {
+    boolean known = false;
+    for (Row row : byName.getOrDefault(host, wild)) {
+      if (host.endsWith(row.host())) {
+        String path = row.site().path();
+        if (path.isEmpty() || Targets.isBelow(path, target)) {
+          return row.site();
+        }
+        known = true;
+      }
+    }
+    throw known
+        ? new Refusal(404, "No route serves this path.")
+        : new Refusal(421, "No route serves the host '" + host + "'.");
+  }
+
+  @Override
+  public List<String> keys(String url) throws Refusal {
+    AbsoluteTarget asked = AbsoluteTarget.parse(url);
+    String host = hostOf(asked);
+    Site site = find(host, asked.rest());
+    return site.keys(asked.origin(), site.rule(host, asked.rest(), Headers.EMPTY).target());
+  }
+
+  @Override
+  public List<String> keyPrefixes(String urlPrefix) throws Refusal {
+    AbsoluteTarget asked = AbsoluteTarget.parse(urlPrefix);
+    String host = hostOf(asked);
+    List<String> prefixes = new ArrayList<>();
+    for (Row row : byName.getOrDefault(host, wild)) {
+      String path = row.site().path();
+      boolean covers = Targets.isBelow(path, asked.rest());
+      if (host.endsWith(row.host()) && (covers || path.startsWith(asked.rest()))) {
+        prefixes.addAll(row.site().keys(asked.origin(), asked.rest()));
+        if (covers && !path.equals(asked.rest())) {
+          break;
+        }
+      }
+    }
+    if (prefixes.isEmpty()) {
+      throw new Refusal(404, "No route serves a URL that begins like this.");
+    }
+    return prefixes;
+  }
+
+  private static String hostOf(AbsoluteTarget url) {
+    return new Client(url.origin().scheme(), url.origin().authority(), Headers.EMPTY).host();
+  }
+
+  @Override
+  public List<Probe> probes() {
+    return sites.stream().flatMap(site -> site.probes().stream()).toList();
+  }
+}
