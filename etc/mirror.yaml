@@ -10,8 +10,11 @@ memory: 8G
 group: mirror
 
 rules:
-  # Builds go on while a repository is down.
-  - stale-if-unreachable: 7d
+  # After its lifetime a copy is revalidated, not fetched again. A 404 is kept as long, so a longer
+  # default would hide new releases.
+  - default-ttl: 10m
+    # Builds go on while a repository is down.
+    stale-if-unreachable: 7d
 
 routes:
   # No npm package's name starts with an underscore.
@@ -19,15 +22,13 @@ routes:
     strip-path: true
     origin: https://maven.example.org/repository
     rules:
-      - default-ttl: 365d
+      # Maven says no-cache in every request.
+      - ignore-reload: true
       - path: ["*/maven-metadata.xml*", "*-SNAPSHOT/*"]
-        default-ttl: 5m
-        max-ttl: 5m
+        max-ttl: 1m
 
   - origin: https://npm.example.org
     rules:
-      - default-ttl: 5m
-      - path: "*/-/*.tgz"
-        default-ttl: 365d
+      # Signing in, searches and audits.
       - path: /-/*
         bypass: true

@@ -9,7 +9,7 @@ rules:
     bypass: true
   # A package's name holds its version, so its bytes never change.
   - path: ["*.deb", "*.rpm"]
-    default-ttl: 30d
+    default-ttl: 1h
   # The lists of packages do.
   - path: ["*/InRelease", "*/Release", "*/repomd.xml"]
     max-ttl: 1m

@@ -21,7 +21,7 @@ routes:
       - path: /shop/*
         bypass-cookies: [session]
       - path: /static/*
-        default-ttl: 7d
+        default-ttl: 1h
 
   # /api/users here is /v2/users there.
   - host: [www.example.org, example.org]

@@ -10,6 +10,10 @@ import org.jspecify.annotations.Nullable;
 /** Routing without a table. The key is the URL that the origin is asked. */
 public final class DirectRouter implements Router {
   private record Direct(Request request, Route route) implements Plan {
+    Direct(String method, Headers headers, Route route) {
+      this(new Request(method, route.key(), headers, route.rules()), route);
+    }
+
     @Override
     public List<Attempt> attempts() {
       return List.of(new Attempt(route, null));
@@ -30,37 +34,36 @@ public final class DirectRouter implements Router {
   public Plan plan(Arrival arrival) throws Refusal {
     String host =
         site == null || book.rules().isEmpty() ? "" : Client.of(arrival, List.of()).host();
-    Route route = route(book, arrival.method(), host, arrival.target(), arrival.headers());
-    return new Direct(
-        new Request(arrival.method(), route.key(), arrival.headers(), route.rules()), route);
+    return plan(book, arrival.method(), host, arrival.target(), arrival.headers());
   }
 
-  private Route route(RuleBook rules, String method, String host, String target, Headers headers)
+  private Plan plan(RuleBook rules, String method, String host, String target, Headers headers)
       throws Refusal {
     if (site == null) {
       Route asked = forward.route(method, target);
       String named = new Client("http", asked.origin().authority(), Headers.EMPTY).host();
       RuleBook.Ruling ruling = rules.apply(named, asked.target(), headers);
-      return new Route(asked.origin(), ruling.target(), ruling.rules());
+      return new Direct(
+          method, ruling.headers(), new Route(asked.origin(), ruling.target(), ruling.rules()));
     }
     String local = Targets.local(method, target);
     if (!site.base().isEmpty()) {
       Targets.requireNoClimb(local);
     }
     RuleBook.Ruling ruling = rules.apply(host, local, headers);
-    return site.route(ruling.target(), ruling.rules());
+    return new Direct(method, ruling.headers(), site.route(ruling.target(), ruling.rules()));
   }
 
   @Override
   public List<String> keys(String url) throws Refusal {
     String host = AbsoluteTarget.parse(url).origin().host();
-    return List.of(route(book, "GET", host, url, Headers.EMPTY).key());
+    return List.of(plan(book, "GET", host, url, Headers.EMPTY).request().key());
   }
 
   @Override
   public List<String> keyPrefixes(String urlPrefix) throws Refusal {
     RuleBook none = new RuleBook(book.start(), List.of());
-    return List.of(route(none, "GET", "", urlPrefix, Headers.EMPTY).key());
+    return List.of(plan(none, "GET", "", urlPrefix, Headers.EMPTY).request().key());
   }
 
   @Override

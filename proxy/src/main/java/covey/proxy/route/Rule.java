@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hosts in lower case; empty for all
  * @param paths empty for all
+ * @param ignoreReload remove the client's {@code Cache-Control} and {@code Pragma}
  * @param dropQuery the names of query parameters that neither the key nor the origin gets
  * @param bypassCookies the names of cookies with which a request passes the cache by
  */
@@ -20,6 +21,7 @@ public record Rule(
     List<Glob> paths,
     @Nullable Boolean bypass,
     @Nullable Boolean shareCookies,
+    @Nullable Boolean ignoreReload,
     @Nullable Duration defaultLifetime,
     @Nullable Duration leastLifetime,
     @Nullable Duration greatestLifetime,

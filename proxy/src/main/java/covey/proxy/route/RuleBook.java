@@ -3,31 +3,38 @@ package covey.proxy.route;
 import covey.cache.message.Headers;
 import covey.cache.message.Rules;
 import java.util.List;
+import java.util.Objects;
 
 /** Rules in their order. Each one that covers a URL applies, a later over an earlier. */
 record RuleBook(Rules start, List<Rule> rules) {
-  /** How a request is cached, and its target less the dropped parameters. */
-  record Ruling(Rules rules, String target) {}
+  /** How a request is cached, and what is left of its target and its fields. */
+  record Ruling(Rules rules, String target, Headers headers) {}
 
   Ruling apply(String host, String target, Headers headers) {
     if (rules.isEmpty()) {
-      return new Ruling(start, target);
+      return new Ruling(start, target, headers);
     }
     if (Targets.climbs(target)) {
       // The origin may take /static/../account for a page that other rules cover.
-      return new Ruling(start.bypassing(), target);
+      return new Ruling(start.bypassing(), target, headers);
     }
     String path = Targets.plainPath(target);
     Rules result = start;
     String kept = target;
     boolean personal = false;
+    boolean ignoreReload = false;
     for (Rule rule : rules) {
       if (rule.covers(host, path)) {
         result = rule.over(result);
         kept = rule.withoutDropped(kept);
+        ignoreReload = Objects.requireNonNullElse(rule.ignoreReload(), ignoreReload);
         personal = personal || rule.findsCookieIn(headers);
       }
     }
-    return new Ruling(personal ? result.bypassing() : result, kept);
+    if (personal || result.bypass()) {
+      return new Ruling(result.bypassing(), kept, headers);
+    }
+    return new Ruling(
+        result, kept, ignoreReload ? headers.without("Cache-Control").without("Pragma") : headers);
   }
 }

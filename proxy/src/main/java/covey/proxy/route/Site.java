@@ -74,7 +74,7 @@ final class Site {
     }
     RuleBook.Ruling ruling = rule(host, target, arrival.headers());
     String authority = tellsHost ? checked(client).authority() : "route";
-    Headers headers = arrival.headers();
+    Headers headers = ruling.headers();
     if (tellsAddress) {
       // The address is not in the key, so Vary must be able to see it.
       headers = headers.plus(forwarding(client.chain(arrival.peer()), client.scheme(), authority));

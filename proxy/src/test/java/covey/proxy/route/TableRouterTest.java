@@ -189,6 +189,7 @@ class TableRouterTest {
             null,
             null,
             null,
+            null,
             List.of(),
             List.of());
     RuleBook.Ruling ruling =
