@@ -47,6 +47,13 @@ sealed interface Verdict {
       return new Useless();
     }
     Receipt.Split split = receipt.read(status, response.headers(), response.length(), version);
+    Head continued = question.continued();
+    if (continued != null
+        && !split.head().hasLength()
+        && continued.identity().isSameAs(split.head().identity())) {
+      // Clients have been promised the known length, so a body that ends sooner is broken.
+      split = new Receipt.Split(split.head().withLength(continued.length()), split.personal());
+    }
     Head head = split.head();
     return head.isShareable() && !receipt.request().isHead()
         ? new Share(split, head.body())

@@ -129,8 +129,13 @@ public final class Flight {
     }
   }
 
-  /** The head has come. */
+  /** The head has come. Without room for a window, all who still can are sent on their own. */
   public void begin(Answer found) {
+    if (!table.hasRoomFor(found.extent().length())
+        && waiters.stream().noneMatch(Waiter::isCommitted)) {
+      abandon(Setback.ON_YOUR_OWN);
+      return;
+    }
     Head head =
         intake.identify(found.head(), found.extent(), want, want.pinned() == null ? null : known);
     Answer identified = found.with(head);

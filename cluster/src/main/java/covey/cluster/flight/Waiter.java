@@ -7,6 +7,11 @@ public interface Waiter {
 
   void missed(Flight flight, Setback setback);
 
+  /** Whether a response has begun that only this flight can complete. */
+  default boolean isCommitted() {
+    return false;
+  }
+
   /** The flight has turned to a peer. A waiter that is itself a peer must leave. */
   default void diverted(Flight flight) {}
 }

@@ -124,6 +124,11 @@ final class Delivery implements Waiter {
     }
   }
 
+  @Override
+  public boolean isCommitted() {
+    return outlet.hasBegun();
+  }
+
   private void proceed() {
     busy = false;
     pump();

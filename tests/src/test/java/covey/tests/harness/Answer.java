@@ -30,7 +30,8 @@ final class Answer {
     if (status == 200 && !etag.isEmpty()) {
       if (request.header("If-None-Match").contains(etag)) {
         status = 304;
-      } else if (List.of("", etag).contains(request.header("If-Range"))) {
+      } else if (!fields.contains("Accept-Ranges: none")
+          && List.of("", etag).contains(request.header("If-Range"))) {
         narrowTo(RANGE.matcher(request.header("Range")));
       }
     }

@@ -55,6 +55,11 @@ public final class Response {
     return read(Integer.MAX_VALUE);
   }
 
+  /** The unread part of a body that is too large to keep. */
+  public InputStream stream() {
+    return body;
+  }
+
   public byte[] body() {
     return finish().received.toByteArray();
   }

@@ -1,0 +1,82 @@
+package covey.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import covey.cache.ByteSize;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Fetching the rest of a body is held to the same limits as fetching its start. */
+class ContinuationTest extends Scene {
+  @BeforeEach
+  void start() {
+    startThree(Lookup.MULTICAST);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aBurstOfStalledClientsOfPartlyStoredObjectsKeepsToTheBudget(boolean throughAPeer) {
+    List<Page> pages = IntStream.range(0, 150).mapToObj(i -> site.page(800_000)).toList();
+    CooperativeCache roomy = addRoomy();
+    for (Page page : pages) {
+      if (throughAPeer) {
+        get(roomy, page);
+      } else {
+        get(roomy, page, "Range", "bytes=799999-");
+      }
+    }
+    CooperativeCache asked = throughAPeer ? a : roomy;
+
+    List<Visit> visits = pages.stream().map(page -> begin(asked, page).stall()).toList();
+    pass(5);
+
+    assertThat(asked.engine().flights.used()).isLessThan(ByteSize.mebibytes(80).bytes());
+    visits.forEach(Visit::resume);
+    for (int i = 0; i < pages.size(); i++) {
+      assertBody(finish(visits.get(i)), pages.get(i).body());
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aRestThatEndsShortOfTheLengthPromisedBreaksTheResponse(boolean throughAPeer) {
+    Page page = site.page(LARGE);
+    get(a, page, "Range", "bytes=0-9");
+    page.ranges = false;
+    page.chunked = true;
+    page.size = LARGE / 2;
+
+    assertThat(get(throughAPeer ? b : a, page).failure).isNotNull();
+  }
+
+  @Test
+  void aRestThatComesWholeAndWithoutALengthCompletesTheCopy() {
+    Page page = site.page(LARGE);
+    get(a, page, "Range", "bytes=0-9");
+    page.ranges = false;
+    page.chunked = true;
+
+    assertBody(get(a, page), page.body());
+    assertBody(get(b, page), page.body());
+    assertThat(site.requests).hasSize(2);
+  }
+
+  private CooperativeCache addRoomy() {
+    CooperativeCache node =
+        group.add(
+            new NodeSettings(
+                "roomy",
+                "",
+                "",
+                ByteSize.mebibytes(160),
+                lookup,
+                NodeSettings.DEFAULT_QUERY_TIMEOUT));
+    nodes.add(node);
+    pass(5);
+    return node;
+  }
+}
