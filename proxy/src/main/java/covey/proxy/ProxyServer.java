@@ -3,32 +3,45 @@ package covey.proxy;
 import covey.cluster.CooperativeCache;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.Refusals;
+import covey.proxy.front.ResponseWriter;
 import covey.proxy.front.Tunnels;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Resolver;
 import covey.proxy.route.Reach;
 import covey.proxy.route.Router;
+import covey.proxy.tls.Certificates;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Optional;
+import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.jspecify.annotations.Nullable;
 
-/** A forward or reverse proxy on one port. It is bound first, and serves once it has a cache. */
+/**
+ * A forward or reverse proxy on a plain port and perhaps a TLS one. It is bound first, and serves
+ * once it has a cache.
+ */
 public final class ProxyServer implements AutoCloseable {
+  private static final Duration CERTIFICATE_CHECKS = Duration.ofSeconds(1);
+
   private final ProxySettings settings;
   private final Router router;
   private final Server server;
-  private final ServerConnector connector;
   private final InetSocketAddress address;
+  private Reach reach;
+  private @Nullable InetSocketAddress tlsAddress;
+  private @Nullable Certificates certificates;
 
   private ProxyServer(ProxySettings settings, Router router, ServerConnector connector) {
     this.settings = settings;
     this.router = router;
     this.server = connector.getServer();
-    this.connector = connector;
     this.address = new InetSocketAddress(settings.listen().getAddress(), connector.getLocalPort());
+    this.reach = settings.routing().isForward() ? Reach.of(address.getAddress()) : Reach.ANYWHERE;
   }
 
   /**
@@ -42,7 +55,42 @@ public final class ProxyServer implements AutoCloseable {
     threads.setName("covey-proxy");
     threads.setReservedThreads(0);
     Server server = new Server(threads);
-    return new ProxyServer(settings, router, Connectors.open(server, settings.listen()));
+    return new ProxyServer(
+        settings,
+        router,
+        Connectors.open(server, settings.listen(), !settings.routing().isForward()));
+  }
+
+  /**
+   * Takes a port for TLS as well, before {@link #start}, and returns its address.
+   *
+   * @throws BindException if the port is taken, or the address is not this machine's
+   */
+  public InetSocketAddress bindTls(InetSocketAddress listen, Certificates shown)
+      throws IOException {
+    boolean forward = settings.routing().isForward();
+    ServerConnector connector = Connectors.openTls(server, listen, shown.context(), !forward);
+    certificates = shown;
+    if (forward && reach == Reach.ANYWHERE) {
+      reach = Reach.of(listen.getAddress());
+    }
+    tlsAddress = new InetSocketAddress(listen.getAddress(), connector.getLocalPort());
+    return tlsAddress;
+  }
+
+  public Optional<InetSocketAddress> tlsAddress() {
+    return Optional.ofNullable(tlsAddress);
+  }
+
+  private void watch(Certificates shown) {
+    server
+        .getScheduler()
+        .schedule(
+            () -> {
+              watch(shown);
+              shown.refresh();
+            },
+            CERTIFICATE_CHECKS);
   }
 
   /** Where it listens, with the port that was chosen if any would do. */
@@ -58,10 +106,15 @@ public final class ProxyServer implements AutoCloseable {
 
   void startWith(Service service) throws IOException {
     boolean forward = settings.routing().isForward();
-    Resolver resolver = new Resolver(forward ? Reach.of(address.getAddress()) : Reach.ANYWHERE);
+    Protocols protocols = settings.protocols();
+    Resolver resolver = new Resolver(reach);
     OriginClient origins =
         new OriginClient(
-            resolver, settings.protocols().connectTimeout(), settings.protocols().originTimeout());
+            resolver,
+            protocols.connectTimeout(),
+            protocols.originTimeout(),
+            protocols.trust()::context,
+            protocols.parent());
     server.addEventListener(
         new LifeCycle.Listener() {
           @Override
@@ -70,15 +123,39 @@ public final class ProxyServer implements AutoCloseable {
             resolver.close();
           }
         });
-    Tunnels tunnels = forward ? new Tunnels(resolver, settings.protocols().connectTimeout()) : null;
-    server.setHandler(new ProxyHandler(settings.name(), router, service, origins, tunnels));
+    Tunnels tunnels =
+        forward
+            ? new Tunnels(
+                resolver, protocols.connectTimeout(), protocols.parent() == null ? null : origins)
+            : null;
+    server.setHandler(
+        new ProxyHandler(settings.name(), router, attentive(service), origins, tunnels));
     server.setErrorHandler(Refusals::answerJetty);
     try {
       server.start();
+      if (certificates != null) {
+        watch(certificates);
+      }
     } catch (Exception e) {
       close();
       throw new IOException("cannot start the proxy: " + e.getMessage(), e);
     }
+  }
+
+  /**
+   * A request that the cache passes straight on is given up with its client. A write is not: its
+   * answer tells the cache what to drop.
+   */
+  private static Service attentive(Service service) {
+    return (request, loader, sink) -> {
+      boolean alone = request.rules().bypass() || !(request.isGet() || request.isHead());
+      service.serve(
+          request,
+          alone && request.isSafe() && sink instanceof ResponseWriter client
+              ? client.tied(loader)
+              : loader,
+          sink);
+    };
   }
 
   /** Frees the port, and breaks off what is under way. */
@@ -87,7 +164,9 @@ public final class ProxyServer implements AutoCloseable {
     try {
       LifeCycle.stop(server);
     } finally {
-      connector.close();
+      for (Connector connector : server.getConnectors()) {
+        ((ServerConnector) connector).close();
+      }
     }
   }
 }

@@ -1,8 +1,18 @@
 package covey.app.config;
 
 import covey.proxy.Protocols;
+import covey.proxy.origin.Parent;
+import covey.proxy.tls.Certificates;
+import covey.proxy.tls.KeyFiles;
+import covey.proxy.tls.Trust;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** The settings for connections to clients and origins. */
 public final class ProtocolSettings {
@@ -18,11 +28,93 @@ public final class ProtocolSettings {
       new Setting<>(
           "origin-timeout", "TIME", "60s", Values::duration, "How long an origin may stay silent.");
 
-  static final List<Setting<?>> ALL = List.of(CONNECT_TIMEOUT, ORIGIN_TIMEOUT);
+  public static final Setting<InetSocketAddress> TLS_LISTEN =
+      new Setting<>(
+          "tls-listen", "HOST:PORT", null, Addresses::listener, "Where clients connect with TLS.");
+
+  static final Setting<List<Path>> TLS_CERT =
+      new Setting<>(
+          "tls-cert",
+          "FILE,...",
+          null,
+          ProtocolSettings::files,
+          "PEM certificates with their chains, chosen by the name that a client asks for.");
+
+  static final Setting<List<Path>> TLS_KEY =
+      new Setting<>(
+          "tls-key",
+          "FILE,...",
+          null,
+          ProtocolSettings::files,
+          "Their PEM keys, in the same order. Default: in the certificates' files.");
+
+  static final Setting<List<Path>> ORIGIN_CA =
+      new Setting<>(
+          "origin-ca",
+          "FILE,...",
+          null,
+          ProtocolSettings::files,
+          "PEM certificates to trust for origins, beside the JVM's.");
+
+  public static final Setting<Parent> PARENT =
+      new Setting<>(
+          "parent", "URL", null, Parent::parse, "A proxy through which to reach every origin.");
+
+  static final List<Setting<?>> ALL =
+      List.of(TLS_LISTEN, TLS_CERT, TLS_KEY, ORIGIN_CA, PARENT, CONNECT_TIMEOUT, ORIGIN_TIMEOUT);
 
   private ProtocolSettings() {}
 
+  private static List<Path> files(String text) {
+    List<String> names = Arrays.stream(text.split(",", -1)).map(String::strip).toList();
+    if (names.contains("")) {
+      throw Values.refusal(text, "is not a list of files, such as a.pem,b.pem");
+    }
+    return names.stream().map(Path::of).toList();
+  }
+
   public static Protocols of(Configuration config) throws ConfigException {
-    return new Protocols(config.get(CONNECT_TIMEOUT), config.get(ORIGIN_TIMEOUT));
+    try {
+      return new Protocols(
+          config.get(CONNECT_TIMEOUT),
+          config.get(ORIGIN_TIMEOUT),
+          Trust.systemAnd(config.find(ORIGIN_CA).orElse(List.of())),
+          config.find(PARENT).orElse(null));
+    } catch (IOException e) {
+      throw mistake(config, ORIGIN_CA, String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** What to show on the TLS port; empty if there is none. */
+  public static Optional<Certificates> certificates(Configuration config) throws ConfigException {
+    if (config.find(TLS_LISTEN).isEmpty()) {
+      for (Setting<?> setting : List.of(TLS_CERT, TLS_KEY)) {
+        if (config.isGiven(setting)) {
+          throw mistake(config, setting, "needs tls-listen, such as 0.0.0.0:8443");
+        }
+      }
+      return Optional.empty();
+    }
+    List<Path> chains =
+        config
+            .find(TLS_CERT)
+            .orElseThrow(() -> mistake(config, TLS_LISTEN, "needs tls-cert, a PEM certificate"));
+    List<Path> keys = config.find(TLS_KEY).orElse(chains);
+    if (keys.size() != chains.size()) {
+      throw mistake(config, TLS_KEY, "needs one file for each of tls-cert, in the same order");
+    }
+    try {
+      return Optional.of(
+          Certificates.read(
+              IntStream.range(0, keys.size())
+                  .mapToObj(i -> new KeyFiles(chains.get(i), keys.get(i)))
+                  .toList()));
+    } catch (IOException e) {
+      throw mistake(config, TLS_CERT, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static ConfigException mistake(Configuration config, Setting<?> setting, String what) {
+    return new ConfigException(config.source(setting) + ": " + what);
   }
 }

@@ -15,12 +15,14 @@ import covey.proxy.Protocols;
 import covey.proxy.ProxyServer;
 import covey.proxy.ProxySettings;
 import covey.proxy.Routing;
+import covey.proxy.tls.Certificates;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 
 /** A proxy, its admin port and its part in the group, started and stopped in the right order. */
 public final class Node implements AutoCloseable {
@@ -53,6 +55,7 @@ public final class Node implements AutoCloseable {
     GroupSettings group = GroupChoice.of(config);
     Routing routing = RoutingSettings.of(config);
     Protocols protocols = ProtocolSettings.of(config);
+    Optional<Certificates> certificates = ProtocolSettings.certificates(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       ProxyServer proxy =
@@ -64,6 +67,12 @@ public final class Node implements AutoCloseable {
                       new ProxySettings(
                           name(config, address.getPort()), address, routing, protocols)));
       undo.push(proxy::close);
+      if (certificates.isPresent()) {
+        Ports.bind(
+            config,
+            ProtocolSettings.TLS_LISTEN,
+            address -> proxy.bindTls(address, certificates.get()));
+      }
       AdminServer admin = Ports.bind(config, Settings.ADMIN, AdminServer::start);
       undo.push(admin::close);
       NodeSettings settings =
@@ -122,7 +131,7 @@ public final class Node implements AutoCloseable {
             .toList();
     return """
         Covey node %s is ready.
-          listen  %s (%s)
+          listen  %s (%s)%s
           admin   %s
           memory  %s
           group   %s (%s)
@@ -133,7 +142,15 @@ public final class Node implements AutoCloseable {
             url(
                 new InetSocketAddress(
                     config.get(Settings.LISTEN).getAddress(), proxy.address().getPort())),
-            routing.describe(),
+            routing.describe()
+                + config
+                    .find(ProtocolSettings.PARENT)
+                    .map(parent -> ", through " + parent)
+                    .orElse(""),
+            proxy
+                .tlsAddress()
+                .map(tls -> "\n  tls     https://" + Addresses.format(tls))
+                .orElse(""),
             url(
                 new InetSocketAddress(
                     config.get(Settings.ADMIN).getAddress(), admin.address().getPort())),

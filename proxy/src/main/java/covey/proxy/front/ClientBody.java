@@ -9,6 +9,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.util.BufferUtil;
 import org.eclipse.jetty.util.thread.Invocable;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +22,7 @@ public final class ClientBody implements RequestBody {
   private final long length;
   private volatile boolean ended;
   private boolean closed;
+  private Content.@Nullable Chunk peeked;
 
   /** What to do when the read that is under way ends; null if none is. */
   private @Nullable Runnable waiter;
@@ -36,6 +38,9 @@ public final class ClientBody implements RequestBody {
     HttpFields fields = request.getHeaders();
     if (!fields.contains(HttpHeader.TRANSFER_ENCODING)) {
       long length = fields.getLongField(HttpHeader.CONTENT_LENGTH);
+      if (length < 0 && request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_2) {
+        return undeclared(request);
+      }
       return length < 0 ? null : new ClientBody(request, length);
     }
     String codings = String.join(",", fields.getValuesList(HttpHeader.TRANSFER_ENCODING));
@@ -44,6 +49,21 @@ public final class ClientBody implements RequestBody {
       throw new Refusal(400, "The only Transfer-Encoding allowed is chunked, in HTTP/1.1.");
     }
     return new ClientBody(request, UNKNOWN_LENGTH);
+  }
+
+  /** In HTTP/2 a body needs no field: there is one unless the stream has ended with its head. */
+  private static @Nullable ClientBody undeclared(Request request) {
+    Content.Chunk first = request.read();
+    ClientBody body = new ClientBody(request, UNKNOWN_LENGTH);
+    if (first == null || Content.Chunk.isFailure(first)) {
+      body.peeked = first;
+      return body;
+    }
+    ByteBuffer bytes = BufferUtil.copy(first.getByteBuffer());
+    boolean last = first.isLast();
+    first.release();
+    body.peeked = Content.Chunk.from(bytes, last);
+    return last && !bytes.hasRemaining() ? null : body;
   }
 
   @Override
@@ -61,7 +81,8 @@ public final class ClientBody implements RequestBody {
     if (closed) {
       throw new IOException("the client's exchange has ended");
     }
-    Content.Chunk chunk = request.read();
+    Content.Chunk chunk = peeked == null ? request.read() : peeked;
+    peeked = null;
     if (chunk == null) {
       waiter = whenMore;
       request.demand(Invocable.from(Invocable.InvocationType.NON_BLOCKING, this::readable));

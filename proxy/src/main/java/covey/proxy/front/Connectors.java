@@ -8,18 +8,25 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.regex.Pattern;
+import javax.net.ssl.SSLContext;
+import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http2.HTTP2Cipher;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.server.internal.HttpConnection;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
 
 /**
  * Listening ports, set up so that Jetty adds nothing to a message. Its one change is to give the
@@ -30,24 +37,56 @@ public final class Connectors {
   private static final int MOST_SELECTORS = 64;
   private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
   private static final char UNDECODABLE = 0xFFFD;
+  private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
 
   private Connectors() {}
 
   /** Binds a plain HTTP/1.1 port, and adds it to the server. */
   public static ServerConnector open(Server server, InetSocketAddress address) throws IOException {
-    HttpConnectionFactory http =
-        new HttpConnectionFactory(configuration()) {
-          @Override
-          public Connection newConnection(Connector connector, EndPoint endPoint) {
-            return configure(
-                new RawConnection(getHttpConfiguration(), connector, endPoint),
-                connector,
-                endPoint);
-          }
-        };
+    return open(server, address, false);
+  }
+
+  /** The same, perhaps with HTTP/2 as well. */
+  public static ServerConnector open(Server server, InetSocketAddress address, boolean http2)
+      throws IOException {
+    return http2
+        ? bind(server, address, http1(), Http2.inClear(configuration()))
+        : bind(server, address, http1());
+  }
+
+  /** Binds a TLS port, and adds it to the server. */
+  public static ServerConnector openTls(
+      Server server, InetSocketAddress address, SSLContext context, boolean http2)
+      throws IOException {
+    SslContextFactory.Server tls = new SslContextFactory.Server();
+    tls.setSslContext(context);
+    tls.setRenegotiationAllowed(false);
+    tls.setCipherComparator(HTTP2Cipher.COMPARATOR);
+    ALPNServerConnectionFactory alpn =
+        http2
+            ? new ALPNServerConnectionFactory("h2", "http/1.1")
+            : new ALPNServerConnectionFactory("http/1.1");
+    alpn.setDefaultProtocol("http/1.1");
+    SslConnectionFactory handshake = new SslConnectionFactory(tls, alpn.getProtocol());
+    handshake.setEnsureSecureRequestCustomizer(false);
+    return bind(server, address, handshake, alpn, http1(), Http2.overTls(configuration()));
+  }
+
+  private static ConnectionFactory http1() {
+    return new HttpConnectionFactory(configuration()) {
+      @Override
+      public Connection newConnection(Connector connector, EndPoint endPoint) {
+        return configure(
+            new RawConnection(getHttpConfiguration(), connector, endPoint), connector, endPoint);
+      }
+    };
+  }
+
+  private static ServerConnector bind(
+      Server server, InetSocketAddress address, ConnectionFactory... protocols) throws IOException {
     // Hits are answered on the selectors, so each core gets one.
     int selectors = Math.min(MOST_SELECTORS, Runtime.getRuntime().availableProcessors());
-    ServerConnector connector = new ServerConnector(server, 1, selectors, http);
+    ServerConnector connector = new ServerConnector(server, 1, selectors, protocols);
     connector.setHost(address.getAddress().getHostAddress());
     connector.setPort(address.getPort());
     connector.setAcceptQueueSize(4096);
@@ -78,7 +117,10 @@ public final class Connectors {
 
   /** The request's target as it was sent, one character for each byte. */
   public static String rawTarget(Request request) throws Refusal {
-    String target = ((RawConnection) request.getConnectionMetaData().getConnection()).target;
+    if (!(request.getConnectionMetaData().getConnection() instanceof RawConnection http1)) {
+      return http2Target(request);
+    }
+    String target = http1.target;
     for (int i = 0; i < target.length(); i++) {
       if (target.charAt(i) > 0x7F) {
         // Jetty has read the bytes as UTF-8, which can be undone only if they were.
@@ -87,6 +129,17 @@ public final class Connectors {
         }
         return new String(target.getBytes(UTF_8), ISO_8859_1);
       }
+    }
+    return target;
+  }
+
+  /** HTTP/2 can carry what would end the target, or the line, on the way to an HTTP/1.1 origin. */
+  private static String http2Target(Request request) throws Refusal {
+    String target = request.getHttpURI().getPathQuery();
+    if (target == null
+        || target.chars().anyMatch(c -> c <= ' ' || c == 0x7F)
+        || !TOKEN.matcher(request.getMethod()).matches()) {
+      throw new Refusal(400, "The request's method or path is malformed.");
     }
     return target;
   }
@@ -105,7 +158,8 @@ public final class Connectors {
     @Override
     protected HttpStreamOverHTTP1 newHttpStream(String method, String uri, HttpVersion version) {
       target = uri;
-      return super.newHttpStream(method, HttpMethod.CONNECT.is(method) ? uri : "/", version);
+      boolean parsed = HttpMethod.CONNECT.is(method) || version == HttpVersion.HTTP_2;
+      return super.newHttpStream(method, parsed ? uri : "/", version);
     }
   }
 }

@@ -1,7 +1,9 @@
 package covey.proxy.front;
 
+import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
+import covey.cache.message.Loader;
 import covey.cache.message.Sink;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
@@ -39,6 +41,9 @@ public final class ResponseWriter implements Sink, Callback {
   private Done done = Done.IGNORED;
   private boolean last;
   private volatile boolean over;
+  private volatile @Nullable Departure departure;
+  private volatile boolean gone;
+  private volatile Cancellable source = Cancellable.NOTHING;
 
   /** The callback is completed when the response has been sent, or broken off. */
   public ResponseWriter(
@@ -47,6 +52,44 @@ public final class ResponseWriter implements Sink, Callback {
     this.exchange = exchange;
     this.fields = fields;
     this.body = body;
+  }
+
+  /**
+   * Makes a loader whose request is cancelled if the client leaves. It is for a request whose
+   * answer serves this client alone.
+   */
+  public Loader tied(Loader loader) {
+    watch();
+    return (request, sink) -> {
+      Cancellable loading = loader.load(request, sink);
+      source = loading;
+      if (gone) {
+        loading.cancel();
+      }
+      return loading;
+    };
+  }
+
+  private void watch() {
+    if (departure == null) {
+      Departure watching =
+          new Departure(response.getRequest(), () -> body == null || body.ended(), this::left);
+      departure = watching;
+      watching.watch();
+    }
+  }
+
+  private void left() {
+    gone = true;
+    over = true;
+    source.cancel();
+    breakOff(new EofException("the client has left"));
+  }
+
+  /** Whether the exchange is still to be ended, as it is unless the client's leaving did that. */
+  private boolean stopWatching() {
+    Departure watching = departure;
+    return watching == null || watching.stop();
   }
 
   @Override
@@ -72,6 +115,9 @@ public final class ResponseWriter implements Sink, Callback {
     }
     this.done = done;
     this.last = last;
+    if (!last && !bytes.hasRemaining()) {
+      watch(); // A stream may now stay silent for long.
+    }
     if (interims == null) {
       send(bytes);
     } else {
@@ -106,7 +152,7 @@ public final class ResponseWriter implements Sink, Callback {
       return true;
     }
     boolean bodiless = noContent || response.getRequest().getMethod().equals("HEAD");
-    if (!bodiless && !last && !isHttp10()) {
+    if (!bodiless && !last && client().getHttpVersion() == HttpVersion.HTTP_1_1) {
       out.add(CHUNKED); // Even on a connection that will close, where a break would not show.
     }
     return !bodiless;
@@ -170,6 +216,9 @@ public final class ResponseWriter implements Sink, Callback {
   }
 
   private void finish() {
+    if (!stopWatching()) {
+      return;
+    }
     if (body == null) {
       exchange.succeeded();
     } else {
@@ -177,8 +226,14 @@ public final class ResponseWriter implements Sink, Callback {
     }
   }
 
-  /** HTTP/1.0 has no chunks, so only a reset can tell its client that the body is not whole. */
   private void abort(Throwable cause) {
+    if (stopWatching()) {
+      breakOff(cause);
+    }
+  }
+
+  /** HTTP/1.0 has no chunks, so only a reset can tell its client that the body is not whole. */
+  private void breakOff(Throwable cause) {
     if (body != null) {
       body.close(() -> {});
     }

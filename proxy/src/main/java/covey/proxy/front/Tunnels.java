@@ -2,7 +2,10 @@ package covey.proxy.front;
 
 import covey.cache.message.Failure;
 import covey.proxy.origin.Failures;
+import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Resolver;
+import covey.proxy.route.Origin;
+import covey.proxy.route.Refusal;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.channels.SocketChannel;
@@ -19,15 +22,22 @@ import org.jspecify.annotations.Nullable;
 
 /** CONNECT: Jetty moves the bytes, once a name has been resolved and checked off its threads. */
 public final class Tunnels extends ConnectHandler {
-  private static final Duration IDLE_LIMIT = Duration.ofMinutes(15);
+  static final Duration IDLE_LIMIT = Duration.ofMinutes(15);
   private static final String UNTRIED = Untried.class.getName();
 
   private final Resolver resolver;
+  private final @Nullable OriginClient throughParent;
 
   /** The addresses of a request's host that are left to try. */
   private record Untried(Iterator<InetAddress> addresses) {}
 
   public Tunnels(Resolver resolver, Duration connectTimeout) {
+    this(resolver, connectTimeout, null);
+  }
+
+  /** With a client that has a parent, tunnels lead through it. */
+  public Tunnels(Resolver resolver, Duration connectTimeout, @Nullable OriginClient throughParent) {
+    this.throughParent = throughParent;
     this.resolver = resolver;
     setConnectTimeout(connectTimeout.toMillis());
     setIdleTimeout(IDLE_LIMIT.toMillis());
@@ -39,6 +49,10 @@ public final class Tunnels extends ConnectHandler {
       Request request, Response response, Callback callback, @Nullable String authority) {
     if (authority == null || request.getHttpURI().getPort() < 1) {
       Refusals.answer(response, new Failure(400, "CONNECT needs a host and a port."), callback);
+      return;
+    }
+    if (throughParent != null) {
+      relay(throughParent, authority, response, callback);
       return;
     }
     Runnable resolveAndConnect =
@@ -55,6 +69,21 @@ public final class Tunnels extends ConnectHandler {
       resolver.execute(resolveAndConnect);
     } catch (RejectedExecutionException e) {
       onConnectFailure(request, response, callback, e);
+    }
+  }
+
+  private static void relay(
+      OriginClient origins, String authority, Response response, Callback callback) {
+    try {
+      origins.tunnel(
+          Origin.ofTunnel(authority),
+          pipe -> {
+            response.setStatus(200);
+            Splice.begin(response, callback, pipe);
+          },
+          failure -> Refusals.answer(response, failure, callback));
+    } catch (Refusal refusal) {
+      Refusals.answer(response, refusal.failure(), callback);
     }
   }
 

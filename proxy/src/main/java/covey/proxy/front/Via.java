@@ -10,11 +10,13 @@ public final class Via {
   private final String pseudonym;
   private final String http10;
   private final String http11;
+  private final String http2;
 
   public Via(String name) {
     pseudonym = token(name);
     http10 = "1.0 " + pseudonym;
     http11 = "1.1 " + pseudonym;
+    http2 = "2 " + pseudonym;
   }
 
   /** Escapes what a token cannot hold, so that different names stay different. */
@@ -24,7 +26,11 @@ public final class Via {
 
   /** The member for a message that arrived in this version. */
   public String received(HttpVersion version) {
-    return version == HttpVersion.HTTP_1_0 ? http10 : http11;
+    return switch (version) {
+      case HTTP_1_0 -> http10;
+      case HTTP_2 -> http2;
+      default -> http11;
+    };
   }
 
   /** Whether a message has been through this node. */

@@ -36,11 +36,19 @@ public final class WebSockets {
    * @param hop this node's member of {@code Via}
    */
   public void open(Route route, Headers headers, String hop, Response response, Callback callback) {
-    origins.fetch(
+    origins.upgrade(
         route,
-        covey.cache.message.Request.get(route.origin().url()).with(headers),
+        headers,
         hop,
-        null,
+        (answer, pipe) -> {
+          response.setStatus(101);
+          response
+              .getHeaders()
+              .add(fields.interim(answer))
+              .put(HttpHeader.CONNECTION, "Upgrade")
+              .put(HttpHeader.UPGRADE, "websocket");
+          Splice.begin(response, callback, pipe);
+        },
         new ResponseWriter(response, callback, fields, null));
   }
 }

@@ -2,165 +2,190 @@ package covey.proxy.origin;
 
 import covey.proxy.route.Origin;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.UnknownHostException;
 import java.time.Duration;
-import java.util.concurrent.Executors;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ScheduledExecutorService;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import javax.net.ssl.SSLContext;
-import org.apache.hc.client5.http.HttpRoute;
-import org.apache.hc.client5.http.SystemDefaultDnsResolver;
-import org.apache.hc.client5.http.config.TlsConfig;
-import org.apache.hc.client5.http.impl.nio.PoolingAsyncClientConnectionManager;
-import org.apache.hc.client5.http.impl.nio.PoolingAsyncClientConnectionManagerBuilder;
-import org.apache.hc.client5.http.nio.AsyncConnectionEndpoint;
-import org.apache.hc.client5.http.protocol.HttpClientContext;
-import org.apache.hc.client5.http.ssl.ClientTlsStrategyBuilder;
-import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
+import java.util.stream.Stream;
 import org.apache.hc.core5.concurrent.DefaultThreadFactory;
 import org.apache.hc.core5.concurrent.FutureCallback;
-import org.apache.hc.core5.http.HttpHost;
-import org.apache.hc.core5.http2.HttpVersionPolicy;
+import org.apache.hc.core5.http.HttpConnection;
 import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.pool.PoolEntry;
 import org.apache.hc.core5.pool.PoolReusePolicy;
-import org.apache.hc.core5.reactor.DefaultConnectingIOReactor;
-import org.apache.hc.core5.reactor.IOReactorConfig;
+import org.apache.hc.core5.pool.StrictConnPool;
+import org.apache.hc.core5.reactor.IOSession;
 import org.apache.hc.core5.util.TimeValue;
 import org.apache.hc.core5.util.Timeout;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
 
-/** The pool of connections to origins, and the threads that drive them. */
+/** The connections to origins: HTTP/1.1 ones are lent out, and HTTP/2 ones are shared. */
 final class Connections implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Connections.class);
+  static final Timeout IDLE_LIMIT = Timeout.ofSeconds(60);
+
   private static final int MOST_PER_ORIGIN = 4096;
   private static final int MOST_IN_ALL = 8192;
-  private static final TimeValue IDLE_LIMIT = TimeValue.ofSeconds(60);
-  private static final TimeValue TIMEOUT_PRECISION = TimeValue.ofMilliseconds(200);
 
-  private final Resolver resolver;
+  private final Dialer dialer;
   private final Timeout connectTimeout;
-  private final PoolingAsyncClientConnectionManager pool;
-  private final DefaultConnectingIOReactor reactor;
-  private final ScheduledExecutorService sweeper =
-      Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("covey-sweeper", true));
+  private final Duration originTimeout;
+  private final StrictConnPool<Origin, IOSession> pool =
+      new StrictConnPool<>(
+          MOST_PER_ORIGIN, MOST_IN_ALL, TimeValue.NEG_ONE_MILLISECOND, PoolReusePolicy.LIFO, null);
+  private final Map<Origin, List<Multiplex>> shared = new ConcurrentHashMap<>();
+  private final Set<Delivery> attended = ConcurrentHashMap.newKeySet();
+  private final ScheduledThreadPoolExecutor timer =
+      new ScheduledThreadPoolExecutor(
+          1,
+          new DefaultThreadFactory("covey-sweeper", true),
+          new ThreadPoolExecutor.DiscardPolicy());
 
   /** Gets one of the two calls, on any thread. */
   interface Taker {
-    /** The connection must go to {@link #keep} or {@link #discard}. */
-    void take(AsyncConnectionEndpoint connection, boolean reused);
+    /** The lease must be ended. */
+    void take(Lease lease, boolean reused);
 
     void unreachable(Exception cause);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The sweep ends with its executor.
-  Connections(Resolver resolver, Duration connectTimeout, SSLContext tls) {
-    this.resolver = resolver;
+  Connections(Dialer dialer, Duration connectTimeout, Duration originTimeout) {
+    this.dialer = dialer;
     this.connectTimeout = Timeout.of(connectTimeout);
-    pool = pool(resolver, this.connectTimeout, tls);
-    reactor =
-        new DefaultConnectingIOReactor(
-            (session, attachment) -> Http1Wire.handler(session),
-            IOReactorConfig.custom()
-                .setSelectInterval(TIMEOUT_PRECISION)
-                .setSoKeepAlive(true)
-                .build(),
-            new DefaultThreadFactory("covey-origin", true),
-            null,
-            error -> LOG.warn("A connection to an origin failed", error),
-            null,
-            session -> session.close(CloseMode.IMMEDIATE));
-    reactor.start();
-    sweeper.scheduleWithFixedDelay(() -> pool.closeIdle(IDLE_LIMIT), 10, 10, TimeUnit.SECONDS);
+    this.originTimeout = originTimeout;
+    timer.setRemoveOnCancelPolicy(true);
+    timer.scheduleWithFixedDelay(this::sweep, 2, 2, TimeUnit.SECONDS);
   }
 
-  private static PoolingAsyncClientConnectionManager pool(
-      Resolver resolver, Timeout handshakeTimeout, SSLContext tls) {
-    return PoolingAsyncClientConnectionManagerBuilder.create()
-        .setMaxConnPerRoute(MOST_PER_ORIGIN)
-        .setMaxConnTotal(MOST_IN_ALL)
-        .setConnPoolPolicy(PoolReusePolicy.LIFO)
-        .setDnsResolver(
-            new SystemDefaultDnsResolver() {
-              @Override
-              public InetAddress[] resolve(String host) throws UnknownHostException {
-                return resolver.resolve(host).toArray(InetAddress[]::new);
-              }
-            })
-        .setTlsStrategy(
-            ClientTlsStrategyBuilder.create()
-                .setSslContext(tls)
-                .setHostVerificationPolicy(HostnameVerificationPolicy.BUILTIN)
-                .buildAsync())
-        .setDefaultTlsConfig(
-            TlsConfig.custom()
-                .setVersionPolicy(HttpVersionPolicy.FORCE_HTTP_1)
-                .setHandshakeTimeout(handshakeTimeout)
-                .build())
-        .build();
-  }
-
-  /** Finds an idle connection, unless a fresh one is wanted, or else opens one. */
+  /** Finds room on an open connection, unless a fresh one is wanted, or else opens one. */
   @SuppressWarnings("FutureReturnValueIgnored") // The callback gets the result.
   void acquire(Origin origin, boolean fresh, Taker taker) {
-    HttpHost host = new HttpHost(origin.scheme(), origin.host(), origin.port());
-    HttpRoute route = new HttpRoute(host, null, origin.scheme().equals("https"));
-    Consumer<AsyncConnectionEndpoint> leased =
-        connection -> {
-          if (fresh) {
-            connection.close(CloseMode.IMMEDIATE);
-          }
-          if (connection.isConnected()) {
-            taker.take(connection, true);
+    Lease stream = fresh ? null : stream(origin);
+    if (stream != null) {
+      taker.take(stream, true);
+      return;
+    }
+    Consumer<PoolEntry<Origin, IOSession>> leased =
+        entry -> {
+          if (!fresh && entry.hasConnection() && isUsable(entry.getConnection())) {
+            taker.take(lend(entry), true);
           } else {
-            connect(connection, taker);
+            entry.discardConnection(CloseMode.IMMEDIATE);
+            connect(entry, taker);
           }
         };
     try {
-      pool.lease("", route, null, connectTimeout, callback(leased, taker::unreachable));
+      pool.lease(origin, null, connectTimeout, callback(leased, taker::unreachable));
     } catch (IllegalStateException closed) {
       taker.unreachable(closed);
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback gets the result.
-  private void connect(AsyncConnectionEndpoint connection, Taker taker) {
-    Consumer<Exception> failed =
-        cause -> {
-          discard(connection);
-          taker.unreachable(cause);
-        };
-    FutureCallback<AsyncConnectionEndpoint> connected =
-        callback(open -> taker.take(open, false), failed);
-    try {
-      resolver.execute(
-          () -> {
-            try {
-              pool.connect(
-                  connection, reactor, connectTimeout, null, HttpClientContext.create(), connected);
-            } catch (RuntimeException e) {
-              failed.accept(e);
-            }
-          });
-    } catch (RejectedExecutionException e) {
-      failed.accept(e);
+  /** Opens an HTTP/1.1 connection that serves one request, and may then be taken over. */
+  void acquireAlone(Origin origin, Taker taker) {
+    dialer.dial(
+        origin,
+        Dialer.Use.UPGRADE,
+        open -> {
+          IOSession session = open.session();
+          open.speak(Http1Wire.handler(open.session(), false));
+          taker.take(
+              new Http1Lease(session, originTimeout, kept -> session.close(CloseMode.IMMEDIATE)),
+              false);
+        },
+        taker::unreachable);
+  }
+
+  private @Nullable Lease stream(Origin origin) {
+    for (Multiplex connection : shared.getOrDefault(origin, List.of())) {
+      Lease stream = connection.stream();
+      if (stream != null) {
+        return stream;
+      }
     }
+    return null;
   }
 
-  /** Takes back a connection whose exchange is complete. The pool drops it if it has closed. */
-  void keep(AsyncConnectionEndpoint connection) {
-    pool.release(connection, null, IDLE_LIMIT);
+  private void connect(PoolEntry<Origin, IOSession> entry, Taker taker) {
+    Origin origin = entry.getRoute();
+    dialer.dial(
+        origin,
+        Dialer.Use.REQUESTS,
+        open -> {
+          entry.assignConnection(open.session());
+          if (open.http2()) {
+            taker.take(share(entry, open), false);
+          } else {
+            boolean relayed = dialer.relay(origin, Dialer.Use.REQUESTS) != null;
+            open.speak(Http1Wire.handler(open.session(), relayed));
+            taker.take(lend(entry), false);
+          }
+        },
+        cause -> {
+          release(entry, false);
+          taker.unreachable(cause);
+        });
   }
 
-  void discard(AsyncConnectionEndpoint connection) {
-    connection.close(CloseMode.IMMEDIATE);
-    pool.release(connection, null, TimeValue.ZERO_MILLISECONDS);
+  private Lease lend(PoolEntry<Origin, IOSession> entry) {
+    return new Http1Lease(entry.getConnection(), originTimeout, kept -> release(entry, kept));
   }
 
-  private static <T> FutureCallback<T> callback(Consumer<T> done, Consumer<Exception> failed) {
+  /** The connection keeps its place in the pool, and so counts toward the limits. */
+  private Lease share(PoolEntry<Origin, IOSession> entry, Opening.Open open) {
+    Multiplex connection = new Multiplex(open, originTimeout, timer, () -> release(entry, false));
+    Lease first = connection.firstStream();
+    shared.merge(
+        entry.getRoute(),
+        List.of(connection),
+        (older, added) -> Stream.concat(older.stream(), added.stream()).toList());
+    return first;
+  }
+
+  private void release(PoolEntry<Origin, IOSession> entry, boolean kept) {
+    IOSession session = entry.getConnection();
+    boolean reusable = kept && session != null && session.isOpen();
+    if (reusable) {
+      session.setSocketTimeout(Timeout.DISABLED);
+      entry.updateExpiry(IDLE_LIMIT);
+    } else {
+      entry.discardConnection(CloseMode.IMMEDIATE);
+    }
+    pool.release(entry, reusable);
+  }
+
+  /** False too once either side has said that the connection will close. */
+  static boolean isUsable(IOSession session) {
+    return session.isOpen() && session.getHandler() instanceof HttpConnection http && http.isOpen();
+  }
+
+  /** Nudges the delivery every few seconds until it ends. */
+  void attend(Delivery delivery) {
+    attended.add(delivery);
+  }
+
+  private void sweep() {
+    attended.removeIf(delivery -> !delivery.nudge());
+    pool.closeExpired();
+    pool.validatePendingRequests();
+    shared.forEach(
+        (origin, connections) -> {
+          List<Multiplex> closed = connections.stream().filter(Multiplex::closeIfSpent).toList();
+          shared.computeIfPresent(
+              origin,
+              (same, all) -> {
+                List<Multiplex> left = all.stream().filter(one -> !closed.contains(one)).toList();
+                return left.isEmpty() ? null : left;
+              });
+        });
+  }
+
+  static <T> FutureCallback<T> callback(Consumer<T> done, Consumer<Exception> failed) {
     return new FutureCallback<>() {
       @Override
       public void completed(T result) {
@@ -181,8 +206,7 @@ final class Connections implements AutoCloseable {
 
   @Override
   public void close() {
-    sweeper.shutdownNow();
+    timer.shutdownNow();
     pool.close(CloseMode.IMMEDIATE);
-    reactor.close(CloseMode.GRACEFUL);
   }
 }

@@ -63,6 +63,17 @@ final class Delivery implements Sink.Done {
     }
   }
 
+  /** Writes no bytes if the sink is idle, to learn whether it still reads. False at the end. */
+  boolean nudge() {
+    synchronized (this) {
+      if (ended || writing || !steps.isEmpty()) {
+        return !ended;
+      }
+    }
+    write(ByteBuffer.allocate(0), false);
+    return true;
+  }
+
   /** Runs the action once the sink has taken all that is queued now. */
   void whenDrained(Runnable action) {
     add(action, false);

@@ -7,13 +7,16 @@ import covey.cache.message.Headers;
 import covey.cache.message.Response;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.EntityDetails;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.HttpResponse;
+import org.apache.hc.core5.http.ProtocolException;
 import org.apache.hc.core5.http.impl.BasicEntityDetails;
 import org.apache.hc.core5.http.nio.AsyncClientExchangeHandler;
 import org.apache.hc.core5.http.nio.CapacityChannel;
@@ -24,12 +27,17 @@ import org.jspecify.annotations.Nullable;
 
 /** One request and its response on one connection. That connection's thread makes the calls. */
 final class Exchange implements AsyncClientExchangeHandler {
+  private static final Duration EVENT_STREAM_SILENCE = Duration.ofHours(1);
+
+  private final Connections connections;
   private final Lease lease;
   private final HttpRequest head;
   private final @Nullable Upload upload;
   private final Delivery delivery;
   private final Breakage breakage;
   private volatile boolean heard;
+  private volatile boolean windowOwed;
+  private boolean bodiless;
   private long bytesDue = Response.UNKNOWN_LENGTH;
   private @Nullable ByteBuffer lastBytes;
 
@@ -39,11 +47,13 @@ final class Exchange implements AsyncClientExchangeHandler {
   }
 
   Exchange(
+      Connections connections,
       Lease lease,
       HttpRequest head,
       @Nullable RequestBody body,
       Delivery delivery,
       Breakage breakage) {
+    this.connections = connections;
     this.lease = lease;
     this.head = head;
     this.upload = body == null ? null : new Upload(body, lease);
@@ -51,8 +61,17 @@ final class Exchange implements AsyncClientExchangeHandler {
     this.breakage = breakage;
   }
 
-  void start() {
-    lease.execute(this);
+  void start(@Nullable Upgraded upgraded) {
+    lease.execute(
+        this,
+        Http1Wire.context(
+            upgraded == null
+                ? null
+                : (response, session, early) -> {
+                  if (lease.end()) {
+                    upgraded.switched(endToEnd(response), new Pipe(session, early));
+                  }
+                }));
   }
 
   void abort() {
@@ -63,7 +82,9 @@ final class Exchange implements AsyncClientExchangeHandler {
   public void produceRequest(RequestChannel channel, HttpContext context)
       throws HttpException, IOException {
     channel.sendRequest(
-        head, upload == null ? null : new BasicEntityDetails(upload.length(), null), context);
+        lease.adapt(head),
+        upload == null ? null : new BasicEntityDetails(upload.length(), null),
+        context);
   }
 
   @Override
@@ -85,6 +106,7 @@ final class Exchange implements AsyncClientExchangeHandler {
   @Override
   public void consumeInformation(HttpResponse response, HttpContext context) {
     heard = true;
+    lease.progress();
     delivery.interim(response.getCode(), endToEnd(response));
   }
 
@@ -92,14 +114,26 @@ final class Exchange implements AsyncClientExchangeHandler {
   public void consumeResponse(
       HttpResponse response, @Nullable EntityDetails entity, HttpContext context) {
     heard = true;
+    lease.progress();
+    bodiless =
+        head.getMethod().equals("HEAD") || response.getCode() == 204 || response.getCode() == 304;
     bytesDue = length(response);
     delivery.head(new Response(response.getCode(), endToEnd(response), bytesDue));
     if (entity == null) {
       streamEnd(null);
-    } else if (bytesDue == Response.UNKNOWN_LENGTH) {
+    } else if (bytesDue == Response.UNKNOWN_LENGTH && !bodiless) {
       // The first event of a stream may be long in coming, and its head must not wait for it.
       delivery.write(ByteBuffer.allocate(0), false);
+      if (isEventStream(response)) {
+        lease.allowSilence(EVENT_STREAM_SILENCE);
+        connections.attend(delivery);
+      }
     }
+  }
+
+  private static boolean isEventStream(HttpResponse response) {
+    Header type = response.getFirstHeader("Content-Type");
+    return type != null && type.getValue().toLowerCase(Locale.ROOT).startsWith("text/event-stream");
   }
 
   private static long length(HttpResponse response) {
@@ -125,26 +159,39 @@ final class Exchange implements AsyncClientExchangeHandler {
 
   @Override
   public void consume(ByteBuffer bytes) {
+    lease.progress();
     ByteBuffer copy = ByteBuffer.allocate(bytes.remaining()).put(bytes).flip();
-    if (copy.remaining() == bytesDue) {
-      lastBytes = copy; // The end follows at once, and one write can carry both.
+    if (bodiless || !copy.hasRemaining()) {
       return;
     }
-    if (bytesDue != Response.UNKNOWN_LENGTH) {
+    if (bytesDue == Response.UNKNOWN_LENGTH) {
+      delivery.write(copy, false);
+    } else if (copy.remaining() > bytesDue) {
+      failed(new ProtocolException("its body is longer than its Content-Length"));
+    } else {
       bytesDue -= copy.remaining();
+      if (bytesDue == 0) {
+        lastBytes = copy; // The end follows at once, and one write can carry both.
+      } else {
+        delivery.write(copy, false);
+      }
     }
-    delivery.write(copy, false);
   }
 
-  /** Called when the window is used up. Reading goes on once the sink has taken it all. */
+  /** Called when the window runs low. It opens again once the sink has taken what has come. */
   @Override
   public void updateCapacity(CapacityChannel window) {
+    if (windowOwed) {
+      return;
+    }
+    windowOwed = true;
     lease.pause();
     delivery.whenDrained(
         () -> {
           lease.resume();
+          windowOwed = false;
           try {
-            window.update(Http1Wire.WINDOW_BYTES);
+            window.update(lease.windowStep());
           } catch (IOException | java.nio.channels.CancelledKeyException e) {
             failed(e);
           }
@@ -153,6 +200,10 @@ final class Exchange implements AsyncClientExchangeHandler {
 
   @Override
   public void streamEnd(@Nullable List<? extends Header> trailers) {
+    if (!bodiless && bytesDue > 0) {
+      failed(new ProtocolException("its body is shorter than its Content-Length"));
+      return;
+    }
     if (upload == null || upload.isSent()) {
       lease.keep();
     } else {

@@ -38,6 +38,9 @@ public final class Failures {
     if (isTimeout(cause)) {
       return Failure.timeout(origin + " did not answer in time.");
     }
+    if (cause instanceof Parent.RefusedException) {
+      return connecting(authority, cause);
+    }
     if (cause instanceof ConnectionClosedException) {
       return Failure.badGateway(origin + " closed the connection before its response ended.");
     }
@@ -53,11 +56,8 @@ public final class Failures {
     return cause instanceof InterruptedIOException || cause instanceof TimeoutException;
   }
 
-  /** The message, less the address that HttpClient puts before a socket's own words. */
   private static String detail(Throwable cause) {
     String message = cause.getMessage();
-    return message == null
-        ? cause.getClass().getSimpleName()
-        : message.replaceFirst("^Connect to .* failed: ", "");
+    return message == null ? cause.getClass().getSimpleName() : message;
   }
 }

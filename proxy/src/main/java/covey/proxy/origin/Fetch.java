@@ -5,9 +5,7 @@ import covey.cache.message.Failure;
 import covey.cache.message.Sink;
 import covey.proxy.route.Origin;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.Set;
-import org.apache.hc.client5.http.nio.AsyncConnectionEndpoint;
 import org.apache.hc.core5.http.HttpRequest;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +18,7 @@ final class Fetch implements Cancellable, Connections.Taker {
   private final Origin origin;
   private final HttpRequest head;
   private final @Nullable RequestBody body;
-  private final Duration timeout;
+  private final @Nullable Upgraded upgraded;
   private final Delivery delivery;
   private volatile @Nullable Exchange exchange;
   private volatile boolean cancelled;
@@ -30,31 +28,39 @@ final class Fetch implements Cancellable, Connections.Taker {
       Origin origin,
       HttpRequest head,
       @Nullable RequestBody body,
-      Duration timeout,
+      @Nullable Upgraded upgraded,
       Sink sink) {
     this.connections = connections;
     this.origin = origin;
     this.head = head;
     this.body = body == null || body.length() == 0 ? null : body;
-    this.timeout = timeout;
+    this.upgraded = upgraded;
     this.delivery = new Delivery(sink, this);
   }
 
   void start() {
-    connections.acquire(origin, false, this);
+    if (upgraded == null) {
+      connections.acquire(origin, false, this);
+    } else {
+      connections.acquireAlone(origin, this);
+    }
   }
 
   @Override
-  public void take(AsyncConnectionEndpoint connection, boolean reused) {
-    Lease lease = new Lease(connections, connection, timeout);
+  public void take(Lease lease, boolean reused) {
     Exchange started =
         new Exchange(
-            lease, head, body, delivery, (cause, heard) -> broken(cause, reused && !heard));
+            connections,
+            lease,
+            head,
+            body,
+            delivery,
+            (cause, heard) -> broken(cause, reused && !heard));
     exchange = started;
     if (cancelled) {
       lease.keep();
     } else {
-      started.start();
+      started.start(upgraded);
     }
   }
 

@@ -3,6 +3,7 @@ package covey.proxy.origin;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.regex.Pattern;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.Header;
@@ -16,6 +17,8 @@ import org.apache.hc.core5.http.impl.nio.ClientHttp1StreamDuplexerFactory;
 import org.apache.hc.core5.http.impl.nio.DefaultHttpResponseParserFactory;
 import org.apache.hc.core5.http.nio.NHttpMessageParser;
 import org.apache.hc.core5.http.nio.SessionInputBuffer;
+import org.apache.hc.core5.http.protocol.HttpContext;
+import org.apache.hc.core5.http.protocol.HttpCoreContext;
 import org.apache.hc.core5.http.protocol.HttpProcessor;
 import org.apache.hc.core5.http.protocol.HttpProcessorBuilder;
 import org.apache.hc.core5.reactor.IOEventHandler;
@@ -32,13 +35,13 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
   /** How far a fetch reads ahead of its sink. */
   static final int WINDOW_BYTES = 128 * 1024;
 
-  private static final int MOST_HEAD_BYTES = 64 * 1024;
+  static final int MOST_HEAD_BYTES = 64 * 1024;
+  private static final String TAKEOVER = Takeover.class.getName();
   private static final Pattern NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
   private static final Pattern LENGTH = Pattern.compile("[0-9]{1,18}");
 
   /** Without a charset, HttpClient writes "?" for the bytes from 0x80 to 0x9F. */
-  private static final CharCodingConfig BYTES =
-      CharCodingConfig.custom().setCharset(ISO_8859_1).build();
+  static final CharCodingConfig BYTES = CharCodingConfig.custom().setCharset(ISO_8859_1).build();
 
   private static final Http1Config CONFIG =
       Http1Config.custom()
@@ -54,15 +57,41 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
   private boolean asked;
   private int headBytes;
 
-  private Http1Wire() {}
+  private final ProtocolIOSession session;
+  private final boolean toParent;
+  private @Nullable Takeover takeover;
+  private boolean connecting;
 
-  static IOEventHandler handler(ProtocolIOSession session) {
-    Http1Wire wire = new Http1Wire();
+  /** Gets the connection after the answer to a CONNECT or a 101, with the bytes read beyond it. */
+  interface Takeover {
+    void take(HttpResponse response, ProtocolIOSession session, ByteBuffer early);
+  }
+
+  private Http1Wire(ProtocolIOSession session, boolean toParent) {
+    this.session = session;
+    this.toParent = toParent;
+  }
+
+  /** The context of an exchange after which the connection may stop speaking HTTP. */
+  static HttpContext context(@Nullable Takeover takeover) {
+    HttpContext context = HttpCoreContext.create();
+    if (takeover != null) {
+      context.setAttribute(TAKEOVER, takeover);
+    }
+    return context;
+  }
+
+  static IOEventHandler handler(ProtocolIOSession session, boolean toParent) {
+    Http1Wire wire = new Http1Wire(session, toParent);
     HttpProcessor noteRequests =
         HttpProcessorBuilder.create()
             .add(
                 (org.apache.hc.core5.http.HttpRequestInterceptor)
-                    (request, entity, context) -> wire.asked = true)
+                    (request, entity, context) -> {
+                      wire.asked = true;
+                      wire.connecting = request.getMethod().equals("CONNECT");
+                      wire.takeover = (Takeover) context.getAttribute(TAKEOVER);
+                    })
             .build();
     return new ClientHttp1IOEventHandler(
         new ClientHttp1StreamDuplexerFactory(
@@ -83,6 +112,16 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
       throw new ProtocolException("its header is larger than 64 KiB");
     }
     if (response != null) {
+      int status = response.getCode();
+      if (takeover != null && (connecting ? status >= 200 : status == 101)) {
+        ByteBuffer early = ByteBuffer.allocate(input.length());
+        input.read(early);
+        takeover.take(response, session, early.flip());
+        return null;
+      }
+      if (toParent && status == 407) {
+        throw new Parent.RefusedException(status);
+      }
       check(response);
       asked = response.getCode() < 200;
     } else if (endOfStream && (headBytes > 0 || input.hasData())) {
@@ -91,7 +130,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
     return response;
   }
 
-  private static void check(HttpResponse response) throws ProtocolException {
+  static void check(HttpResponse response) throws ProtocolException {
     if (response.getCode() == 101 || response.getCode() > 999) {
       throw new ProtocolException("its status is " + response.getCode());
     }

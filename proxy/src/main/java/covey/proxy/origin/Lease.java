@@ -1,73 +1,84 @@
 package covey.proxy.origin;
 
 import java.time.Duration;
-import org.apache.hc.client5.http.impl.ConnectionShutdownException;
-import org.apache.hc.client5.http.nio.AsyncConnectionEndpoint;
-import org.apache.hc.client5.http.protocol.HttpClientContext;
-import org.apache.hc.core5.http.ConnectionClosedException;
+import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.nio.AsyncClientExchangeHandler;
-import org.apache.hc.core5.util.Timeout;
+import org.apache.hc.core5.http.protocol.HttpContext;
+import org.jspecify.annotations.Nullable;
 
-/** One exchange's hold on a connection. It ends once, whichever thread ends it. */
-final class Lease {
-  private final Connections connections;
-  private final AsyncConnectionEndpoint connection;
-  private final Timeout timeout;
+/** One exchange's hold on a connection or a stream. It ends once, whichever thread ends it. */
+abstract class Lease {
+  private Duration timeout;
   private boolean ended;
   private int pauses;
 
-  Lease(Connections connections, AsyncConnectionEndpoint connection, Duration timeout) {
-    this.connections = connections;
-    this.connection = connection;
-    this.timeout = Timeout.of(timeout);
+  Lease(Duration timeout) {
+    this.timeout = timeout;
   }
 
-  void execute(AsyncClientExchangeHandler exchange) {
-    try {
-      connection.setSocketTimeout(timeout);
-      connection.execute("", exchange, HttpClientContext.create());
-    } catch (IllegalStateException e) {
-      exchange.failed(new ConnectionClosedException("the connection has closed", e));
-    }
+  /** The head as this version of HTTP sends it. */
+  abstract HttpRequest adapt(HttpRequest head) throws org.apache.hc.core5.http.HttpException;
+
+  /** How many more bytes to allow, each time that the connection asks. */
+  abstract int windowStep();
+
+  /** Notes that bytes have moved, for a clock that the socket does not keep. */
+  void progress() {}
+
+  abstract void submit(AsyncClientExchangeHandler exchange, HttpContext context);
+
+  /** Starts the count of silence anew, or stops it if there is no limit. */
+  abstract void clock(@Nullable Duration limit);
+
+  abstract void release(boolean complete);
+
+  final void execute(AsyncClientExchangeHandler exchange, HttpContext context) {
+    setClock();
+    submit(exchange, context);
   }
 
   /** Stops the origin's clock while the wait is the client's doing. */
-  synchronized void pause() {
+  final synchronized void pause() {
     pauses++;
     setClock();
   }
 
-  synchronized void resume() {
+  final synchronized void resume() {
     pauses--;
     setClock();
   }
 
-  private void setClock() {
-    try {
-      if (!ended) {
-        connection.setSocketTimeout(pauses > 0 ? Timeout.DISABLED : timeout);
-      }
-    } catch (ConnectionShutdownException closed) {
-      return; // The exchange is about to hear of it.
+  /** Lets the origin keep silent for at least so long. */
+  final synchronized void allowSilence(Duration limit) {
+    if (limit.compareTo(timeout) > 0) {
+      timeout = limit;
+      setClock();
     }
   }
 
-  void keep() {
+  private synchronized void setClock() {
+    if (!ended) {
+      clock(pauses > 0 ? null : timeout);
+    }
+  }
+
+  final void keep() {
     if (end()) {
-      connections.keep(connection);
+      release(true);
     }
   }
 
   /** Returns whether this call ended the lease. */
-  boolean discard() {
+  final boolean discard() {
     boolean first = end();
     if (first) {
-      connections.discard(connection);
+      release(false);
     }
     return first;
   }
 
-  private synchronized boolean end() {
+  /** Ends the lease and leaves the connection to the caller, if this returns true. */
+  final synchronized boolean end() {
     boolean first = !ended;
     ended = true;
     return first;

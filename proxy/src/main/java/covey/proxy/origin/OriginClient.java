@@ -1,17 +1,20 @@
 package covey.proxy.origin;
 
 import covey.cache.message.Cancellable;
+import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
+import covey.proxy.route.Origin;
 import covey.proxy.route.Route;
 import java.time.Duration;
 import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.message.BasicHttpRequest;
-import org.apache.hc.core5.ssl.SSLContexts;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,16 +26,17 @@ public final class OriginClient implements AutoCloseable {
       Headers.names("Host", "Via", "Content-Length", "Transfer-Encoding");
 
   private final Connections connections;
-  private final Duration originTimeout;
+  private final Dialer dialer;
 
-  /** Trusts the certificates that the JVM does. */
-  public OriginClient(Resolver resolver, Duration connectTimeout, Duration originTimeout) {
-    this(resolver, connectTimeout, originTimeout, SSLContexts.createSystemDefault());
-  }
-
-  OriginClient(Resolver resolver, Duration connectTimeout, Duration originTimeout, SSLContext tls) {
-    this.connections = new Connections(resolver, connectTimeout, tls);
-    this.originTimeout = originTimeout;
+  /** The TLS context is asked for off the request path, and only for an https origin. */
+  public OriginClient(
+      Resolver resolver,
+      Duration connectTimeout,
+      Duration originTimeout,
+      Supplier<SSLContext> tls,
+      @Nullable Parent parent) {
+    this.dialer = new Dialer(resolver, connectTimeout, tls, parent);
+    this.connections = new Connections(dialer, connectTimeout, originTimeout);
   }
 
   /**
@@ -44,16 +48,50 @@ public final class OriginClient implements AutoCloseable {
    */
   public Cancellable fetch(
       Route route, Request request, String hop, @Nullable RequestBody body, Sink sink) {
-    HttpRequest head = head(route, request, hop, body);
-    Fetch fetch = new Fetch(connections, route.origin(), head, body, originTimeout, sink);
+    long forwards = MaxForwards.of(request);
+    if (forwards == 0) {
+      MaxForwards.answer(request, route.target(), sink);
+      return () -> {};
+    }
+    HttpRequest head;
+    Parent parent = dialer.relay(route.origin(), Dialer.Use.REQUESTS);
+    if (parent == null) {
+      head = head(route, route.target(), request, hop, body);
+    } else {
+      String path = route.target().equals("*") ? "" : route.target();
+      head = head(route, route.origin().url() + path, request, hop, body);
+      parent.authorize(head);
+    }
+    if (forwards != MaxForwards.UNLIMITED) {
+      head.setHeader(MaxForwards.FIELD, forwards - 1);
+    }
+    Fetch fetch = new Fetch(connections, route.origin(), head, body, null, sink);
     fetch.start();
     return fetch;
   }
 
+  /** Asks for a WebSocket. Any answer but a 101 goes to the sink, as a failure does. */
+  public void upgrade(Route route, Headers headers, String hop, Upgraded upgraded, Sink sink) {
+    HttpRequest head =
+        head(route, route.target(), Request.get(route.origin().url()).with(headers), hop, null);
+    head.setHeader("Connection", "Upgrade");
+    head.setHeader("Upgrade", "websocket");
+    new Fetch(connections, route.origin(), head, null, upgraded, sink).start();
+  }
+
+  /** Opens a connection for a client's own bytes, and makes one of the two calls. */
+  public void tunnel(Origin end, Consumer<Pipe> opened, Consumer<Failure> failed) {
+    dialer.dial(
+        end,
+        Dialer.Use.TUNNEL,
+        open -> opened.accept(new Pipe(open.session(), open.early())),
+        cause -> failed.accept(Failures.connecting(end.hostAndPort(), cause)));
+  }
+
   private static HttpRequest head(
-      Route route, Request request, String hop, @Nullable RequestBody body) {
+      Route route, String target, Request request, String hop, @Nullable RequestBody body) {
     // This constructor alone leaves the target unparsed.
-    HttpRequest head = new BasicHttpRequest(request.method(), null, null, route.target());
+    HttpRequest head = new BasicHttpRequest(request.method(), null, null, target);
     Headers headers = request.headers();
     String host = headers.first("Host");
     head.addHeader("Host", host == null ? route.origin().authority() : host);
@@ -78,5 +116,6 @@ public final class OriginClient implements AutoCloseable {
   @Override
   public void close() {
     connections.close();
+    dialer.close();
   }
 }

@@ -10,6 +10,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 
 /**
  * Turns names into the addresses that may be reached. Look-ups block, so it has its own threads.
@@ -17,6 +18,8 @@ import java.util.concurrent.TimeUnit;
 public final class Resolver implements Executor, AutoCloseable {
   private static final int THREADS = 64;
   private static final int WAITING = 16_384;
+  private static final Pattern LOCAL_NAME = Pattern.compile("(.*\\.)?localhost\\.?");
+  private static final Pattern ADDRESS = Pattern.compile(".*:.*|(.*\\.)?([0-9]+|0x[0-9a-f]*)\\.?");
 
   private final Reach reach;
   private final ThreadPoolExecutor threads;
@@ -53,6 +56,19 @@ public final class Resolver implements Executor, AutoCloseable {
       throw new OutOfReachException();
     }
     return allowed;
+  }
+
+  /** Refuses a host that is plainly out of reach. Other names are left to a parent to look up. */
+  void checkWithoutDns(String host) throws UnknownHostException {
+    if (reach == Reach.ANYWHERE) {
+      return;
+    }
+    if (LOCAL_NAME.matcher(host).matches()) {
+      throw new OutOfReachException();
+    }
+    if (ADDRESS.matcher(host).matches()) {
+      resolve(host);
+    }
   }
 
   @Override

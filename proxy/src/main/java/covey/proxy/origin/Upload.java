@@ -49,6 +49,7 @@ final class Upload {
           channel.requestOutput();
           return;
         }
+        lease.progress();
       } else if (body.ended()) {
         sent = true;
         channel.endStream();

@@ -16,13 +16,13 @@ public record Origin(String scheme, String host, int port, String authority, Str
       Pattern.compile("([a-z0-9._~-]{1,255}|\\[[0-9a-f.]*:[0-9a-f:.]{1,44}])(?::([0-9]{0,5}))?");
 
   static Origin of(String anyScheme, String anyAuthority) throws Refusal {
-    String scheme = anyScheme.toLowerCase(Locale.ROOT);
-    int defaultPort =
-        switch (scheme) {
-          case "http" -> 80;
-          case "https" -> 443;
+    String scheme =
+        switch (anyScheme.toLowerCase(Locale.ROOT)) {
+          case "http", "ws" -> "http";
+          case "https", "wss" -> "https";
           default -> throw new Refusal(400, "The URL's scheme must be http or https.");
         };
+    int defaultPort = scheme.equals("http") ? 80 : 443;
     Matcher parts = AUTHORITY.matcher(anyAuthority.toLowerCase(Locale.ROOT));
     if (!parts.matches()) {
       throw new Refusal(400, "The URL must have a host, perhaps with a port, and no user name.");
@@ -36,5 +36,19 @@ public record Origin(String scheme, String host, int port, String authority, Str
     String host = name.startsWith("[") ? name.substring(1, name.length() - 1) : name;
     String authority = port == defaultPort ? name : name + ":" + port;
     return new Origin(scheme, host, port, authority, scheme + "://" + authority);
+  }
+
+  /** The far end of a tunnel, to which the proxy itself speaks no TLS. */
+  public static Origin ofTunnel(String authority) throws Refusal {
+    return of("http", authority);
+  }
+
+  public boolean isSecure() {
+    return scheme.equals("https");
+  }
+
+  /** The authority with its port spelled out, as CONNECT needs it. */
+  public String hostAndPort() {
+    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
   }
 }

@@ -55,7 +55,7 @@ class OriginClientTest {
             own.getServerSocketFactory()
                 .createServerSocket(0, 1, InetAddress.getLoopbackAddress());
         Resolver resolver = new Resolver(reach);
-        OriginClient client = new OriginClient(resolver, PATIENT, PATIENT, trust)) {
+        OriginClient client = new OriginClient(resolver, PATIENT, PATIENT, () -> trust, null)) {
       new Thread(new java.util.concurrent.FutureTask<>(() -> answer(site, body))).start();
       Route route = new ForwardRouter().route("GET", "https://" + host + ":" + site.getLocalPort());
       Recorder answer = new Recorder();

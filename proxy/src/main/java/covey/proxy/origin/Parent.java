@@ -1,0 +1,80 @@
+package covey.proxy.origin;
+
+import java.io.IOException;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.nio.charset.StandardCharsets;
+import java.util.Base64;
+import org.jspecify.annotations.Nullable;
+
+/** A proxy through which every origin is reached. Its credentials are in no text that it makes. */
+public final class Parent {
+  private static final String FORM = "a parent is written http://[USER:PASSWORD@]HOST:PORT";
+
+  private final String host;
+  private final int port;
+  private final @Nullable String authorization;
+
+  /** The parent would not do what it was asked. */
+  static final class RefusedException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    RefusedException(int status) {
+      super(
+          status == 407
+              ? "the parent proxy wants other credentials"
+              : "the parent proxy answered " + status);
+    }
+  }
+
+  private Parent(String host, int port, @Nullable String authorization) {
+    this.host = host;
+    this.port = port;
+    this.authorization = authorization;
+  }
+
+  /** Throws {@link IllegalArgumentException} without quoting the URL, which may hold a password. */
+  public static Parent parse(String text) {
+    URI url;
+    try {
+      url = new URI(text);
+    } catch (URISyntaxException e) {
+      throw new IllegalArgumentException(FORM + ", with special characters percent-encoded");
+    }
+    if (!"http".equalsIgnoreCase(url.getScheme())
+        || url.getHost() == null
+        || url.getPort() < 1
+        || url.getPort() > 65535
+        || url.getRawPath().length() > 1
+        || url.getRawQuery() != null
+        || url.getRawFragment() != null) {
+      throw new IllegalArgumentException(FORM);
+    }
+    String user = url.getUserInfo();
+    return new Parent(url.getHost(), url.getPort(), user == null ? null : basic(user));
+  }
+
+  private static String basic(String user) {
+    String pair = user.contains(":") ? user : user + ":";
+    return "Basic " + Base64.getEncoder().encodeToString(pair.getBytes(StandardCharsets.UTF_8));
+  }
+
+  String host() {
+    return host;
+  }
+
+  int port() {
+    return port;
+  }
+
+  void authorize(org.apache.hc.core5.http.HttpRequest head) {
+    if (authorization != null) {
+      head.setHeader("Proxy-Authorization", authorization);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "http://" + host + ":" + port;
+  }
+}

@@ -1,0 +1,101 @@
+package covey.proxy.tls;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.SSLContext;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The certificates that clients are shown, kept in step with their files. */
+public final class Certificates {
+  private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
+
+  private final List<KeyFiles> files;
+  private final List<Credential> inForce = new ArrayList<>();
+  private final Map<KeyFiles, List<String>> stamps = new HashMap<>();
+  private final NameChooser chooser = new NameChooser();
+
+  private Certificates(List<KeyFiles> files) {
+    this.files = List.copyOf(files);
+  }
+
+  /**
+   * The first serves clients that ask for no name, or for one that none has.
+   *
+   * @throws IOException with one line that names the file and its fault
+   */
+  public static Certificates read(List<KeyFiles> files) throws IOException {
+    Certificates all = new Certificates(files);
+    for (KeyFiles pair : files) {
+      all.stamps.put(pair, stamp(pair));
+      all.inForce.add(read(pair));
+    }
+    all.chooser.offer(all.inForce);
+    return all;
+  }
+
+  private static Credential read(KeyFiles pair) throws IOException {
+    Credential credential = Credential.read(pair);
+    Instant end = credential.chain().get(0).getNotAfter().toInstant();
+    if (end.isBefore(Instant.now())) {
+      LOG.warn("The certificate in {} expired at {}", pair.certificate(), end);
+    }
+    return credential;
+  }
+
+  /** A context whose new handshakes use whatever is in force at the time. */
+  public SSLContext context() throws IOException {
+    try {
+      SSLContext context = SSLContext.getInstance("TLS");
+      context.init(new KeyManager[] {chooser}, null, null);
+      return context;
+    } catch (GeneralSecurityException e) {
+      throw new IOException("cannot set up TLS: " + e.getMessage(), e);
+    }
+  }
+
+  /** Reads each pair that has changed. A bad one is logged once, and changes nothing. */
+  public synchronized void refresh() {
+    boolean changed = false;
+    for (int i = 0; i < files.size(); i++) {
+      KeyFiles pair = files.get(i);
+      List<String> stamp = stamp(pair);
+      if (!stamp.equals(stamps.put(pair, stamp))) {
+        try {
+          inForce.set(i, read(pair));
+          changed = true;
+          LOG.info("Loaded the new certificate in {}", pair.certificate());
+        } catch (IOException e) {
+          LOG.warn("The old certificate stays in force: {}", e.getMessage());
+        }
+      }
+    }
+    if (changed) {
+      chooser.offer(inForce);
+    }
+  }
+
+  private static List<String> stamp(KeyFiles pair) {
+    return List.of(stamp(pair.certificate()), stamp(pair.key()));
+  }
+
+  /** Follows links, which is how certbot and Kubernetes replace a file. */
+  private static String stamp(Path file) {
+    try {
+      var seen = Files.readAttributes(file, java.nio.file.attribute.BasicFileAttributes.class);
+      return List.of(seen.lastModifiedTime(), seen.size(), Files.isReadable(file))
+          + " "
+          + seen.fileKey();
+    } catch (IOException e) {
+      return "missing";
+    }
+  }
+}
