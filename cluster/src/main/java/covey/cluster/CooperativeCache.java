@@ -22,6 +22,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One node's door to the group's cache. Any thread may call it. */
 public final class CooperativeCache implements AutoCloseable {
+  private static final long LARGEST_HOT_TIER = 48 << 20;
   private static final long MOST_BYTES_IN_FLIGHT = 1L << 30;
   private static final Duration LONGEST_INTRODUCTIONS = Duration.ofSeconds(3);
 
@@ -49,8 +50,18 @@ public final class CooperativeCache implements AutoCloseable {
     BlockStore bytes = new EhcacheBlockStore(node.memory());
     ByteSize inFlight =
         new ByteSize(Math.min(Runtime.getRuntime().maxMemory() / 4, MOST_BYTES_IN_FLIGHT));
+    ByteSize hotTier = new ByteSize(Math.min(node.memory().bytes(), LARGEST_HOT_TIER));
     Engine engine =
-        new Engine(node, transport, loop, bytes, inFlight, new SplittableRandom(seeds.nextLong()));
+        new Engine(
+            node,
+            new Machine(
+                transport,
+                loop,
+                bytes,
+                hotTier,
+                inFlight,
+                new SplittableRandom(seeds.nextLong()),
+                new CpuUse()));
     Runnable release =
         () -> {
           loop.close();
@@ -92,7 +103,18 @@ public final class CooperativeCache implements AutoCloseable {
     return engine.statistics();
   }
 
-  /** Leaves the group. */
+  /**
+   * Changes the memory budget while the node goes on serving. What no longer fits is offered to the
+   * peers, so a budget of zero drains the node.
+   *
+   * @return done once the store is within the budget
+   * @throws IllegalArgumentException if it is more than the node started with
+   */
+  public CompletableFuture<Void> resize(ByteSize memory) {
+    return engine.resize(memory);
+  }
+
+  /** Leaves the group at once. To hand the masters over, {@link #resize} to zero first. */
   @Override
   public void close() {
     if (closed.compareAndSet(false, true)) {

@@ -3,17 +3,23 @@ package covey.cluster;
 import covey.cache.ByteSize;
 import covey.cache.message.Outcome;
 import covey.cache.replace.Policy;
-import covey.cache.store.BlockStore;
+import covey.cache.replace.Popularity;
+import covey.cache.replace.Strain;
 import covey.cache.store.Store;
 import covey.cluster.fetch.Fetcher;
 import covey.cluster.fetch.Origins;
 import covey.cluster.fetch.Uncacheable;
 import covey.cluster.flight.Flights;
-import covey.cluster.group.Member;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.home.Directory;
 import covey.cluster.home.Registrar;
+import covey.cluster.keep.Budget;
+import covey.cluster.keep.Counters;
+import covey.cluster.keep.Mover;
+import covey.cluster.keep.Placer;
+import covey.cluster.keep.Rooms;
+import covey.cluster.keep.Warming;
 import covey.cluster.loop.Loop;
 import covey.cluster.peer.Feeds;
 import covey.cluster.peer.Holdings;
@@ -29,13 +35,14 @@ import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import java.time.Duration;
 import java.util.Set;
-import java.util.random.RandomGenerator;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of one node, wired together. Time, chance and transport are passed in. */
 final class Engine implements Transport.Listener {
 
-  private static final ByteSize LARGEST_HOT_TIER = ByteSize.mebibytes(48);
   private static final Duration TICK = Duration.ofMillis(200);
   private static final int TICKS_PER_SECOND = 5;
 
@@ -47,7 +54,7 @@ final class Engine implements Transport.Listener {
   final Flights flights;
   private final Loop loop;
   private final Post post;
-  private final Store store;
+  final Store store;
   private final Directory directory;
   private final Registrar registrar;
   private final Tombstones tombstones;
@@ -55,61 +62,72 @@ final class Engine implements Transport.Listener {
   private final Relays relays;
   private final Feeds feeds;
   private final Origins origins;
+  final Counters counters;
+  private final Budget budget;
+  private final DoubleSupplier cpu;
+  private final Strain strain = new Strain();
   private final Tally tally = new Tally();
   private volatile boolean stopped;
   private long ticks;
 
-  Engine(
-      NodeSettings settings,
-      Transport transport,
-      Loop loop,
-      BlockStore bytes,
-      ByteSize inFlight,
-      RandomGenerator random) {
+  Engine(NodeSettings settings, Machine machine) {
     ByteSize memory = settings.memory();
-    this.loop = loop;
-    post = new Post(transport, loop);
-    roster =
-        new Roster(
-            post,
-            new Member(
-                transport.self(),
-                settings.name(),
-                Member.Role.CACHE,
-                memory,
-                settings.url(),
-                settings.adminUrl()));
-    store =
-        new Store(
-            bytes,
-            memory,
-            new ByteSize(Math.min(memory.bytes(), LARGEST_HOT_TIER.bytes())),
-            Policy.LRU);
-    flights = new Flights(loop, store, inFlight);
+    loop = machine.loop();
+    cpu = machine.cpu();
+    post = new Post(machine.transport(), loop);
+    roster = new Roster(post, settings.member(post.self()));
     tombstones = new Tombstones(loop);
-    directory = new Directory(loop, post, roster, Math.max(50_000, memory.bytes() / 1024));
+
+    Popularity popularity = new Popularity();
+    Policy policy = settings.policy().create(popularity, strain);
+    store = new Store(machine.bytes(), memory, machine.hotTier(), policy);
     registrar = new Registrar(loop, post, roster, store);
+Rooms rooms = new Rooms(loop, roster, store, policy);
+    counters = new Counters(loop, post, roster, store, rooms, popularity, strain);
+    boolean moves = settings.policy().movesMasters();
+    Mover mover = new Mover(loop, post, store, rooms, counters, tombstones, registrar, moves);
+    store.listen(mover);
+    Warming warming = new Warming(loop, post, roster, store, counters, mover);
+    budget = new Budget(loop, roster, store, rooms, mover, warming);
+    flights = new Flights(loop, store, new Placer(loop, roster, store, mover), machine.inFlight());
+
+    directory = new Directory(loop, post, roster, Math.max(50_000, memory.bytes() / 1024));
+    
+    BooleanSupplier multicasts = () -> multicasts(settings.lookup());
     searches =
-        new Searches(
-            loop,
-            post,
-            roster,
-            registrar,
-            settings.queryTimeout(),
-            () -> multicasts(settings.lookup()));
+        new Searches(loop, post, roster, registrar, counters, settings.queryTimeout(), multicasts);
     Holdings holdings = new Holdings(loop, store, flights, tombstones);
-    new Responder(loop, post, store, holdings, directory).listen();
     feeds = new Feeds(loop, post, roster, store, holdings);
     relays = new Relays(loop, post, roster);
+    new Responder(loop, post, store, holdings, directory, counters, feeds).listen();
+
     Uncacheable uncacheable = new Uncacheable(loop);
-    origins = new Origins(loop, store, flights, uncacheable, random);
+    origins = new Origins(loop, store, flights, uncacheable, counters, machine.random());
     Fetcher fetcher = new Fetcher(flights, roster, searches, relays, origins);
     Invalidations invalidations =
-        new Invalidations(loop, post, roster, tombstones, random, this::drop);
+        new Invalidations(loop, post, roster, tombstones, machine.random(), this::drop);
     desk =
         new Desk(
             new Facilities(
-                loop, store, fetcher, origins, uncacheable, tombstones, invalidations, tally));
+                loop,
+                store,
+                fetcher,
+                origins,
+                uncacheable,
+                tombstones,
+                invalidations,
+                counters,
+                tally));
+  }
+
+  CompletableFuture<Void> resize(ByteSize memory) {
+    if (memory.bytes() > budget.ceiling().bytes()) {
+      throw new IllegalArgumentException(
+          memory + " is more than the " + budget.ceiling() + " that this node started with");
+    }
+    CompletableFuture<Void> done = new CompletableFuture<>();
+    loop.execute(() -> budget.set(memory, () -> done.complete(null)));
+    return done;
   }
 
   void start() {
@@ -159,6 +177,7 @@ final class Engine implements Transport.Listener {
     }
     loop.schedule(TICK, this::tick);
     store.upkeep(loop.nanos());
+    counters.tick();
     directory.sweep();
     if (++ticks % TICKS_PER_SECOND == 0) {
       roster.greetStrangers();
@@ -167,6 +186,7 @@ final class Engine implements Transport.Listener {
       relays.tick();
       feeds.tick();
       tombstones.expire();
+      strain.step(cpu.getAsDouble());
     }
   }
 }

@@ -1,6 +1,9 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
+import covey.cache.replace.Replacement;
+import covey.cluster.group.Member;
+import covey.cluster.transport.NodeId;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -19,12 +22,26 @@ public record NodeSettings(
     String adminUrl,
     ByteSize memory,
     @Nullable Lookup lookup,
-    Duration queryTimeout) {
+    Duration queryTimeout,
+    Replacement policy) {
 
   public static final Duration DEFAULT_QUERY_TIMEOUT = Duration.ofMillis(40);
 
   /** A node that serves no clients of its own, with default settings. */
   public static NodeSettings of(String name, ByteSize memory) {
-    return new NodeSettings(name, "", "", memory, null, DEFAULT_QUERY_TIMEOUT);
+    return new NodeSettings(
+        name, "", "", memory, null, DEFAULT_QUERY_TIMEOUT, Replacement.BALANCED);
+  }
+
+  Member member(NodeId id) {
+    return new Member(id, name, Member.Role.CACHE, memory, url, adminUrl);
+  }
+
+  public NodeSettings with(Lookup other) {
+    return new NodeSettings(name, url, adminUrl, memory, other, queryTimeout, policy);
+  }
+
+  public NodeSettings with(Replacement other) {
+    return new NodeSettings(name, url, adminUrl, memory, lookup, queryTimeout, other);
   }
 }

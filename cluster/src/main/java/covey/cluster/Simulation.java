@@ -2,6 +2,7 @@ package covey.cluster;
 
 import covey.cache.ByteSize;
 import covey.cache.store.HeapBlockStore;
+import covey.cache.store.HollowBlockStore;
 import covey.cluster.loop.Loop;
 import covey.cluster.loop.VirtualLoop;
 import covey.cluster.transport.MemoryNetwork;
@@ -24,15 +25,36 @@ public final class Simulation {
   private final MemoryNetwork network = new MemoryNetwork(loop);
   private final SplittableRandom random;
 
+  private final boolean hollow;
+
   public Simulation(long seed) {
-    random = new SplittableRandom(seed);
+    this(seed, false);
+  }
+
+  private Simulation(long seed, boolean hollow) {
+    this.random = new SplittableRandom(seed);
+    this.hollow = hollow;
+  }
+
+  /** A group whose stores keep only the lengths of bodies, and read them back as zeros. */
+  public static Simulation hollow(long seed) {
+    return new Simulation(seed, true);
   }
 
   /** Starts a node, and lets it meet the others. */
   public CooperativeCache add(NodeSettings settings) {
     Transport transport = network.attach(new NodeId(random.nextLong()));
     Engine engine =
-        new Engine(settings, transport, loop, new HeapBlockStore(), IN_FLIGHT, random.split());
+        new Engine(
+            settings,
+            new Machine(
+                transport,
+                loop,
+                hollow ? new HollowBlockStore() : new HeapBlockStore(),
+                hollow ? new ByteSize(0) : settings.memory(),
+                IN_FLIGHT,
+                random.split(),
+                () -> 0));
     try {
       transport.connect(engine);
     } catch (IOException e) {

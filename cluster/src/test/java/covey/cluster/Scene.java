@@ -6,6 +6,7 @@ import covey.cache.ByteSize;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Rules;
+import covey.cache.replace.Replacement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,12 +20,14 @@ import org.junit.jupiter.api.AfterEach;
 abstract class Scene {
   static final int SMALL = 1000;
   static final int LARGE = 3_000_000;
-  static final int BEYOND_THE_CACHE = 20_000_000;
+  static final int BEYOND_THE_CACHE = 26_000_000;
 
   final Simulation group = new Simulation(7);
   final Site site = new Site(group.loop());
   final List<CooperativeCache> nodes = new ArrayList<>();
   Lookup lookup = Lookup.MULTICAST;
+  ByteSize memory = ByteSize.mebibytes(8);
+  Replacement policy = Replacement.BALANCED;
   CooperativeCache a;
   CooperativeCache b;
   CooperativeCache c;
@@ -37,10 +40,7 @@ abstract class Scene {
   }
 
   CooperativeCache add(String name) {
-    CooperativeCache node =
-        group.add(
-            new NodeSettings(
-                name, "", "", ByteSize.mebibytes(8), lookup, NodeSettings.DEFAULT_QUERY_TIMEOUT));
+    CooperativeCache node = group.add(NodeSettings.of(name, memory).with(lookup).with(policy));
     nodes.add(node);
     return node;
   }

@@ -165,6 +165,7 @@ class SharingTest extends Scene {
   @ParameterizedTest
   @EnumSource
   void aPeersStaleCopyIsRevalidatedRatherThanFetched(Lookup chosen) {
+memory = ByteSize.mebibytes(16);
     startThree(chosen);
     for (int round = 0; round < 6; round++) {
       Page page = site.page(round % 2 == 0 ? SMALL : LARGE);

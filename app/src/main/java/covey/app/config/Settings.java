@@ -1,5 +1,6 @@
 package covey.app.config;
 
+import covey.cache.replace.Replacement;
 import covey.cache.ByteSize;
 import covey.cluster.Lookup;
 import covey.cluster.NodeSettings;
@@ -37,7 +38,10 @@ public final class Settings {
           Values::memory,
           "The most to store, headers included; 4M or more.");
 
-  public static final Setting<String> GROUP =
+  public static final Setting<Replacement> POLICY = new Setting<>("policy", "NAME", "balanced", text -> Values.choice(Replacement.class, text),
+"What to keep: balanced, lru, lfu-aging, weighted-lfu, glfu, master-first or adaptive.");
+
+public static final Setting<String> GROUP =
       new Setting<>("group", "NAME", "covey", Values::groupName, "The group to join.");
 
   public static final Setting<InetSocketAddress> BIND =
@@ -93,7 +97,7 @@ public final class Settings {
       Stream.of(
               List.of(CONFIG, NAME, LISTEN, ADMIN),
               RoutingSettings.ALL,
-              List.of(MEMORY),
+              List.of(MEMORY, POLICY),
               ProtocolSettings.ALL,
               List.of(GROUP, BIND, GROUP_PORT, PEERS, DISCOVER_DNS, LOOKUP, QUERY_TIMEOUT))
           .<Setting<?>>flatMap(List::stream)

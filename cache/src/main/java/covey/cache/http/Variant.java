@@ -37,6 +37,11 @@ public record Variant(List<String> names, List<String> values) {
     return select(names, request);
   }
 
+  /** Tells a key's variants apart in hints, and is the same on every node. */
+  public int fingerprint() {
+    return 31 * names.hashCode() + values.hashCode();
+  }
+
   public boolean suits(Selectors request) {
     for (int i = 0; i < names.size(); i++) {
       if (!values.get(i).equals(request.value(names.get(i)))) {

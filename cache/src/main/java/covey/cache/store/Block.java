@@ -1,6 +1,7 @@
 package covey.cache.store;
 
 import covey.cache.replace.Copy;
+import covey.cache.replace.Role;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -18,10 +19,35 @@ final class Block implements Copy {
 
   int slot = -1;
 
+  boolean spare;
+
   Block(Entry entry, int index, int size) {
     this.entry = entry;
     this.index = index;
     this.size = size;
+  }
+
+  @Override
+  public long digest() {
+    return entry.digest;
+  }
+
+  @Override
+  public long objectSize() {
+    return Math.max(entry.length, Blocks.startOf(index) + size) + Entry.LEAST_SIZE;
+  }
+
+  @Override
+  public int size() {
+    return size;
+  }
+
+  @Override
+  public Role role() {
+    if (spare) {
+      return Role.SPARE;
+    }
+    return entry.spared ? Role.MASTER : Role.SOLE;
   }
 
   @Override

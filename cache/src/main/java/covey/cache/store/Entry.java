@@ -1,10 +1,13 @@
 package covey.cache.store;
 
+import covey.cache.Digest;
 import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.http.Variant;
 import covey.cache.message.Response;
+import covey.cache.replace.Role;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -16,12 +19,16 @@ import org.jspecify.annotations.Nullable;
  * is small, since the head lies in the block store. Any thread may read it.
  */
 public final class Entry {
+  /** About what an object with an empty body takes. */
+  public static final int LEAST_SIZE = 640;
+
   private static final AtomicIntegerFieldUpdater<Entry> USES =
       AtomicIntegerFieldUpdater.newUpdater(Entry.class, "uses");
   private static final AtomicIntegerFieldUpdater<Entry> READERS =
       AtomicIntegerFieldUpdater.newUpdater(Entry.class, "readers");
 
   final String key;
+  final long digest;
   final long version;
 
   /** Stands for key, variant and version in the block store. */
@@ -32,7 +39,11 @@ public final class Entry {
   long freshUntil;
   long askedAt;
   boolean resumable;
+  boolean spared;
   int headSize;
+
+  /** How many of the uses were for peers. */
+  int lent;
 
   /** The next entry of the same key, fetched earlier. */
   volatile @Nullable Entry next;
@@ -51,12 +62,40 @@ public final class Entry {
 
   Entry(String key, long version, long id) {
     this.key = key;
+    this.digest = Digest.of(key);
     this.version = version;
     this.id = id;
   }
 
   public String key() {
     return key;
+  }
+
+  public long digest() {
+    return digest;
+  }
+
+  public long lastUsedAt() {
+    return lastUsedAt;
+  }
+
+  public boolean isResumable() {
+    return resumable;
+  }
+
+  /** False once the entry has been replaced or removed. */
+  public boolean isListed() {
+    return listed;
+  }
+
+  /** A part counts as a master if any of its blocks is one. */
+  public Role role() {
+    return blocks().stream().map(Block::role).max(Comparator.naturalOrder()).orElse(Role.SPARE);
+  }
+
+  /** The blocks that are here, in order. */
+  public List<Integer> blockIndexes() {
+    return blocks().stream().map(block -> block.index).sorted().toList();
   }
 
   public long version() {

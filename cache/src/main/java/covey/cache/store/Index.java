@@ -1,5 +1,6 @@
 package covey.cache.store;
 
+import covey.cache.Digest;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -13,6 +14,27 @@ final class Index {
 
   @Nullable Entry first(String key) {
     return latest.get(key);
+  }
+
+  /** The key that has a digest, if it is here. */
+  @SuppressWarnings("CollectionIncompatibleType")
+  @Nullable String keyOf(long digest) {
+    Entry entry = latest.get(new Probe(digest));
+    return entry == null ? null : entry.key;
+  }
+
+  /** Finds a key without a second table: half of a digest is the key's hash code. */
+  private record Probe(long digest) {
+    @Override
+    public int hashCode() {
+      return (int) (digest >>> 32);
+    }
+
+    @Override
+    @SuppressWarnings("EqualsWrongThing")
+    public boolean equals(@Nullable Object other) {
+      return other instanceof String key && Digest.of(key) == digest;
+    }
   }
 
   List<Entry> all(String key) {

@@ -15,6 +15,8 @@ final class Ranking {
   private final Policy policy;
   private final List<Block> heap = new ArrayList<>();
 
+  private int reviewed;
+
   Ranking(Policy policy) {
     this.policy = policy;
   }
@@ -41,6 +43,14 @@ final class Ranking {
     if (block.slot >= 0) {
       block.rank = policy.value(block);
       settle(block);
+    }
+  }
+
+  /** Ranks some blocks afresh, and others next time, since their values may have fallen. */
+  void review(int count) {
+    for (int left = Math.min(count, heap.size()); left > 0; left--) {
+      reviewed = (reviewed + 1) % heap.size();
+      update(heap.get(reviewed));
     }
   }
 

@@ -6,7 +6,9 @@ import covey.cache.binary.Encoder;
 import covey.cache.binary.HeadFormat;
 import covey.cache.http.Head;
 import covey.cache.http.Selectors;
+import covey.cache.replace.Copy;
 import covey.cache.replace.Policy;
+import covey.cache.replace.Role;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -19,7 +21,6 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,7 @@ public final class Store {
   private static final int HEAD = -1;
   private static final int MOST_VARIANTS = 32;
   private static final int USES_TO_BE_HOT = 2;
+  private static final int REVIEWED_AT_ONCE = 200;
 
   private final BlockStore bytes;
   private final Policy policy;
@@ -40,8 +42,8 @@ public final class Store {
   private final Index index = new Index();
   private final Queue<Entry> touched = new ConcurrentLinkedQueue<>();
   private final Set<Entry> retired = new LinkedHashSet<>();
-  private final long budget;
-  private Consumer<String> listener = key -> {};
+  private final List<StoreListener> listeners = new ArrayList<>();
+  private volatile long budget;
   private final AtomicLong used = new AtomicLong();
   private long lastId;
 
@@ -53,9 +55,8 @@ public final class Store {
     this.hot = new HotTier(bytes, hotTier.bytes());
   }
 
-  /** Names who is told each key whose entries change. */
-  public void onChange(Consumer<String> keyListener) {
-    listener = keyListener;
+  public void listen(StoreListener listener) {
+    listeners.add(listener);
   }
 
   /** The latest entry that suits a request. */
@@ -82,6 +83,22 @@ public final class Store {
 
   public List<Entry> entries(String key) {
     return index.all(key);
+  }
+
+  public List<Entry> entries(long digest) {
+    String key = index.keyOf(digest);
+    return key == null ? List.of() : entries(key);
+  }
+
+  /** Gives a head the version of a stored body that is known to be the same bytes. */
+  public Head recognise(String key, Head head) {
+    for (Entry entry : entries(key)) {
+      Head stored = entry.variant.equals(head.variant()) ? head(entry) : null;
+      if (stored != null && stored.identity().isSameAs(head.identity())) {
+        return head.withVersion(stored.version());
+      }
+    }
+    return head;
   }
 
   /** The keys held, give or take those that come and go meanwhile. */
@@ -120,6 +137,41 @@ public final class Store {
     }
   }
 
+  /** Notes that a peer was answered from an entry. Only the writer calls this. */
+  public void lend(Entry entry, long now) {
+    entry.lent++;
+    touch(entry, now);
+  }
+
+  /** A listed entry as the policy sees it. */
+  public Copy copyOf(Entry entry) {
+    return entry.blocks().get(0);
+  }
+
+  public double valueOf(Entry entry) {
+    return policy.value(copyOf(entry));
+  }
+
+  /** The value of the block that would be evicted first. */
+  public double leastValue() {
+    Block least = ranking.least();
+    return least == null ? Double.POSITIVE_INFINITY : least.rank;
+  }
+
+  public void assign(Entry entry, Role role) {
+    entry.spared = role == Role.MASTER;
+    for (Block block : entry.blocks()) {
+      block.spare = role == Role.SPARE;
+      ranking.update(block);
+    }
+  }
+
+  /** Evicts at once what no longer fits. The block store must have room for the new budget. */
+  public void resize(ByteSize newBudget) {
+    budget = newBudget.bytes();
+    shrinkToBudget();
+  }
+
   public long objects() {
     return index.size();
   }
@@ -136,9 +188,12 @@ public final class Store {
    * Keeps one block, if the policy finds it worth its room. A body that is not resumable must come
    * in order from its start, and goes altogether when one of its blocks is refused.
    */
-  public boolean put(String key, Head head, int blockIndex, ByteBuffer content, long now) {
+  public boolean put(
+      String key, Head head, int blockIndex, ByteBuffer content, long now, Role role) {
     Entry entry = find(key, head.version());
-    if (entry != null && entry.has(blockIndex)) {
+    Block present = entry == null ? null : entry.block(blockIndex);
+    if (present != null) {
+      present.spare &= role == Role.SPARE;
       return true;
     }
     ByteBuffer newHead = null;
@@ -153,8 +208,9 @@ public final class Store {
     if (!head.isResumable() && blockIndex > 0 && !entry.has(blockIndex - 1)) {
       return false;
     }
-    entry.lastUsedAt = now;
+    entry.lastUsedAt = newHead == null ? Math.max(entry.lastUsedAt, now) : now;
     Block block = new Block(entry, blockIndex, content.remaining());
+    block.spare = role == Role.SPARE;
     if (!makeRoom(cost(block.size) + (newHead == null ? 0 : cost(newHead.remaining())), block)) {
       if (newHead == null && !entry.resumable) {
         remove(entry);
@@ -168,7 +224,8 @@ public final class Store {
     if (newHead != null) {
       list(entry, head, newHead);
     } else if (entry.isComplete()) {
-      listener.accept(key);
+      assign(entry, entry.role());
+      changed(key);
     }
     return true;
   }
@@ -208,7 +265,7 @@ public final class Store {
     } else {
       entry.blocks().forEach(this::free);
     }
-    listener.accept(entry.key);
+    changed(entry.key);
   }
 
   /** Does what hits leave undone. Call it a few times a second. */
@@ -216,11 +273,15 @@ public final class Store {
     for (int left = touched.size(); left > 0; left--) {
       Entry entry = touched.remove();
       int uses = entry.takeUses();
+      int lent = entry.lent;
+      entry.lent = 0;
+      listeners.forEach(listener -> listener.used(entry, uses - lent, lent));
       entry.blocks().forEach(ranking::update);
       if (uses >= USES_TO_BE_HOT && entry.listed && entry.isComplete()) {
         hot.offer(entry, () -> head(entry), now);
       }
     }
+    ranking.review(REVIEWED_AT_ONCE);
     for (Entry entry : List.copyOf(retired)) {
       if (!entry.isBeingRead()) {
         entry.blocks().forEach(this::free);
@@ -265,7 +326,7 @@ public final class Store {
       variants.remove(entry);
       remove(Collections.min(variants, Comparator.comparingLong(other -> other.lastUsedAt)));
     }
-    listener.accept(entry.key);
+    changed(entry.key);
   }
 
   /**
@@ -291,8 +352,9 @@ public final class Store {
       }
     }
     spared.forEach(ranking::add);
-    victims.forEach(room < needed ? ranking::add : this::evict);
-    return room >= needed;
+    boolean admitted = room >= needed && policy.displaces(newcomer, victims);
+    victims.forEach(admitted ? this::evict : ranking::add);
+    return admitted;
   }
 
   private void shrinkToBudget() {
@@ -303,6 +365,9 @@ public final class Store {
 
   private void evict(Block block) {
     Entry entry = block.entry;
+    if (entry.listed) {
+      listeners.forEach(listener -> listener.evicting(entry, block.index, block));
+    }
     if (!entry.resumable || entry.blockCount() == 1) {
       remove(entry);
       free(block);
@@ -312,7 +377,7 @@ public final class Store {
     free(block);
     hot.cool(entry);
     if (wasComplete && entry.listed) {
-      listener.accept(entry.key);
+      changed(entry.key);
     }
   }
 
@@ -331,6 +396,10 @@ public final class Store {
       bytes.remove(entry.id, HEAD);
       used.addAndGet(-cost(entry.headSize));
     }
+  }
+
+  private void changed(String key) {
+    listeners.forEach(listener -> listener.changed(key));
   }
 
   private static ByteBuffer encode(Head head) {

@@ -6,6 +6,7 @@ import covey.cache.http.Terms;
 import covey.cache.http.Variant;
 import covey.cache.message.Headers;
 import covey.cache.message.Reason;
+import covey.cache.replace.Role;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -55,7 +56,7 @@ record Sample(String key, Head head) {
   }
 
   boolean put(Store store, int index, long now) {
-    return store.put(key, head, index, block(index), now);
+    return store.put(key, head, index, block(index), now, Role.SOLE);
   }
 
   /** Puts every block, and returns the entry if there is one. */

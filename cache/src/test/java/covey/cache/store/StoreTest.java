@@ -7,6 +7,7 @@ import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.message.Response;
 import covey.cache.replace.Policy;
+import covey.cache.replace.Role;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -65,7 +66,13 @@ class StoreTest {
   void aResumableBodyLosesItsEndFirstAndTheListenerSeesThat() {
     Entry entry = Sample.of("a", 1, 4 * BLOCK).fill(store, 1);
     List<String> changes = new ArrayList<>();
-    store.onChange(key -> changes.add(key + " " + store.latest(key).isComplete()));
+    store.listen(
+        new StoreListener() {
+          @Override
+          public void changed(String key) {
+            changes.add(key + " " + store.latest(key).isComplete());
+          }
+        });
     Sample.of("b", 2, BLOCK).fill(store, 2);
     assertThat(entry.storedUntil(new Span(0, 4 * BLOCK))).isEqualTo(3 * BLOCK);
     assertThat(changes).containsExactly("a false", "b true");
@@ -156,7 +163,7 @@ class StoreTest {
   void learningTheLengthCompletesABodyAndKeepsALaterHead() {
     Sample sample = Sample.of("a", 1, 10);
     Head later = sample.confirmedAt(9, 5).head();
-    store.put("a", later.withLength(Response.UNKNOWN_LENGTH), 0, sample.block(0), 1);
+    store.put("a", later.withLength(Response.UNKNOWN_LENGTH), 0, sample.block(0), 1, Role.SOLE);
     assertThat(sample.find(store).isComplete()).isFalse();
     store.update("a", sample.head());
     assertWhole(sample.find(store), sample);

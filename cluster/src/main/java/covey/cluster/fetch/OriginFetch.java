@@ -141,6 +141,7 @@ final class OriginFetch implements Sink, Source {
     if (!question.order().want().demand().authorized()) {
       origins.uncacheable.set(request.key(), !worthWaitingFor);
     }
+    origins.counters.originAnswered(request.key(), receipt.receivedAt() - askedAt);
     if (worthWaitingFor) {
       onShare.run();
     }

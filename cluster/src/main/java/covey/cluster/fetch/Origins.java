@@ -9,6 +9,7 @@ import covey.cache.message.Sink;
 import covey.cache.store.Store;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Flights;
+import covey.cluster.keep.Counters;
 import covey.cluster.loop.Loop;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.random.RandomGenerator;
@@ -20,15 +21,22 @@ public final class Origins {
   final Store store;
   final Flights flights;
   final Uncacheable uncacheable;
+  final Counters counters;
   private final RandomGenerator random;
   private final LongAdder requests = new LongAdder();
 
   public Origins(
-      Loop loop, Store store, Flights flights, Uncacheable uncacheable, RandomGenerator random) {
+      Loop loop,
+      Store store,
+      Flights flights,
+      Uncacheable uncacheable,
+      Counters counters,
+      RandomGenerator random) {
     this.loop = loop;
     this.store = store;
     this.flights = flights;
     this.uncacheable = uncacheable;
+    this.counters = counters;
     this.random = random;
   }
 

@@ -1,6 +1,6 @@
 package covey.cluster.fetch;
 
-import covey.cluster.group.Homes;
+import covey.cache.Digest;
 import covey.cluster.loop.Loop;
 import java.time.Duration;
 
@@ -21,12 +21,12 @@ public final class Uncacheable {
   }
 
   public boolean has(String key) {
-    long digest = Homes.digest(key);
+    long digest = Digest.of(key);
     return digests[slot(digest)] == digest && expiries[slot(digest)] > loop.nanos();
   }
 
   void set(String key, boolean uncacheable) {
-    long digest = Homes.digest(key);
+    long digest = Digest.of(key);
     if (uncacheable || digests[slot(digest)] == digest) {
       digests[slot(digest)] = digest;
       expiries[slot(digest)] = uncacheable ? loop.nanos() + KEPT_NANOS : 0;

@@ -143,7 +143,7 @@ public final class Flight {
     window = new Window(found.extent(), table::allocated);
     pace = window.start();
     attendedAt = table.nanos();
-    intake.begin(head, found.extent());
+    intake.begin(identified);
     if (head.length() == 0) {
       intake.offer(head, 0, ByteBuffer.allocate(0));
     }

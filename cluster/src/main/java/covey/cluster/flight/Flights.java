@@ -8,6 +8,7 @@ import covey.cache.http.Span;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.keep.Placer;
 import covey.cluster.loop.Loop;
 import covey.cluster.wire.Want;
 import java.util.HashMap;
@@ -29,19 +30,21 @@ public final class Flights {
 
   private final Loop loop;
   private final Store store;
+  private final Placer placer;
   private final long budget;
   private final Map<String, Set<Flight>> running = new HashMap<>();
   private final Set<Flight> holdingBytes = new LinkedHashSet<>();
   private long used;
 
-  public Flights(Loop loop, Store store, ByteSize budget) {
+  public Flights(Loop loop, Store store, Placer placer, ByteSize budget) {
     this.loop = loop;
     this.store = store;
+    this.placer = placer;
     this.budget = budget.bytes();
   }
 
   public Flight open(Want want) {
-    Flight flight = new Flight(this, want, new Intake(store, loop, want.key()));
+    Flight flight = new Flight(this, want, new Intake(store, loop, placer, want.key()));
     running.computeIfAbsent(want.key(), key -> new LinkedHashSet<>(2)).add(flight);
     holdingBytes.add(flight);
     return flight;

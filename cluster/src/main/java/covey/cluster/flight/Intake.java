@@ -3,8 +3,10 @@ package covey.cluster.flight;
 import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.message.Response;
+import covey.cache.replace.Role;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.keep.Placer;
 import covey.cluster.loop.Loop;
 import covey.cluster.wire.Tombstone;
 import covey.cluster.wire.Want;
@@ -15,14 +17,17 @@ import org.jspecify.annotations.Nullable;
 final class Intake {
   private final Store store;
   private final Loop loop;
+  private final Placer placer;
   private final String key;
+  private Placer.@Nullable Body body;
   private boolean doomed;
-  private boolean offering;
+
   private boolean refused;
 
-  Intake(Store store, Loop loop, String key) {
+  Intake(Store store, Loop loop, Placer placer, String key) {
     this.store = store;
     this.loop = loop;
+    this.placer = placer;
     this.key = key;
   }
 
@@ -40,35 +45,33 @@ final class Intake {
               && (tombstone == null || continued.askedAt() > loop.nanos() - tombstone.ageNanos());
       return confirmed ? continued : head.withVersion(continued.version());
     }
-    Entry entry = extent.contains(head.body()) ? null : store.find(key, want.selectors());
-    Head stored = entry == null ? null : store.head(entry);
-    boolean same =
-        stored != null
-            && stored.variant().equals(head.variant())
-            && stored.identity().isSameAs(head.identity());
-    return stored != null && same ? head.withVersion(stored.version()) : head;
+    return extent.contains(head.body()) ? head : store.recognise(key, head);
   }
 
-  void begin(Head head, Span extent) {
+  /** What comes from the origin is the group's only copy, and what comes from a peer a spare. */
+  void begin(Answer answer) {
+    Head head = answer.head();
+    Span extent = answer.extent();
     if (doomed) {
       return;
     }
     store.update(key, head);
+    Role role = answer.peer() == null ? Role.SOLE : Role.SPARE;
     boolean usable = (head.isResumable() && head.hasLength()) || extent.contains(head.body());
-    boolean fits = extent.end() == Span.OPEN || extent.length() <= store.budget().bytes();
-    offering = head.isShareable() && usable && fits;
+    boolean fits = extent.end() == Span.OPEN || placer.couldHold(head, extent.length(), role);
+    body = head.isShareable() && usable && fits ? placer.body(key, role) : null;
   }
 
   void offer(Head head, int index, ByteBuffer block) {
-    if (offering && !store.put(key, head, index, block, loop.nanos())) {
+    if (body != null && !body.offer(head, index, block)) {
       refused = true;
-      offering = head.isResumable() && head.hasLength();
+      body = body.goesOn(head) ? body : null;
     }
   }
 
   /** The body's length is known at last. */
   void measured(Head head) {
-    if (offering) {
+    if (body != null) {
       store.update(key, head);
     }
   }
@@ -86,7 +89,7 @@ final class Intake {
   /** The key was invalidated after the flight began. */
   void doom() {
     doomed = true;
-    offering = false;
+    body = null;
   }
 
   boolean isDoomed() {
@@ -95,6 +98,6 @@ final class Intake {
 
   /** Whether every block so far was kept. */
   boolean isKeeping() {
-    return offering && !refused;
+    return body != null && !refused;
   }
 }

@@ -1,5 +1,6 @@
 package covey.cluster.group;
 
+import covey.cache.Digest;
 import covey.cluster.transport.NodeId;
 import java.util.Collection;
 import java.util.Comparator;
@@ -17,18 +18,8 @@ public final class Homes {
   /** Takes at least one member. */
   public Homes(Collection<Member> caches) {
     members = caches.stream().sorted(Comparator.comparingLong(m -> m.id().value())).toList();
-    seeds = members.stream().mapToInt(m -> mix((int) digest(m.name() + " " + m.url()))).toArray();
-  }
-
-  /** Stands for a key in hints and counts. Its low half, which picks the home, is FNV-1a. */
-  public static long digest(String key) {
-    int low = 0x811C9DC5;
-    long high = 0;
-    for (int i = 0; i < key.length(); i++) {
-      low = (low ^ key.charAt(i)) * 0x01000193;
-      high = Long.rotateLeft((high + key.charAt(i)) * 0x9E3779B97F4A7C15L, 29);
-    }
-    return ((high * 0x9E3779B97F4A7C15L) & 0xFFFFFFFF00000000L) | Integer.toUnsignedLong(low);
+    seeds =
+        members.stream().mapToInt(m -> mix((int) Digest.of(m.name() + " " + m.url()))).toArray();
   }
 
   public NodeId of(long digest) {

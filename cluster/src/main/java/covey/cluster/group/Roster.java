@@ -18,7 +18,7 @@ import java.util.concurrent.TimeUnit;
 /** Who is in the group: the nodes in the transport's view that have introduced themselves. */
 public final class Roster {
   private final Post post;
-  private final Member self;
+  private volatile Member self;
   private final Map<NodeId, Member> introduced = new HashMap<>();
   private final List<Runnable> listeners = new ArrayList<>();
   private final CountDownLatch settled = new CountDownLatch(1);
@@ -60,6 +60,18 @@ public final class Roster {
   /** The other members that hold copies. */
   public Set<NodeId> peers() {
     return peers;
+  }
+
+  /** The bytes that all members together may store. */
+  public long capacity() {
+    return members.stream().mapToLong(member -> member.capacity().bytes()).sum();
+  }
+
+  /** Tells everybody of this node's new capacity. */
+  public void advertise(ByteSize capacity) {
+    self = new Member(self.id(), self.name(), self.role(), capacity, self.url(), self.adminUrl());
+    introduced.keySet().forEach(node -> greet(node, false));
+    update();
   }
 
   public Homes homes() {

@@ -1,6 +1,6 @@
 package covey.cluster.home;
 
-import covey.cluster.group.Homes;
+import covey.cache.replace.Role;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.home.Hints.Hint;
@@ -10,6 +10,7 @@ import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Asking.Grant;
 import covey.cluster.wire.Asking.Query;
 import covey.cluster.wire.Asking.Refer;
+import covey.cluster.wire.Keeping;
 import covey.cluster.wire.Report;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +33,7 @@ import java.util.concurrent.TimeUnit;
 public final class Directory {
   private static final long LEASE_NANOS = Duration.ofSeconds(3).toNanos();
   private static final long LONGEST_DOUBT_NANOS = Duration.ofSeconds(10).toNanos();
+  private static final long BETWEEN_SWEEPS_NANOS = Duration.ofSeconds(30).toNanos();
   private static final int MOST_NAMED = 32;
   private static final int SWEPT_AT_ONCE = 2000;
 
@@ -41,7 +44,9 @@ public final class Directory {
   // Concurrent only so that a sweep can pause while the table changes.
   private final Map<Long, Hints> keys = new ConcurrentHashMap<>();
   private final Map<NodeId, Report> lastSync = new HashMap<>();
-  private Iterator<Hints> sweep = Collections.emptyIterator();
+  private final Map<NodeId, List<Keeping.Assignment>> assignments = new LinkedHashMap<>();
+  private boolean reviewIsDue;
+  private Iterator<Map.Entry<Long, Hints>> sweep = Collections.emptyIterator();
   private long sweptAt;
   private long changedAt;
   private long serial = 1;
@@ -55,13 +60,13 @@ public final class Directory {
     roster.onChange(
         () -> {
           changedAt = loop.nanos();
+          reviewIsDue = true;
           lastSync.keySet().removeIf(node -> !roster.isPresent(node));
         });
   }
 
   /** Names the nodes that the asker has not been told of. If there are none, the asker fetches. */
-  public void answer(NodeId asker, Query query) {
-    long digest = Homes.digest(query.want().key());
+  public void answer(NodeId asker, Query query, long digest, Keeping.Standing standing) {
     List<Hint> news = news(digest, asker, query);
     Set<NodeId> named = new LinkedHashSet<>();
     news.forEach(hint -> named.add(hint.node()));
@@ -73,7 +78,7 @@ public final class Directory {
       if (query.want().waits()) {
         lease(digest, asker, query.id());
       }
-      post.send(asker, new Grant(query.id(), digest));
+      post.send(asker, new Grant(query.id(), digest, standing));
     } else {
       List<NodeId> lessees =
           news.stream().filter(hint -> hint.lease() != 0).map(Hint::node).distinct().toList();
@@ -82,18 +87,50 @@ public final class Directory {
     }
   }
 
-  /** Forgets some of the hints that no longer hold. Call it a few times a second. */
+  /**
+   * After a change of members, and now and then, goes through some of the keys: forgets what no
+   * longer holds, and replaces lost masters. Call it a few times a second.
+   */
   public void sweep() {
-    if (!sweep.hasNext() && loop.nanos() - sweptAt > LONGEST_DOUBT_NANOS) {
-      sweep = keys.values().iterator();
+    boolean isDue = reviewIsDue || loop.nanos() - sweptAt > BETWEEN_SWEEPS_NANOS;
+    if (!sweep.hasNext() && isDue && unheard().isEmpty()) {
+      sweep = keys.entrySet().iterator();
       sweptAt = loop.nanos();
+      reviewIsDue = false;
     }
-    for (int left = SWEPT_AT_ONCE; left > 0 && sweep.hasNext(); left--) {
-      List<Hint> hints = sweep.next().all();
-      if (hints.removeIf(hint -> !holds(hint)) && hints.isEmpty()) {
-        sweep.remove();
+    boolean isSure = unheard().isEmpty();
+    for (int left = SWEPT_AT_ONCE; left > 0 && isSure && sweep.hasNext(); left--) {
+      review(sweep.next().getKey());
+    }
+    sendAssignments();
+  }
+
+  private void review(long digest) {
+    Hints hints = keys.get(digest);
+    if (hints == null) {
+      return;
+    }
+    List<Hint> all = hints.all();
+    all.removeIf(hint -> !holds(hint));
+    if (all.isEmpty()) {
+      keys.remove(digest);
+    }
+    List<Hint> before = List.copyOf(all);
+    for (int i = 0; i < before.size(); i++) {
+      Hint hint = before.get(i);
+      Role role = hint.lease() == 0 ? Succession.roleOf(hint, before, loop.nanos()) : hint.role();
+      if (role != hint.role()) {
+        all.set(i, hint.as(role));
+        assignments
+            .computeIfAbsent(hint.node(), unused -> new ArrayList<>())
+            .add(new Keeping.Assignment(digest, hint.variant(), role));
       }
     }
+  }
+
+  private void sendAssignments() {
+    assignments.forEach((node, roles) -> post.send(node, new Keeping.Roles(roles)));
+    assignments.clear();
   }
 
   private List<Hint> news(long digest, NodeId asker, Query query) {
@@ -105,7 +142,9 @@ public final class Directory {
     boolean wantsStale = query.want().held() == 0;
     List<Hint> news = new ArrayList<>();
     for (Hint hint : hints.all()) {
-      boolean useful = wantsStale || hint.worth(now) != Worth.STALE;
+      // The home has just looked in its own store.
+      boolean isOwnCopy = hint.lease() == 0 && hint.node().equals(post.self());
+      boolean useful = !isOwnCopy && (wantsStale || hint.worth(now) != Worth.STALE);
       if (useful && hint.serial() > query.seen() && !hint.node().equals(asker) && holds(hint)) {
         news.add(hint);
       }
@@ -138,15 +177,28 @@ public final class Directory {
   }
 
   private void reported(NodeId from, Report report) {
+    boolean isSure = unheard().isEmpty();
     for (Report.Holding holding : report.holdings()) {
-      if (holding.share() == Report.Share.NONE) {
-        remove(holding.digest(), from, 0);
-      } else {
-        long until = loop.nanos() + TimeUnit.MILLISECONDS.toNanos(holding.freshMillis());
-        boolean whole = holding.share() == Report.Share.WHOLE;
-        put(holding.digest(), new Hint(from, 0, whole, until, report.epoch(), ++serial));
+      remove(holding.digest(), from, 0);
+      for (Report.Held held : holding.copies()) {
+        long until = loop.nanos() + TimeUnit.MILLISECONDS.toNanos(held.freshMillis());
+        put(
+            holding.digest(),
+            new Hint(
+                from,
+                0,
+                held.variant(),
+                held.whole(),
+                held.role(),
+                until,
+                report.epoch(),
+                ++serial));
+      }
+      if (isSure) {
+        review(holding.digest());
       }
     }
+    sendAssignments();
     for (Report.Lease lease : report.leases()) {
       if (lease.running()) {
         lease(lease.digest(), from, lease.id());
@@ -160,7 +212,7 @@ public final class Directory {
   }
 
   private void lease(long digest, NodeId node, long id) {
-    put(digest, new Hint(node, id, false, loop.nanos() + LEASE_NANOS, 0, ++serial));
+    put(digest, Hint.lease(node, id, loop.nanos() + LEASE_NANOS, ++serial));
   }
 
   /** Leases have room of their own, so that a full table still spares the origin. */

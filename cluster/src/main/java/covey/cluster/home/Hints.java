@@ -1,5 +1,6 @@
 package covey.cluster.home;
 
+import covey.cache.replace.Role;
 import covey.cluster.transport.NodeId;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +26,23 @@ final class Hints {
    * @param epoch of the report that told of a copy
    * @param serial when the home learned this, in its own order
    */
-  record Hint(NodeId node, long lease, boolean whole, long until, long epoch, long serial) {
+  record Hint(
+      NodeId node,
+      long lease,
+      int variant,
+      boolean whole,
+      Role role,
+      long until,
+      long epoch,
+      long serial) {
+    static Hint lease(NodeId node, long id, long until, long serial) {
+      return new Hint(node, id, 0, false, Role.SPARE, until, 0, serial);
+    }
+
+    Hint as(Role other) {
+      return new Hint(node, lease, variant, whole, other, until, epoch, serial);
+    }
+
     Worth worth(long now) {
       if (lease != 0) {
         return Worth.LEASE;
@@ -45,22 +62,22 @@ final class Hints {
 
   /** Takes a hint in. A lease that is only renewed is no news, and keeps its serial number. */
   void put(Hint hint) {
-    Hint old = remove(hint.node, hint.lease);
+    Hint old = hint.lease == 0 ? null : remove(hint.node, hint.lease);
     if (hints.size() == MOST) {
-      hints.remove(0);
+      // The master is the last that a home can afford to forget.
+      hints.remove(hints.get(0).role == Role.SPARE ? 0 : 1);
     }
-    hints.add(
-        old != null && hint.lease != 0
-            ? new Hint(hint.node, hint.lease, false, hint.until, hint.epoch, old.serial)
-            : hint);
+    hints.add(old == null ? hint : Hint.lease(hint.node, hint.lease, hint.until, old.serial));
   }
 
+  /** Removes one lease of a node or, given 0, all its copies. */
   @Nullable Hint remove(NodeId node, long lease) {
-    for (int i = 0; i < hints.size(); i++) {
+    Hint removed = null;
+    for (int i = hints.size() - 1; i >= 0; i--) {
       if (hints.get(i).lease == lease && hints.get(i).node.equals(node)) {
-        return hints.remove(i);
+        removed = hints.remove(i);
       }
     }
-    return null;
+    return removed;
   }
 }

@@ -1,9 +1,10 @@
 package covey.cluster.home;
 
+import covey.cache.Digest;
 import covey.cache.message.Cancellable;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
-import covey.cluster.group.Homes;
+import covey.cache.store.StoreListener;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.loop.Loop;
@@ -11,7 +12,6 @@ import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Report;
 import covey.cluster.wire.Report.Holding;
 import covey.cluster.wire.Report.Lease;
-import covey.cluster.wire.Report.Share;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -25,8 +25,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * Tells the homes what this node holds and fetches, in batches. The end of a lease travels with the
- * copy that came of it, so a home always knows of one or the other. A home looks in its own store,
- * and is told nothing of that.
+ * copy that came of it, so a home always knows of one or the other.
  */
 public final class Registrar {
   private static final Duration BATCH_DELAY = Duration.ofMillis(50);
@@ -49,7 +48,13 @@ public final class Registrar {
     this.post = post;
     this.roster = roster;
     this.store = store;
-    store.onChange(this::changed);
+    store.listen(
+        new StoreListener() {
+          @Override
+          public void changed(String key) {
+            Registrar.this.changed(key);
+          }
+        });
     roster.onChange(this::registerAfresh);
   }
 
@@ -80,7 +85,10 @@ public final class Registrar {
     }
   }
 
-  /** Renews the leases. Call it every second. */
+  /** Reports at once, for a copy that nobody else knows to be here. */
+public void hurry() { if (!changed.isEmpty()) { flush(); } }
+
+/** Renews the leases. Call it every second. */
   public void heartbeat() {
     if (!roster.peers().isEmpty()) {
       digestsByLease.forEach((id, digest) -> leaseNews.add(new Lease(digest, id, true)));
@@ -108,11 +116,9 @@ public final class Registrar {
     flushIsDue = false;
     Map<NodeId, Report> reports = new LinkedHashMap<>();
     for (String key : changed) {
-      long digest = Homes.digest(key);
-      NodeId home = roster.homes().of(digest);
-      if (!home.equals(post.self())) {
-        reportTo(home, reports).holdings().add(holding(key, digest));
-      }
+      long digest = Digest.of(key);
+      List<Report.Held> copies = store.entries(key).stream().map(this::held).toList();
+      reportTo(roster.homes().of(digest), reports).holdings().add(new Holding(digest, copies));
     }
     for (Lease lease : leaseNews) {
       reportTo(roster.homes().of(lease.digest()), reports).leases().add(lease);
@@ -127,14 +133,11 @@ public final class Registrar {
         home, unused -> new Report(epoch, new ArrayList<>(), new ArrayList<>(), 0));
   }
 
-  private Holding holding(String key, long digest) {
-    Share share = Share.NONE;
-    long freshNanos = 0;
-    for (Entry entry : store.entries(key)) {
-      share = entry.isComplete() || share == Share.WHOLE ? Share.WHOLE : Share.PART;
-      freshNanos = Math.max(freshNanos, entry.freshUntil() - loop.nanos());
-    }
-    return new Holding(digest, share, TimeUnit.NANOSECONDS.toMillis(freshNanos));
+  private Report.Held held(Entry entry) {
+    long freshMillis =
+        TimeUnit.NANOSECONDS.toMillis(Math.max(0, entry.freshUntil() - loop.nanos()));
+    return new Report.Held(
+        entry.variant().fingerprint(), entry.isComplete(), freshMillis, entry.role());
   }
 
   private void registerAfresh() {
@@ -154,6 +157,7 @@ public final class Registrar {
     } else {
       Report done = new Report(epoch, List.of(), List.of(), roster.homes().fingerprint());
       roster.peers().forEach(peer -> post.send(peer, done));
+      post.send(post.self(), done);
     }
   }
 }

@@ -53,7 +53,7 @@ final class Feed implements Waiter {
 
   void start(Holdings.Offer offer) {
     if (offer instanceof Holdings.Stored copy) {
-      store.touch(copy.entry(), pulledAt);
+      store.lend(copy.entry(), pulledAt);
       begin(copy.head(), null, 0);
     } else if (offer instanceof Holdings.Flying flying) {
       awaited = flying.flight();

@@ -19,6 +19,7 @@ import java.util.function.Consumer;
 /** The streams that this node is sending. */
 public final class Feeds {
   private static final long ABANDONED_NANOS = Duration.ofSeconds(10).toNanos();
+  private static final int MANY = 32;
   private static final int MOST = 1024;
 
   private record Name(NodeId puller, long id) {}
@@ -57,6 +58,10 @@ public final class Feeds {
             }
           });
     }
+  }
+
+  boolean areMany() {
+    return open.size() >= MANY;
   }
 
   private void pulled(NodeId puller, Pull pull) {

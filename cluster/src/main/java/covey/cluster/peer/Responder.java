@@ -1,11 +1,14 @@
 package covey.cluster.peer;
 
+import covey.cache.Digest;
 import covey.cache.http.Head;
 import covey.cache.http.Span;
+import covey.cache.replace.Role;
 import covey.cache.store.Blocks;
 import covey.cache.store.Store;
 import covey.cluster.group.Post;
 import covey.cluster.home.Directory;
+import covey.cluster.keep.Counters;
 import covey.cluster.loop.Loop;
 import covey.cluster.peer.Holdings.Nothing;
 import covey.cluster.peer.Holdings.Offer;
@@ -36,14 +39,25 @@ public final class Responder {
   private final Store store;
   private final Holdings holdings;
   private final Directory directory;
+  private final Counters counters;
+  private final Feeds feeds;
   private final Set<Asked> answered = new LinkedHashSet<>();
 
-  public Responder(Loop loop, Post post, Store store, Holdings holdings, Directory directory) {
+  public Responder(
+      Loop loop,
+      Post post,
+      Store store,
+      Holdings holdings,
+      Directory directory,
+      Counters counters,
+      Feeds feeds) {
     this.loop = loop;
     this.post = post;
     this.store = store;
     this.holdings = holdings;
     this.directory = directory;
+    this.counters = counters;
+    this.feeds = feeds;
   }
 
   public void listen() {
@@ -51,29 +65,48 @@ public final class Responder {
   }
 
   private void asked(NodeId asker, Query query) {
-    if (asker.equals(post.self())) {
-      directory.answer(asker, query);
-      return;
-    }
+    long digest = Digest.of(query.want().key());
     boolean isHome = post.self().equals(query.home());
-    boolean mustAnswer = isHome || query.audience() != Audience.ALL;
+    boolean has = !asker.equals(post.self()) && answerAsHolder(asker, query, digest, isHome);
+    if (isHome && !has) {
+      directory.answer(asker, query, digest, counters.standing(digest));
+    }
+  }
+
+  /** Tells whether this node has offered the object. */
+  private boolean answerAsHolder(NodeId asker, Query query, long digest, boolean isHome) {
+    boolean askedDirectly = !isHome && query.audience() != Audience.ALL;
     Offer offer = holdings.offer(query.want(), query.audience() == Audience.LESSEE);
     if (offer instanceof Nothing nothing) {
       boolean hasNews = nothing.stale() != null || nothing.resumesAt() != Span.OPEN;
-      if (isHome ? hasNews : mustAnswer) {
+      if (askedDirectly || (isHome && hasNews)) {
         Head stale = nothing.stale() == null ? null : nothing.stale().shifted(-loop.nanos());
-        post.send(asker, new Lack(query.id(), stale, nothing.resumesAt()));
+        post.send(asker, new Lack(query.id(), stale, nothing.resumesAt(), false));
       }
-      if (isHome) {
-        directory.answer(asker, query);
-      }
-    } else if (offer instanceof Stored copy) {
-      if ((mustAnswer || copy.entry().isComplete()) && isFirstAnswer(asker, query)) {
-        post.send(asker, new Have(query.id(), parcel(query.want(), copy)));
-      }
-    } else if (isFirstAnswer(asker, query)) {
-      post.send(asker, new Have(query.id(), null));
+      return false;
     }
+    if (offer instanceof Stored copy
+        && (isBusyFor(copy) || !copy.entry().isComplete())
+        && !isHome
+        && !askedDirectly) {
+      return false;
+    }
+    if (offer instanceof Stored copy && isBusyFor(copy)) {
+      post.send(asker, new Lack(query.id(), null, Span.OPEN, true));
+      return false;
+    }
+    if (isFirstAnswer(asker, query)) {
+      Parcel parcel = offer instanceof Stored copy ? parcel(query.want(), copy) : null;
+      post.send(asker, new Have(query.id(), counters.standing(digest), parcel));
+    }
+    return true;
+  }
+
+  /** A node that is sending many streams leaves the next to another holder, if there is one. */
+  private boolean isBusyFor(Stored copy) {
+    return feeds.areMany()
+        && copy.head().length() > INLINE_BYTES
+        && copy.entry().role() != Role.SOLE;
   }
 
   /** A query can come twice: by multicast, and then directly because the home named this node. */
@@ -94,7 +127,7 @@ public final class Responder {
         size == 0
             ? ByteBuffer.allocate(0)
             : store.read(copy.entry(), Blocks.indexOf(wanted.start()));
-    store.touch(copy.entry(), loop.nanos());
+    store.lend(copy.entry(), loop.nanos());
     return bytes == null
         ? null
         : new Parcel(copy.head().shifted(-loop.nanos()), wanted.start(), bytes);

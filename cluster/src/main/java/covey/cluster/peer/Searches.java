@@ -1,12 +1,13 @@
 package covey.cluster.peer;
 
+import covey.cache.Digest;
 import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.message.Cancellable;
-import covey.cluster.group.Homes;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.home.Registrar;
+import covey.cluster.keep.Counters;
 import covey.cluster.loop.Loop;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Asking.Audience;
@@ -34,6 +35,7 @@ public final class Searches {
   private final Post post;
   private final Roster roster;
   private final Registrar registrar;
+  private final Counters counters;
 
   private final Patience patience;
   private final BooleanSupplier multicasts;
@@ -47,12 +49,14 @@ public final class Searches {
       Post post,
       Roster roster,
       Registrar registrar,
+      Counters counters,
       Duration timeout,
       BooleanSupplier multicasts) {
     this.loop = loop;
     this.post = post;
     this.roster = roster;
     this.registrar = registrar;
+    this.counters = counters;
 
     this.patience = new Patience(loop, timeout);
     this.multicasts = multicasts;
@@ -75,7 +79,7 @@ public final class Searches {
 
   /** Tells the home of a fetch that it did not grant. */
   public Cancellable claim(Want want) {
-    return registrar.claim(Homes.digest(want.key()), ++lastId);
+    return registrar.claim(Digest.of(want.key()), ++lastId);
   }
 
   public long timeouts() {
@@ -96,6 +100,7 @@ public final class Searches {
       registrar.decline(grant.digest(), grant.id());
     } else {
       patience.observe(search.startedAt);
+      counters.learn(grant.digest(), grant.standing());
       search.granted = true;
       search.inquiry.granted();
     }
@@ -106,16 +111,19 @@ public final class Searches {
     private final long startedAt = loop.nanos();
     private final Want want;
     private final long digest;
+    private final Set<NodeId> shunned;
     private final Consumer<Finding> then;
     private final Inquiry<NodeId, Have> inquiry;
     private List<NodeId> lessees = List.of();
     private @Nullable Head stale;
     private long resumesAt = Span.OPEN;
+    private @Nullable NodeId busyHolder;
     private boolean granted;
 
     Search(Want want, Set<NodeId> shunned, Consumer<Finding> then) {
       this.want = want;
-      this.digest = Homes.digest(want.key());
+      this.digest = Digest.of(want.key());
+      this.shunned = shunned;
       this.then = then;
       this.inquiry = new Inquiry<>(this, shunned);
     }
@@ -152,6 +160,7 @@ public final class Searches {
         stale = offered;
       }
       resumesAt = Math.min(resumesAt, lack.resumesAt());
+      busyHolder = lack.busy() && !shunned.contains(peer) ? peer : busyHolder;
       inquiry.lacks(peer);
     }
 
@@ -159,6 +168,7 @@ public final class Searches {
     public void conclude(Inquiry.Verdict<NodeId, Have> verdict) {
       open.remove(id);
       if (verdict instanceof Inquiry.Found<NodeId, Have> found) {
+        counters.learn(digest, found.copy().standing());
         Parcel sent = found.copy().parcel();
         Parcel parcel =
             sent == null
@@ -169,6 +179,11 @@ public final class Searches {
       }
       if (verdict instanceof Inquiry.TimedOut) {
         timeouts.increment();
+      }
+      if (busyHolder != null) {
+        registrar.decline(digest, id);
+        then.accept(new Finding.Found(busyHolder, null));
+        return;
       }
       Cancellable lease = Cancellable.NOTHING;
       if (want.waits()) {

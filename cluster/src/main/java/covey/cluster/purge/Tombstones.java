@@ -1,6 +1,6 @@
 package covey.cluster.purge;
 
-import covey.cluster.group.Homes;
+import covey.cache.Digest;
 import covey.cluster.loop.Loop;
 import covey.cluster.wire.Tombstone;
 import covey.cluster.wire.Want;
@@ -28,7 +28,7 @@ public final class Tombstones {
   }
 
   void add(String key, long id) {
-    long digest = Homes.digest(key);
+    long digest = Digest.of(key);
     Mark old = marks.remove(digest);
     marks.put(digest, new Mark(id + (old == null ? 0 : old.sum), loop.nanos()));
     expire();
@@ -36,7 +36,7 @@ public final class Tombstones {
 
   /** What a peer's copy of a key must be newer than. */
   public @Nullable Tombstone of(String key) {
-    Mark mark = marks.isEmpty() ? null : marks.get(Homes.digest(key));
+    Mark mark = marks.isEmpty() ? null : marks.get(Digest.of(key));
     return mark == null ? null : new Tombstone(mark.sum, loop.nanos() - mark.at);
   }
 

@@ -57,10 +57,10 @@ final class Exchange implements Order.Starter {
     long now = node.loop().nanos();
     Head copy = lookUp();
     if (copy == null) {
-      fetch(firstMode());
+      miss();
     } else if (Reuse.decide(errand.demand(), copy, now) instanceof Reuse.Revalidate revalidate) {
       reason = revalidate.reason();
-      fetch(firstMode());
+      miss();
     } else {
       node.store().touch(requireNonNull(held), now);
       reuse(copy, Outcome.HIT, null, now);
@@ -154,6 +154,14 @@ final class Exchange implements Order.Starter {
         && (stale == null || copy.askedAt() > stale.askedAt())) {
       stale = copy;
     }
+  }
+
+  private void miss() {
+    Mode first = firstMode();
+    if (first != Mode.ALONE || stale != null) {
+      node.counters().missed(errand.key());
+    }
+    fetch(first);
   }
 
   private Mode firstMode() {

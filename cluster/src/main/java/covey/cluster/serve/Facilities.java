@@ -4,6 +4,7 @@ import covey.cache.store.Store;
 import covey.cluster.fetch.Fetcher;
 import covey.cluster.fetch.Origins;
 import covey.cluster.fetch.Uncacheable;
+import covey.cluster.keep.Counters;
 import covey.cluster.loop.Loop;
 import covey.cluster.purge.Invalidations;
 import covey.cluster.purge.Tombstones;
@@ -17,4 +18,5 @@ public record Facilities(
     Uncacheable uncacheable,
     Tombstones tombstones,
     Invalidations invalidations,
+    Counters counters,
     Tally tally) {}

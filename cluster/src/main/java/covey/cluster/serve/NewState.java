@@ -6,6 +6,7 @@ import covey.cache.http.Invalidated;
 import covey.cache.http.Receipt;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
+import covey.cache.replace.Role;
 import covey.cache.store.Blocks;
 import covey.cluster.wire.Tombstone;
 import java.io.ByteArrayOutputStream;
@@ -67,7 +68,7 @@ final class NewState {
     Tombstone latest = node.tombstones().of(key);
     if (own != null && latest != null && latest.sum() == own.sum()) {
       ByteBuffer bytes = ByteBuffer.wrap(body.toByteArray());
-      node.store().put(key, head.withLength(body.size()), 0, bytes, node.loop().nanos());
+      node.store().put(key, head.withLength(body.size()), 0, bytes, node.loop().nanos(), Role.SOLE);
     }
   }
 }

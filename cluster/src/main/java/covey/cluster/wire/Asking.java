@@ -69,14 +69,16 @@ public final class Asking {
   }
 
   /** "I have it, or am fetching it." A small answer comes along; any other must be pulled. */
-  public record Have(long id, @Nullable Parcel parcel) implements Message {
+  public record Have(long id, Keeping.Standing standing, @Nullable Parcel parcel)
+      implements Message {
     @Override
     public void write(Encoder out) {
-      out.number(id).optional(parcel, (o, p) -> p.write(o));
+      standing.write(out.number(id));
+      out.optional(parcel, (o, p) -> p.write(o));
     }
 
     static Have read(Decoder in) {
-      return new Have(in.number(), in.optional(Parcel::read));
+      return new Have(in.number(), Keeping.Standing.read(in), in.optional(Parcel::read));
     }
   }
 
@@ -86,15 +88,17 @@ public final class Asking {
    * @param stale a copy that would do if the origin confirmed it
    * @param resumesAt where this member's later blocks of the wanted bytes begin, or {@link
    *     Span#OPEN}
+   * @param busy it has a copy after all, but would rather that another holder sent one
    */
-  public record Lack(long id, @Nullable Head stale, long resumesAt) implements Message {
+  public record Lack(long id, @Nullable Head stale, long resumesAt, boolean busy)
+      implements Message {
     @Override
     public void write(Encoder out) {
-      out.number(id).optional(stale, HeadFormat::write).number(resumesAt);
+      out.number(id).optional(stale, HeadFormat::write).number(resumesAt).flag(busy);
     }
 
     static Lack read(Decoder in) {
-      return new Lack(in.number(), in.optional(HeadFormat::read), in.number());
+      return new Lack(in.number(), in.optional(HeadFormat::read), in.number(), in.flag());
     }
   }
 
@@ -113,14 +117,14 @@ public final class Asking {
   }
 
   /** The home says "nobody has it: you fetch". The query's id now names a lease. */
-  public record Grant(long id, long digest) implements Message {
+  public record Grant(long id, long digest, Keeping.Standing standing) implements Message {
     @Override
     public void write(Encoder out) {
-      out.number(id).number(digest);
+      standing.write(out.number(id).number(digest));
     }
 
     static Grant read(Decoder in) {
-      return new Grant(in.number(), in.number());
+      return new Grant(in.number(), in.number(), Keeping.Standing.read(in));
     }
   }
 

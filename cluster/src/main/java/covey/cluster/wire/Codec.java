@@ -32,7 +32,12 @@ public final class Codec {
           new Kind(Streaming.End.class, Streaming.End::read),
           new Kind(Streaming.Cancel.class, Streaming.Cancel::read),
           new Kind(Purging.Invalidate.class, Purging.Invalidate::read),
-          new Kind(Purging.Ack.class, Purging.Ack::read));
+          new Kind(Purging.Ack.class, Purging.Ack::read),
+          new Kind(Keeping.Counts.class, Keeping.Counts::read),
+          new Kind(Keeping.Roles.class, Keeping.Roles::read),
+          new Kind(Keeping.Move.class, Keeping.Move::read),
+          new Kind(Keeping.Moved.class, Keeping.Moved::read),
+          new Kind(Keeping.Warm.class, Keeping.Warm::read));
 
   private Codec() {}
 

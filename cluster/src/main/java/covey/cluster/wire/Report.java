@@ -2,6 +2,7 @@ package covey.cluster.wire;
 
 import covey.cache.binary.Decoder;
 import covey.cache.binary.Encoder;
+import covey.cache.replace.Role;
 import java.util.List;
 
 /**
@@ -13,15 +14,19 @@ import java.util.List;
 public record Report(long epoch, List<Holding> holdings, List<Lease> leases, long synced)
     implements Message {
 
-  /** How much of an object a node holds. */
-  public enum Share {
-    NONE,
-    PART,
-    WHOLE
+  /** All or a part of one variant, which is fresh for so many more milliseconds. */
+  public record Held(int variant, boolean whole, long freshMillis, Role role) {
+    void write(Encoder out) {
+      out.number(variant).flag(whole).number(freshMillis).constant(role);
+    }
+
+    static Held read(Decoder in) {
+      return new Held((int) in.number(), in.flag(), in.number(), in.constant(Role.class));
+    }
   }
 
-  /** A copy, which is fresh for so many more milliseconds. */
-  public record Holding(long digest, Share share, long freshMillis) {}
+  /** Everything that the sender now holds of a key; perhaps nothing. */
+  public record Holding(long digest, List<Held> copies) {}
 
   /** A fetch from the origin that is still running, or has ended. */
   public record Lease(long digest, long id, boolean running) {}
@@ -29,7 +34,7 @@ public record Report(long epoch, List<Holding> holdings, List<Lease> leases, lon
   @Override
   public void write(Encoder out) {
     out.number(epoch)
-        .list(holdings, (o, h) -> o.number(h.digest).constant(h.share).number(h.freshMillis))
+        .list(holdings, (o, h) -> o.number(h.digest).list(h.copies, (c, held) -> held.write(c)))
         .list(leases, (o, l) -> o.number(l.digest).number(l.id).flag(l.running))
         .number(synced);
   }
@@ -37,7 +42,7 @@ public record Report(long epoch, List<Holding> holdings, List<Lease> leases, lon
   static Report read(Decoder in) {
     return new Report(
         in.number(),
-        in.list(h -> new Holding(h.number(), h.constant(Share.class), h.number())),
+        in.list(h -> new Holding(h.number(), h.list(Held::read))),
         in.list(l -> new Lease(l.number(), l.number(), l.flag())),
         in.number());
   }

@@ -3,6 +3,7 @@ package covey.cluster.group;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.ByteSize;
+import covey.cache.Digest;
 import covey.cluster.transport.NodeId;
 import java.util.Collections;
 import java.util.List;
@@ -19,9 +20,7 @@ class HomesTest {
 
   private static List<NodeId> homes(Member... members) {
     Homes homes = new Homes(List.of(members));
-    return IntStream.range(0, KEYS)
-        .mapToObj(i -> homes.of(Homes.digest("http://site/" + i)))
-        .toList();
+    return IntStream.range(0, KEYS).mapToObj(i -> homes.of(Digest.of("http://site/" + i))).toList();
   }
 
   @Test
@@ -46,6 +45,6 @@ class HomesTest {
 
   @Test
   void theHalfOfTheDigestThatPicksTheHomeIsFnv1a() {
-    assertThat((int) Homes.digest("foobar")).isEqualTo(0xbf9cf968);
+    assertThat((int) Digest.of("foobar")).isEqualTo(0xbf9cf968);
   }
 }

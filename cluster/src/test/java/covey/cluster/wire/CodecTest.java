@@ -12,6 +12,7 @@ import covey.cache.http.Selectors;
 import covey.cache.http.Variant;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
+import covey.cache.replace.Role;
 import covey.cluster.transport.NodeId;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -40,16 +41,23 @@ class CodecTest {
             new Tombstone(5, 6));
     ByteBuffer bytes = ByteBuffer.wrap(new byte[] {1, 2, 3});
     List<NodeId> nodes = List.of(new NodeId(-1));
+    Keeping.Standing standing = new Keeping.Standing(1.5, 2);
+    Keeping.Room room = new Keeping.Room(1, -2.5, 3, 4);
     return Stream.of(
+        new Keeping.Counts(List.of(new Keeping.Count(1, 2, 3)), true, room),
+        new Keeping.Roles(List.of(new Keeping.Assignment(1, 2, Role.MASTER))),
+        new Keeping.Move("k", head, Role.SOLE, standing, 1, 2, 3, bytes),
+        new Keeping.Moved(1, room),
+        new Keeping.Warm(1, 2, room),
         new Hello("a", "CACHE", 1, "http://a", "", true),
         new Asking.Query(1, want, Asking.Audience.ALL, nodes.get(0), 2),
-        new Asking.Have(1, new Asking.Parcel(head, 0, bytes)),
-        new Asking.Lack(1, head, 7),
+        new Asking.Have(1, standing, new Asking.Parcel(head, 0, bytes)),
+        new Asking.Lack(1, head, 7, true),
         new Asking.Refer(1, nodes, nodes, 2),
-        new Asking.Grant(1, 2),
+        new Asking.Grant(1, 2, standing),
         new Report(
             1,
-            List.of(new Report.Holding(2, Report.Share.PART, 3)),
+            List.of(new Report.Holding(2, List.of(new Report.Held(-3, true, 3, Role.SOLE)))),
             List.of(new Report.Lease(4, 5, true)),
             6),
         new Streaming.Pull(1, want),

@@ -1,0 +1,118 @@
+package covey.cluster.keep;
+
+import covey.cache.ByteSize;
+import covey.cache.replace.Role;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cluster.group.Roster;
+import covey.cluster.loop.Loop;
+import covey.cluster.transport.NodeId;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** Changes a running node's memory budget, handing masters over as it falls. */
+public final class Budget {
+  private static final Duration STEP = Duration.ofMillis(5);
+  private static final long BYTES_PER_STEP = 1 << 20;
+
+  /** Peers that have confirmed nothing for so many steps are not waited for. */
+  private static final int MOST_IDLE_STEPS = 400;
+
+  private final Loop loop;
+  private final Roster roster;
+  private final Store store;
+  private final Rooms rooms;
+  private final Mover mover;
+  private final Warming warming;
+  private final ByteSize ceiling;
+  private int change;
+
+  public Budget(Loop loop, Roster roster, Store store, Rooms rooms, Mover mover, Warming warming) {
+    this.loop = loop;
+    this.roster = roster;
+    this.store = store;
+    this.rooms = rooms;
+    this.mover = mover;
+    this.warming = warming;
+    this.ceiling = store.budget();
+  }
+
+  /** The budget that the node started with, and the most that it can have. */
+  public ByteSize ceiling() {
+    return ceiling;
+  }
+
+  /** {@code then} runs once the store is within the budget, or another has taken its place. */
+  public void set(ByteSize budget, Runnable then) {
+    Change next = new Change(++change, budget.bytes(), then);
+    boolean grows = budget.bytes() > store.budget().bytes();
+    store.resize(
+        new ByteSize(
+            Math.max(budget.bytes(), Math.min(store.budget().bytes(), store.used().bytes()))));
+    roster.advertise(budget);
+    if (grows) {
+      warming.askSoon();
+    }
+    if (budget.bytes() == 0 && !roster.peers().isEmpty()) {
+      // Time may run out, so the best go first. Evicting would start with the worst.
+      new Shortlist(loop, store, entry -> entry.role() == Role.SOLE, next::start).run();
+    } else {
+      next.start(new ArrayDeque<>());
+    }
+  }
+
+  private final class Change {
+    private final int number;
+    private final long target;
+    private final Runnable then;
+    private Deque<Entry> masters = new ArrayDeque<>();
+    private int idleSteps;
+
+    Change(int number, long target, Runnable then) {
+      this.number = number;
+      this.target = target;
+      this.then = then;
+    }
+
+    void start(Deque<Entry> bestFirst) {
+      masters = bestFirst;
+      step();
+    }
+
+    private void step() {
+      boolean isDone = store.budget().bytes() <= target;
+      long waitingFor = rooms.mostUnconfirmed();
+      boolean waits = waitingFor > (isDone ? 0 : BYTES_PER_STEP) && ++idleSteps < MOST_IDLE_STEPS;
+      if (number != change || (isDone && !waits)) {
+        then.run();
+        return;
+      }
+      if (!waits) {
+        idleSteps = waitingFor > BYTES_PER_STEP ? idleSteps : 0;
+        shed();
+      }
+      loop.schedule(STEP, this::step);
+    }
+
+    private void shed() {
+      long used = store.used().bytes();
+      while (!masters.isEmpty() && used - store.used().bytes() < BYTES_PER_STEP) {
+        handOver(masters.remove());
+      }
+      long next = masters.isEmpty() ? store.used().bytes() - BYTES_PER_STEP : store.used().bytes();
+      store.resize(new ByteSize(Math.max(target, roster.peers().isEmpty() ? 0 : next)));
+    }
+
+    /** A large body is left to eviction, which moves it block by block. */
+    private void handOver(Entry entry) {
+      if (entry.isListed() && entry.length() <= 4 * BYTES_PER_STEP) {
+        NodeId peer = rooms.bestFor(store.copyOf(entry), entry.length() + Entry.LEAST_SIZE);
+        if (peer != null) {
+          mover.send(peer, entry, entry.blockIndexes(), Role.SOLE);
+        }
+        store.remove(entry);
+      }
+    }
+  }
+}

@@ -1,0 +1,102 @@
+package covey.cluster.keep;
+
+import covey.cache.replace.Role;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cluster.group.Post;
+import covey.cluster.group.Roster;
+import covey.cluster.loop.Loop;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.Keeping;
+import covey.cluster.wire.Keeping.Warm;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** Gives a node that joins spares of the group's hottest objects, in the background. */
+public final class Warming {
+  /** From all peers together. */
+  private static final long BYTES_PER_SECOND = 16 << 20;
+
+  /** An object that is asked for less often is not worth sending unasked. */
+  private static final double LEAST_COUNT = 8;
+
+  /** Time for all the members to introduce themselves. */
+  private static final Duration DELAY = Duration.ofSeconds(1);
+
+  private static final Duration STEP = Duration.ofMillis(50);
+
+  private final Loop loop;
+  private final Post post;
+  private final Roster roster;
+  private final Store store;
+  private final Counters counters;
+  private final Mover mover;
+  private final Set<NodeId> beingWarmed = new HashSet<>();
+  private boolean asked;
+
+  public Warming(Loop loop, Post post, Roster roster, Store store, Counters counters, Mover mover) {
+    this.loop = loop;
+    this.post = post;
+    this.roster = roster;
+    this.store = store;
+    this.counters = counters;
+    this.mover = mover;
+    post.on(Warm.class, this::wanted);
+    roster.onChange(
+        () -> {
+          if (!asked && !roster.peers().isEmpty()) {
+            askSoon();
+          }
+        });
+  }
+
+  /** Asks for enough to fill half of the free room. The rest is left for masters. */
+  void askSoon() {
+    asked = true;
+    loop.schedule(
+        DELAY,
+        () -> {
+          Keeping.Room room = counters.room();
+          int peers = roster.peers().size();
+          for (NodeId peer : roster.peers()) {
+            post.send(peer, new Warm(room.free() / 2 / peers, BYTES_PER_SECOND / peers, room));
+          }
+        });
+  }
+
+  private void wanted(NodeId by, Warm warm) {
+    counters.heard(by, warm.room());
+    if (beingWarmed.add(by)) {
+      Predicate<Entry> hot =
+          entry ->
+              entry.isComplete()
+                  && entry.freshUntil() > loop.nanos()
+                  && entry.length() <= warm.bytesPerSecond()
+                  && counters.standing(entry.digest()).count() >= LEAST_COUNT;
+      new Shortlist(loop, store, hot, best -> send(by, best, warm.bytes(), warm.bytesPerSecond()))
+          .run();
+    }
+  }
+
+  private void send(NodeId to, Deque<Entry> best, long bytesLeft, long bytesPerSecond) {
+    long sent = 0;
+    while (sent * 1000 < bytesPerSecond * STEP.toMillis() && !best.isEmpty()) {
+      Entry entry = best.remove();
+      long size = entry.length() + Entry.LEAST_SIZE;
+      if (entry.isListed() && sent + size <= bytesLeft) {
+        mover.send(to, entry, entry.blockIndexes(), Role.SPARE);
+        sent += size;
+      }
+    }
+    if (best.isEmpty() || !roster.peers().contains(to)) {
+      beingWarmed.remove(to);
+      return;
+    }
+    long left = bytesLeft - sent;
+    Duration pause = Duration.ofMillis(sent * 1000 / Math.max(1, bytesPerSecond));
+    loop.schedule(pause, () -> send(to, best, left, bytesPerSecond));
+  }
+}
