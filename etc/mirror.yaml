@@ -10,8 +10,7 @@ memory: 8G
 group: mirror
 
 rules:
-  # After its lifetime a copy is revalidated, not fetched again. A 404 is kept as long, so a longer
-  # default would hide new releases.
+  # After its lifetime a copy is revalidated, not fetched again. 
   - default-ttl: 10m
     # Builds go on while a repository is down.
     stale-if-unreachable: 7d

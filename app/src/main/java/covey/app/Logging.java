@@ -35,6 +35,8 @@ public final class Logging extends ContextAwareBase implements Configurator {
     root.addAppender(console);
     root.setLevel(Level.WARN);
     loggers.getLogger(COVEY).setLevel(Level.INFO);
+    // It warns of malformed requests, quoting them, so any client could fill the log.
+    loggers.getLogger("org.eclipse.jetty.http.HttpParser").setLevel(Level.ERROR);
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
 

@@ -82,7 +82,7 @@ final class Engine implements Transport.Listener {
     Policy policy = settings.policy().create(popularity, strain);
     store = new Store(machine.bytes(), memory, machine.hotTier(), policy);
     registrar = new Registrar(loop, post, roster, store);
-Rooms rooms = new Rooms(loop, roster, store, policy);
+    Rooms rooms = new Rooms(loop, roster, store, policy);
     counters = new Counters(loop, post, roster, store, rooms, popularity, strain);
     boolean moves = settings.policy().movesMasters();
     Mover mover = new Mover(loop, post, store, rooms, counters, tombstones, registrar, moves);
@@ -92,7 +92,7 @@ Rooms rooms = new Rooms(loop, roster, store, policy);
     flights = new Flights(loop, store, new Placer(loop, roster, store, mover), machine.inFlight());
 
     directory = new Directory(loop, post, roster, Math.max(50_000, memory.bytes() / 1024));
-    
+
     BooleanSupplier multicasts = () -> multicasts(settings.lookup());
     searches =
         new Searches(loop, post, roster, registrar, counters, settings.queryTimeout(), multicasts);

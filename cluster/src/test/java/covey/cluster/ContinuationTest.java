@@ -74,7 +74,8 @@ class ContinuationTest extends Scene {
                 "",
                 ByteSize.mebibytes(160),
                 lookup,
-                NodeSettings.DEFAULT_QUERY_TIMEOUT));
+                NodeSettings.DEFAULT_QUERY_TIMEOUT,
+                policy));
     nodes.add(node);
     pass(5);
     return node;

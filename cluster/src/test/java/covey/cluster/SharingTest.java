@@ -2,6 +2,7 @@ package covey.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.cache.ByteSize;
 import covey.cache.message.Failure;
 import covey.cache.message.Outcome;
 import covey.cache.message.Request;
@@ -165,7 +166,7 @@ class SharingTest extends Scene {
   @ParameterizedTest
   @EnumSource
   void aPeersStaleCopyIsRevalidatedRatherThanFetched(Lookup chosen) {
-memory = ByteSize.mebibytes(16);
+    memory = ByteSize.mebibytes(16);
     startThree(chosen);
     for (int round = 0; round < 6; round++) {
       Page page = site.page(round % 2 == 0 ? SMALL : LARGE);

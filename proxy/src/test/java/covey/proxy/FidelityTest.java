@@ -13,6 +13,20 @@ import org.junit.jupiter.api.Test;
 /** What passes through arrives as it was sent. */
 class FidelityTest extends Scene {
   @Test
+  void aConnectionIsNotReusedBeyondTheTimeThatTheOriginNames() throws Exception {
+    Wire client = reverse();
+    get(client, "/first");
+    Wire server = accept();
+    server.head();
+    server.send("HTTP/1.1 204 No Content\r\nKeep-Alive: timeout=0, max=5\r\n\r\n");
+    client.head();
+
+    get(client, "/second");
+
+    assertThat(accept().head().start()).isEqualTo("GET /second HTTP/1.1");
+  }
+
+  @Test
   void targetsReachTheOriginByteForByteOnOneConnection() throws Exception {
     Wire client = reverse();
     Wire server = null;

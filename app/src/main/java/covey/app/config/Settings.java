@@ -1,7 +1,7 @@
 package covey.app.config;
 
-import covey.cache.replace.Replacement;
 import covey.cache.ByteSize;
+import covey.cache.replace.Replacement;
 import covey.cluster.Lookup;
 import covey.cluster.NodeSettings;
 import java.net.InetSocketAddress;
@@ -38,10 +38,15 @@ public final class Settings {
           Values::memory,
           "The most to store, headers included; 4M or more.");
 
-  public static final Setting<Replacement> POLICY = new Setting<>("policy", "NAME", "balanced", text -> Values.choice(Replacement.class, text),
-"What to keep: balanced, lru, lfu-aging, weighted-lfu, glfu, master-first or adaptive.");
+  public static final Setting<Replacement> POLICY =
+      new Setting<>(
+          "policy",
+          "NAME",
+          "balanced",
+          text -> Values.choice(Replacement.class, text),
+          "What to keep: balanced, lru, lfu-aging, weighted-lfu, glfu, master-first or adaptive.");
 
-public static final Setting<String> GROUP =
+  public static final Setting<String> GROUP =
       new Setting<>("group", "NAME", "covey", Values::groupName, "The group to join.");
 
   public static final Setting<InetSocketAddress> BIND =

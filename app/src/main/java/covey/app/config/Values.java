@@ -106,7 +106,9 @@ final class Values {
   static <E extends Enum<E>> E choice(Class<E> type, String text) {
     E[] choices = type.getEnumConstants();
     List<String> names =
-        Arrays.stream(choices).map(e -> e.name().toLowerCase(Locale.ROOT).replace('_', '-')).toList();
+        Arrays.stream(choices)
+            .map(e -> e.name().toLowerCase(Locale.ROOT).replace('_', '-'))
+            .toList();
     int index = names.indexOf(text.toLowerCase(Locale.ROOT));
     if (index < 0) {
       throw refusal(text, "is not one of " + String.join(", ", names));

@@ -82,7 +82,8 @@ public final class Node implements AutoCloseable {
               advertised(config.get(Settings.ADMIN), admin.address().getPort(), group),
               config.get(Settings.MEMORY),
               config.find(Settings.LOOKUP).orElse(null),
-              config.get(Settings.QUERY_TIMEOUT), config.get(Settings.POLICY));
+              config.get(Settings.QUERY_TIMEOUT),
+              config.get(Settings.POLICY));
       CooperativeCache cache = CooperativeCache.join(settings, group);
       undo.push(cache::close);
       proxy.start(cache);

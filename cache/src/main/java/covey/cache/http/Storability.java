@@ -157,7 +157,7 @@ final class Storability {
   /** The operator's default, or a tenth of the time since the last change (section 4.2.2). */
   private long guessedLifetime(long nowSeconds) {
     Duration configured = request.rules().defaultLifetime();
-    if (configured != null) {
+    if (configured != null && status < 400) {
       return configured.toSeconds();
     }
     long modified = HttpDate.parse(headers.first("Last-Modified"));
@@ -170,7 +170,7 @@ final class Storability {
     Duration least = request.rules().leastLifetime();
     Duration greatest = request.rules().greatestLifetime();
     long seconds = lifetime;
-    if (least != null && !neverStale) {
+    if (least != null && !neverStale && status < 400) {
       seconds = Math.max(seconds, least.toSeconds());
     }
     if (greatest != null) {

@@ -155,6 +155,19 @@ class StorabilityTest {
   }
 
   @Test
+  void anOperatorsLifetimeDoesNotProlongAnError() {
+    Duration hour = Duration.ofHours(1);
+    Request request =
+        new Request(
+            "GET",
+            KEY,
+            Headers.EMPTY,
+            new Rules(false, false, false, hour, hour, null, Duration.ZERO));
+    assertThat(verdict(stored(request, 404, "Server: x"))).isEqualTo("no-lifetime");
+    assertThat(verdict(stored(request, 503, "Cache-Control: max-age=5"))).isEqualTo("5");
+  }
+
+  @Test
   void aRouteCanShareCookies() {
     Rules rules = new Rules(false, false, true, null, null, null, Duration.ZERO);
     Head head = under(rules, "Last-Modified: @-600 & Set-Cookie: a=b");

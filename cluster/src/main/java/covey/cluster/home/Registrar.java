@@ -86,9 +86,13 @@ public final class Registrar {
   }
 
   /** Reports at once, for a copy that nobody else knows to be here. */
-public void hurry() { if (!changed.isEmpty()) { flush(); } }
+  public void hurry() {
+    if (!changed.isEmpty()) {
+      flush();
+    }
+  }
 
-/** Renews the leases. Call it every second. */
+  /** Renews the leases. Call it every second. */
   public void heartbeat() {
     if (!roster.peers().isEmpty()) {
       digestsByLease.forEach((id, digest) -> leaseNews.add(new Lease(digest, id, true)));

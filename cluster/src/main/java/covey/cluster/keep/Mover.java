@@ -8,6 +8,7 @@ import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cache.store.StoreListener;
 import covey.cluster.group.Post;
+import covey.cluster.home.Registrar;
 import covey.cluster.loop.Loop;
 import covey.cluster.purge.Tombstones;
 import covey.cluster.transport.NodeId;
@@ -36,7 +37,7 @@ public final class Mover implements StoreListener {
   private final Counters counters;
   private final Tombstones tombstones;
   private final Registrar registrar;
-private final boolean movesMasters;
+  private final boolean movesMasters;
   private boolean receiving;
 
   public Mover(
@@ -45,7 +46,9 @@ private final boolean movesMasters;
       Store store,
       Rooms rooms,
       Counters counters,
-      Tombstones tombstones, Registrar registrar, boolean movesMasters) {
+      Tombstones tombstones,
+      Registrar registrar,
+      boolean movesMasters) {
     this.loop = loop;
     this.post = post;
     this.store = store;
@@ -53,7 +56,7 @@ private final boolean movesMasters;
     this.counters = counters;
     this.tombstones = tombstones;
     this.registrar = registrar;
-this.movesMasters = movesMasters;
+    this.movesMasters = movesMasters;
     post.on(Move.class, this::received);
     post.on(
         Moved.class,
@@ -135,8 +138,10 @@ this.movesMasters = movesMasters;
         receiving = false;
       }
     }
-    if (move.role() != Role.SPARE) { registrar.hurry(); }
-post.send(from, new Moved(weight(move.bytes()), counters.room()));
+    if (move.role() != Role.SPARE) {
+      registrar.hurry();
+    }
+    post.send(from, new Moved(weight(move.bytes()), counters.room()));
   }
 
   private void assign(Keeping.Assignment assignment) {

@@ -127,18 +127,19 @@ final class Connections implements AutoCloseable {
           }
         },
         cause -> {
-          release(entry, false);
+          release(entry, Duration.ZERO);
           taker.unreachable(cause);
         });
   }
 
   private Lease lend(PoolEntry<Origin, IOSession> entry) {
-    return new Http1Lease(entry.getConnection(), originTimeout, kept -> release(entry, kept));
+    return new Http1Lease(entry.getConnection(), originTimeout, idle -> release(entry, idle));
   }
 
   /** The connection keeps its place in the pool, and so counts toward the limits. */
   private Lease share(PoolEntry<Origin, IOSession> entry, Opening.Open open) {
-    Multiplex connection = new Multiplex(open, originTimeout, timer, () -> release(entry, false));
+    Multiplex connection =
+        new Multiplex(open, originTimeout, timer, () -> release(entry, Duration.ZERO));
     Lease first = connection.firstStream();
     shared.merge(
         entry.getRoute(),
@@ -147,12 +148,12 @@ final class Connections implements AutoCloseable {
     return first;
   }
 
-  private void release(PoolEntry<Origin, IOSession> entry, boolean kept) {
+  private void release(PoolEntry<Origin, IOSession> entry, Duration idleLimit) {
     IOSession session = entry.getConnection();
-    boolean reusable = kept && session != null && session.isOpen();
+    boolean reusable = !idleLimit.isZero() && session != null && session.isOpen();
     if (reusable) {
       session.setSocketTimeout(Timeout.DISABLED);
-      entry.updateExpiry(IDLE_LIMIT);
+      entry.updateExpiry(Timeout.of(idleLimit));
     } else {
       entry.discardConnection(CloseMode.IMMEDIATE);
     }

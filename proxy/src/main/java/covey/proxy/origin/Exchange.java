@@ -118,6 +118,10 @@ final class Exchange implements AsyncClientExchangeHandler {
     bodiless =
         head.getMethod().equals("HEAD") || response.getCode() == 204 || response.getCode() == 304;
     bytesDue = length(response);
+    Header keepAlive = response.getFirstHeader("Keep-Alive");
+    if (keepAlive != null) {
+      lease.heed(keepAlive.getValue());
+    }
     delivery.head(new Response(response.getCode(), endToEnd(response), bytesDue));
     if (entity == null) {
       streamEnd(null);

@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
 /** A whole HTTP/1.1 connection, for one exchange. */
 final class Http1Lease extends Lease {
   private final IOSession session;
-  private final Consumer<Boolean> giveBack;
+  private final Consumer<Duration> giveBack;
 
-  /** The lender is told whether the connection is fit for another exchange. */
-  Http1Lease(IOSession session, Duration timeout, Consumer<Boolean> giveBack) {
+  /** The lender is told for how long the connection is fit for another exchange. */
+  Http1Lease(IOSession session, Duration timeout, Consumer<Duration> giveBack) {
     super(timeout);
     this.session = session;
     this.giveBack = giveBack;
@@ -50,6 +50,6 @@ final class Http1Lease extends Lease {
 
   @Override
   void release(boolean complete) {
-    giveBack.accept(complete);
+    giveBack.accept(complete ? idleLimit() : Duration.ZERO);
   }
 }

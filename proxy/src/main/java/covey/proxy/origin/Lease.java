@@ -1,6 +1,8 @@
 package covey.proxy.origin;
 
 import java.time.Duration;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.nio.AsyncClientExchangeHandler;
 import org.apache.hc.core5.http.protocol.HttpContext;
@@ -8,9 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /** One exchange's hold on a connection or a stream. It ends once, whichever thread ends it. */
 abstract class Lease {
+  private static final Pattern IDLE_SECONDS = Pattern.compile("(?i)\\btimeout=(\\d{1,9})");
+
   private Duration timeout;
   private boolean ended;
   private int pauses;
+  private volatile Duration idleLimit = Connections.IDLE_LIMIT.toDuration();
 
   Lease(Duration timeout) {
     this.timeout = timeout;
@@ -60,6 +65,23 @@ abstract class Lease {
     if (!ended) {
       clock(pauses > 0 ? null : timeout);
     }
+  }
+
+  /**
+   * Heeds a {@code Keep-Alive} field, with a margin. A request with a body cannot be sent again if
+   * it meets the origin's close.
+   */
+  final void heed(String keepAlive) {
+    Matcher seconds = IDLE_SECONDS.matcher(keepAlive);
+    if (seconds.find()) {
+      long millis = Long.parseLong(seconds.group(1)) * 1000;
+      idleLimit =
+          Duration.ofMillis(Math.min(idleLimit.toMillis(), Math.max(millis / 2, millis - 2000)));
+    }
+  }
+
+  final Duration idleLimit() {
+    return idleLimit;
   }
 
   final void keep() {
