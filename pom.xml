@@ -14,6 +14,7 @@
     <module>icp</module>
     <module>cluster</module>
     <module>proxy</module>
+    <module>replay</module>
     <module>app</module>
     <module>tests</module>
   </modules>
