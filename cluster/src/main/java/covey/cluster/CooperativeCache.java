@@ -8,13 +8,13 @@ import covey.cache.store.BlockStore;
 import covey.cache.store.EhcacheBlockStore;
 import covey.cluster.group.Member;
 import covey.cluster.loop.SystemLoop;
+import covey.cluster.serve.Detour;
 import covey.cluster.transport.GroupSettings;
 import covey.cluster.transport.JGroupsTransport;
 import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import java.io.IOException;
 import java.security.SecureRandom;
-import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -24,7 +24,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 public final class CooperativeCache implements AutoCloseable {
   private static final long LARGEST_HOT_TIER = 48 << 20;
   private static final long MOST_BYTES_IN_FLIGHT = 1L << 30;
-  private static final Duration LONGEST_INTRODUCTIONS = Duration.ofSeconds(3);
 
   private final Engine engine;
   private final Transport transport;
@@ -70,19 +69,29 @@ public final class CooperativeCache implements AutoCloseable {
     CooperativeCache cache = new CooperativeCache(engine, transport, release);
     try {
       rehearsal.join();
-      transport.connect(engine);
+      transport.connect(engine.listener());
     } catch (IOException | RuntimeException e) {
       cache.close();
       throw e;
     }
     engine.start();
-    engine.roster.awaitIntroductions(LONGEST_INTRODUCTIONS);
+    engine.roster.awaitIntroductions();
     return cache;
   }
 
   /** Answers a request of any method, without blocking. A local hit stays on the calling thread. */
   public void serve(Request request, Loader loader, Sink sink) {
-    engine.desk.serve(request, loader, sink);
+    engine.desk.serve(request, loader, sink, Detour.NEVER);
+  }
+
+  /** The same, but if a peer has the object, the client may be sent there instead. */
+  public void serve(Request request, Loader loader, Sink sink, Detour detour) {
+    engine.desk.serve(request, loader, sink, detour);
+  }
+
+  /** Whether some member has a fresh copy. Asking fetches nothing, and counts as no access. */
+  public CompletableFuture<Boolean> holds(Request request) {
+    return engine.desk.holds(request);
   }
 
   public Member self() {

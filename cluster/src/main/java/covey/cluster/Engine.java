@@ -31,17 +31,15 @@ import covey.cluster.purge.Tombstones;
 import covey.cluster.serve.Desk;
 import covey.cluster.serve.Facilities;
 import covey.cluster.serve.Tally;
-import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import java.time.Duration;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of one node, wired together. Time, chance and transport are passed in. */
-final class Engine implements Transport.Listener {
+final class Engine {
 
   private static final Duration TICK = Duration.ofMillis(200);
   private static final int TICKS_PER_SECOND = 5;
@@ -138,14 +136,8 @@ final class Engine implements Transport.Listener {
     stopped = true;
   }
 
-  @Override
-  public void view(Set<NodeId> nodes) {
-    loop.execute(() -> roster.view(nodes));
-  }
-
-  @Override
-  public void receive(NodeId from, byte[] message) {
-    post.receive(from, message);
+  Transport.Listener listener() {
+    return roster.listener(loop);
   }
 
   Statistics statistics() {

@@ -56,7 +56,7 @@ public final class Simulation {
                 random.split(),
                 () -> 0));
     try {
-      transport.connect(engine);
+      transport.connect(engine.listener());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -10,6 +10,7 @@ import covey.cluster.flight.Flights;
 import covey.cluster.flight.Setback;
 import covey.cluster.flight.Source;
 import covey.cluster.flight.Waiter;
+import covey.cluster.group.Member;
 import covey.cluster.group.Roster;
 import covey.cluster.peer.Finding;
 import covey.cluster.peer.Relays;
@@ -19,6 +20,7 @@ import covey.cluster.wire.Asking;
 import covey.cluster.wire.Want;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Starts flights and finds them a source. Whatever goes wrong with peers leads to the origin. */
@@ -60,6 +62,11 @@ public final class Fetcher {
     }
   }
 
+  /** Asks whether a peer has what is wanted. */
+  public void probe(Want want, Consumer<Boolean> then) {
+    searches.start(want, Set.of(), finding -> then.accept(finding instanceof Finding.Found));
+  }
+
   private void search(Order order, Flight flight, Set<NodeId> shunned) {
     flight.turnTo(Flight.Stage.SEARCHING, Source.NONE);
     if (shunned.size() >= MOST_PEERS_TRIED) {
@@ -79,6 +86,17 @@ public final class Fetcher {
   }
 
   private void found(Order order, Flight flight, Set<NodeId> shunned, Finding.Found found) {
+    Order.Starter starter = order.starter();
+    Member holder = roster.member(found.peer());
+    if (starter != null && holder != null && starter.goesTo(holder, found.length())) {
+      flight.leave(starter);
+      if (flight.hasWaiters()) {
+        found(order.withoutStarter(), flight, shunned, found);
+      } else {
+        flight.abandon(Setback.RAN_SHORT);
+      }
+      return;
+    }
     Asking.Parcel parcel = found.parcel();
     if (parcel != null) {
       flight.turnTo(Flight.Stage.AT_PEER, Source.NONE);

@@ -7,6 +7,7 @@ import covey.cache.message.Reason;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
 import covey.cluster.flight.Waiter;
+import covey.cluster.group.Member;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Want;
 import java.util.Set;
@@ -28,6 +29,10 @@ public record Order(
     Set<NodeId> shunned,
     @Nullable Starter starter) {
 
+  Order withoutStarter() {
+    return new Order(request, loader, want, mode, known, shunned, null);
+  }
+
   /** Who may be asked. */
   public enum Mode {
     /** The group, and then the origin on behalf of all. */
@@ -41,6 +46,9 @@ public record Order(
   /** The client for whom the origin is asked. */
   public interface Starter extends Waiter {
     void interim(int status, Headers headers);
+
+    /** Tells whether the client goes to the holder itself, and so leaves the flight. */
+    boolean goesTo(Member holder, long length);
 
     /** Takes an answer that is for this client alone, in place of the flight's. */
     Sink takePrivately(@Nullable Reason refusal, int originStatus);

@@ -103,6 +103,10 @@ public final class Flight {
     }
   }
 
+  public boolean hasWaiters() {
+    return !waiters.isEmpty();
+  }
+
   public void leave(Waiter waiter) {
     waiters.remove(waiter);
   }

@@ -1,7 +1,9 @@
 package covey.cluster.group;
 
 import covey.cache.ByteSize;
+import covey.cluster.loop.Loop;
 import covey.cluster.transport.NodeId;
+import covey.cluster.transport.Transport;
 import covey.cluster.wire.Hello;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -14,9 +16,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Who is in the group: the nodes in the transport's view that have introduced themselves. */
 public final class Roster {
+  private static final Duration LONGEST_INTRODUCTIONS = Duration.ofSeconds(3);
+
   private final Post post;
   private volatile Member self;
   private final Map<NodeId, Member> introduced = new HashMap<>();
@@ -49,9 +54,9 @@ public final class Roster {
   }
 
   /** Blocks, off the loop, until everybody in the first view has been heard from. */
-  public void awaitIntroductions(Duration atMost) {
+  public void awaitIntroductions() {
     try {
-      settled.await(atMost.toNanos(), TimeUnit.NANOSECONDS);
+      settled.await(LONGEST_INTRODUCTIONS.toNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
@@ -88,7 +93,26 @@ public final class Roster {
     return member == null ? node.toString() : member.name();
   }
 
-  public void view(Set<NodeId> nodes) {
+  /** What the transport is to call. */
+  public Transport.Listener listener(Loop loop) {
+    return new Transport.Listener() {
+      @Override
+      public void view(Set<NodeId> nodes) {
+        loop.execute(() -> viewed(nodes));
+      }
+
+      @Override
+      public void receive(NodeId from, byte[] message) {
+        post.receive(from, message);
+      }
+    };
+  }
+
+  public @Nullable Member member(NodeId node) {
+    return introduced.get(node);
+  }
+
+  private void viewed(Set<NodeId> nodes) {
     view = nodes;
     introduced.keySet().retainAll(nodes);
     greetStrangers();

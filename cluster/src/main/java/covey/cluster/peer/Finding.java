@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** What a search of the group came to. */
 public sealed interface Finding {
   /** A peer has it. The parcel's times are on this node's clock. */
-  record Found(NodeId peer, Asking.@Nullable Parcel parcel) implements Finding {}
+  record Found(NodeId peer, long length, Asking.@Nullable Parcel parcel) implements Finding {}
 
   /**
    * Nobody is known to have it.

@@ -2,8 +2,10 @@ package covey.cluster.peer;
 
 import covey.cache.http.Head;
 import covey.cache.http.Span;
+import covey.cache.message.Response;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.flight.Answer;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Flights;
 import covey.cluster.loop.Loop;
@@ -14,11 +16,26 @@ import org.jspecify.annotations.Nullable;
 /** What this node can offer a peer. It never asks a third node on a peer's behalf. */
 public final class Holdings {
   /** The best that this node has. */
-  sealed interface Offer {}
+  sealed interface Offer {
+    default long length() {
+      return Response.UNKNOWN_LENGTH;
+    }
+  }
 
-  record Stored(Entry entry, Head head) implements Offer {}
+  record Stored(Entry entry, Head head) implements Offer {
+    @Override
+    public long length() {
+      return head.length();
+    }
+  }
 
-  record Flying(Flight flight) implements Offer {}
+  record Flying(Flight flight) implements Offer {
+    @Override
+    public long length() {
+      Answer answer = flight.answer();
+      return answer == null ? Response.UNKNOWN_LENGTH : answer.head().length();
+    }
+  }
 
   record Nothing(@Nullable Head stale, long resumesAt) implements Offer {}
 

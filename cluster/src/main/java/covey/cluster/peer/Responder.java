@@ -97,7 +97,7 @@ public final class Responder {
     }
     if (isFirstAnswer(asker, query)) {
       Parcel parcel = offer instanceof Stored copy ? parcel(query.want(), copy) : null;
-      post.send(asker, new Have(query.id(), counters.standing(digest), parcel));
+      post.send(asker, new Have(query.id(), offer.length(), counters.standing(digest), parcel));
     }
     return true;
   }

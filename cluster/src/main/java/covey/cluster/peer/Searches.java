@@ -4,6 +4,7 @@ import covey.cache.Digest;
 import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.message.Cancellable;
+import covey.cache.message.Response;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.home.Registrar;
@@ -69,7 +70,8 @@ public final class Searches {
   /** Asks the group, and calls back once. */
   public void start(Want want, Set<NodeId> shunned, Consumer<Finding> then) {
     if (roster.peers().isEmpty()) {
-      then.accept(new Finding.NotFound(null, Span.OPEN, claim(want)));
+      then.accept(
+          new Finding.NotFound(null, Span.OPEN, want.waits() ? claim(want) : Cancellable.NOTHING));
       return;
     }
     Search search = new Search(want, shunned, then);
@@ -174,7 +176,7 @@ public final class Searches {
             sent == null
                 ? null
                 : new Parcel(sent.head().shifted(startedAt), sent.start(), sent.bytes());
-        then.accept(new Finding.Found(found.peer(), parcel));
+        then.accept(new Finding.Found(found.peer(), found.copy().length(), parcel));
         return;
       }
       if (verdict instanceof Inquiry.TimedOut) {
@@ -182,7 +184,7 @@ public final class Searches {
       }
       if (busyHolder != null) {
         registrar.decline(digest, id);
-        then.accept(new Finding.Found(busyHolder, null));
+        then.accept(new Finding.Found(busyHolder, Response.UNKNOWN_LENGTH, null));
         return;
       }
       Cancellable lease = Cancellable.NOTHING;

@@ -7,6 +7,7 @@ import covey.cache.http.Reuse;
 import covey.cache.http.Selectors;
 import covey.cache.http.Span;
 import covey.cache.http.Validators;
+import covey.cache.http.Variant;
 import covey.cache.message.Loader;
 import covey.cache.message.Outcome;
 import covey.cache.message.Reason;
@@ -16,7 +17,9 @@ import covey.cache.message.Sink;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.wire.Want;
 import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +37,7 @@ public final class Desk {
     this.store = node.store();
   }
 
-  public void serve(Request request, Loader loader, Sink sink) {
+  public void serve(Request request, Loader loader, Sink sink, Detour detour) {
     Demand demand = Demand.of(request.headers());
     Reason bypass = reasonToBypass(request, demand);
     if (bypass != null) {
@@ -44,9 +47,24 @@ public final class Desk {
     Selectors selectors = Selectors.of(request.headers());
     Entry entry = store.find(request.key(), selectors);
     if (entry == null || !hit(request, demand, entry, sink)) {
-      Errand errand = new Errand(request, loader, demand, selectors);
+      Errand errand = new Errand(request, loader, detour, demand, selectors);
       node.loop().execute(new Exchange(node, errand, new Outlet(sink, node.tally()))::start);
     }
+  }
+
+  public CompletableFuture<Boolean> holds(Request request) {
+    CompletableFuture<Boolean> answer = new CompletableFuture<>();
+    Selectors selectors = Selectors.of(request.headers());
+    Want want =
+        new Want(request.key(), selectors, Variant.ANY, Demand.NONE, null, 0, null, false, null);
+    Entry entry = store.find(request.key(), selectors);
+    Head head = entry == null || !entry.isComplete() ? null : store.head(entry);
+    if (head != null && want.accepts(head, node.loop().nanos())) {
+      answer.complete(true);
+    } else {
+      node.loop().execute(() -> node.fetcher().probe(want, answer::complete));
+    }
+    return answer;
   }
 
   private static @Nullable Reason reasonToBypass(Request request, Demand demand) {

@@ -17,7 +17,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A client's GET or HEAD, with what has been read from it, and its way to the origin. */
-record Errand(Request request, Loader loader, Demand demand, Selectors selectors) {
+record Errand(Request request, Loader loader, Detour detour, Demand demand, Selectors selectors) {
   String key() {
     return request.key();
   }

@@ -18,6 +18,7 @@ import covey.cluster.fetch.Order.Mode;
 import covey.cluster.flight.Answer;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Setback;
+import covey.cluster.group.Member;
 import covey.cluster.wire.Want;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -117,6 +118,19 @@ final class Exchange implements Order.Starter {
   @Override
   public void interim(int status, Headers headers) {
     outlet.interim(status, headers);
+  }
+
+  @Override
+  public boolean goesTo(Member holder, long length) {
+    boolean goes =
+        stale == null
+            && !outlet.hasBegun()
+            && errand.request().isGet()
+            && errand.detour().take(holder, length);
+    if (goes) {
+      hold(null);
+    }
+    return goes;
   }
 
   @Override

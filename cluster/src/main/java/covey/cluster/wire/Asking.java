@@ -69,16 +69,17 @@ public final class Asking {
   }
 
   /** "I have it, or am fetching it." A small answer comes along; any other must be pulled. */
-  public record Have(long id, Keeping.Standing standing, @Nullable Parcel parcel)
+  public record Have(long id, long length, Keeping.Standing standing, @Nullable Parcel parcel)
       implements Message {
     @Override
     public void write(Encoder out) {
-      standing.write(out.number(id));
+      standing.write(out.number(id).number(length));
       out.optional(parcel, (o, p) -> p.write(o));
     }
 
     static Have read(Decoder in) {
-      return new Have(in.number(), Keeping.Standing.read(in), in.optional(Parcel::read));
+      return new Have(
+          in.number(), in.number(), Keeping.Standing.read(in), in.optional(Parcel::read));
     }
   }
 

@@ -51,7 +51,7 @@ class CodecTest {
         new Keeping.Warm(1, 2, room),
         new Hello("a", "CACHE", 1, "http://a", "", true),
         new Asking.Query(1, want, Asking.Audience.ALL, nodes.get(0), 2),
-        new Asking.Have(1, standing, new Asking.Parcel(head, 0, bytes)),
+        new Asking.Have(1, 3, standing, new Asking.Parcel(head, 0, bytes)),
         new Asking.Lack(1, head, 7, true),
         new Asking.Refer(1, nodes, nodes, 2),
         new Asking.Grant(1, 2, standing),
