@@ -1,0 +1,129 @@
+package covey.app;
+
+import covey.replay.log.Workload;
+import covey.replay.report.Report;
+import covey.replay.simulate.Simulator;
+import covey.replay.simulate.Sweep;
+import covey.replay.simulate.Trial;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code covey simulate}: what Covey and its alternatives would do for a log. */
+@Command(name = "simulate", description = "Show what a group would do for an access log.")
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+final class SimulateCommand implements Callable<Integer> {
+  private static final Map<String, Function<Report, String>> FORMATS =
+      Map.of("table", Report::table, "csv", Report::csv, "json", Report::json);
+
+  @Spec private CommandSpec spec;
+
+  @Parameters(
+      paramLabel = "LOG",
+      description = "Common, Combined or Squid format, plain or gzip; - for standard input.")
+  private String log;
+
+  @Option(names = "--nodes", paramLabel = "N,...", description = "Group sizes. Default: 4.")
+  private String nodes = "4";
+
+  @Option(
+      names = "--memory",
+      paramLabel = "SIZE,...",
+      description =
+          "Each node's memory (64M), or the whole group's as a share of the log's data (5%%)."
+              + " Default: 256M.")
+  private String memory = "256M";
+
+  @Option(
+      names = "--policy",
+      paramLabel = "NAME,...",
+      description = "Policies, or all. Default: balanced.")
+  private String policy = "balanced";
+
+  @Option(
+      names = "--lookup",
+      paramLabel = "multicast|home,...",
+      description = "Whom a miss asks. Default: as a node chooses.")
+  private @Nullable String lookup;
+
+  @Option(names = "--seed", paramLabel = "N", description = "Seeds all chance. Default: 1.")
+  private long seed = 1;
+
+  @Option(
+      names = "--format",
+      paramLabel = "table|csv|json",
+      description = "What to print. Default: table.")
+  private String format = "table";
+
+  @Option(names = "--html", paramLabel = "FILE", description = "Also write a report with charts.")
+  private @Nullable Path html;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Function<Report, String> layout = FORMATS.get(format.toLowerCase(Locale.ROOT));
+    if (layout == null) {
+      throw mistake("--format: '" + format + "' is not one of table, csv, json");
+    }
+    Sweep sweep = sweep();
+    if (html != null) {
+      checkReportFile(html);
+    }
+    PrintWriter err = spec.commandLine().getErr();
+    try (Workload workload = Workload.read(log)) {
+      workload.log().warning().ifPresent(warning -> err.println("covey: " + warning));
+      Report report = simulate(workload, sweep.trials(workload.bytes()), err);
+      spec.commandLine().getOut().print(layout.apply(report));
+      spec.commandLine().getOut().flush();
+      if (html != null) {
+        Files.writeString(html, report.html());
+      }
+    } catch (OutOfMemoryError e) {
+      throw new IOException("out of memory: give Java more, as with JAVA_OPTS=-Xmx8g", e);
+    }
+    return 0;
+  }
+
+  private Report simulate(Workload workload, List<Trial> trials, PrintWriter err)
+      throws InterruptedException {
+    try (SimulateProgress progress = new SimulateProgress(err)) {
+      return new Report(workload, seed, Simulator.run(workload, trials, seed, progress));
+    }
+  }
+
+  private Sweep sweep() {
+    try {
+      return Sweep.parse(nodes, memory, policy, lookup);
+    } catch (IllegalArgumentException e) {
+      throw mistake("--" + e.getMessage());
+    }
+  }
+
+  /** Finds out before a long run, not after it. */
+  private void checkReportFile(Path file) throws IOException {
+    boolean exists = Files.exists(file);
+    Path written = exists ? file : file.toAbsolutePath().resolveSibling(".");
+    if (Files.isDirectory(file) || !Files.isWritable(written)) {
+      throw mistake("--html: cannot write " + file);
+    }
+    if (exists && Files.exists(Path.of(log)) && Files.isSameFile(file, Path.of(log))) {
+      throw mistake("--html: " + file + " is the log itself");
+    }
+  }
+
+  private ParameterException mistake(String message) {
+    return new ParameterException(spec.commandLine(), message);
+  }
+}

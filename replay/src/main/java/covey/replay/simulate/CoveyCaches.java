@@ -1,0 +1,100 @@
+package covey.replay.simulate;
+
+import covey.cache.message.Failure;
+import covey.cache.message.Outcome;
+import covey.cache.message.Request;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import covey.cluster.CooperativeCache;
+import covey.cluster.Lookup;
+import covey.cluster.NodeSettings;
+import covey.cluster.Simulation;
+import covey.cluster.flight.Answer;
+import covey.replay.log.Workload;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Real nodes on an in-memory network, whose stores keep the lengths of bodies alone. */
+final class CoveyCaches implements Caches {
+  private static final Duration BETWEEN_REQUESTS = Duration.ofNanos(500_000);
+  private static final Duration PATIENCE = Duration.ofHours(1);
+
+  private final Workload workload;
+  private final long capacity;
+  private final Simulation simulation;
+  private final ZeroOrigin origin;
+  private final List<CooperativeCache> nodes = new ArrayList<>();
+  private final Map<String, Integer> numbers = new HashMap<>();
+
+  CoveyCaches(Workload workload, Trial trial, Scheme.Covey scheme, long seed) {
+    this.workload = workload;
+    this.capacity = trial.capacity();
+    this.simulation = Simulation.hollow(seed);
+    this.origin = new ZeroOrigin(simulation.loop());
+    for (int i = 0; i < trial.nodes(); i++) {
+      NodeSettings settings = NodeSettings.of("n" + i, trial.memory()).with(scheme.policy());
+      Lookup lookup = scheme.lookup();
+      nodes.add(simulation.add(lookup == null ? settings : settings.with(lookup)));
+      numbers.put(settings.name(), i);
+    }
+  }
+
+  @Override
+  public Answer serve(int node, int object) {
+    long size = workload.size(object);
+    if (size > capacity) {
+      // It cannot be kept, and passing a terabyte through block by block would only take time.
+      return new Answer(node, size);
+    }
+    String url = workload.url(object);
+    long before = origin.bytesSent();
+    Download download = new Download();
+    nodes
+        .get(node)
+        .serve(
+            Request.get(url.startsWith("/") ? "http://origin" + url : url),
+            (request, sink) -> origin.load(request, size, sink),
+            download);
+    simulation.runUntil(() -> download.ended, PATIENCE);
+    if (download.received != size) {
+      throw new IllegalStateException(
+          "%d of the %d bytes of %s arrived".formatted(download.received, size, url));
+    }
+    simulation.run(BETWEEN_REQUESTS);
+    return new Answer(numbers.getOrDefault(download.peer, node), origin.bytesSent() - before);
+  }
+
+  @Override
+  public long messages() {
+    return nodes.stream().mapToLong(node -> node.statistics().messagesSent()).sum();
+  }
+
+  private static final class Download implements Sink {
+    private @Nullable String peer;
+    private long received;
+    private boolean ended;
+
+    @Override
+    public void head(Response response) {
+      Outcome outcome = response.outcome();
+      peer = outcome == null ? null : outcome.peer();
+    }
+
+    @Override
+    public void write(ByteBuffer bytes, boolean last, Done done) {
+      received += bytes.remaining();
+      ended = last;
+      done.done(true);
+    }
+
+    @Override
+    public void fail(Failure failure) {
+      ended = true;
+    }
+  }
+}
