@@ -26,6 +26,11 @@ public final class HttpDate {
       DateTimeFormatter.ofPattern("EEE, dd MMM yyyy HH:mm:ss 'GMT'", Locale.US)
           .withZone(ZoneOffset.UTC);
 
+  private record Formatted(long epochSeconds, String text) {}
+
+  /** Formatting is slow, and most calls are for the present second. */
+  private static volatile Formatted latest = new Formatted(0, PREFERRED.format(Instant.EPOCH));
+
   private HttpDate() {}
 
   private static Pattern form(String regex) {
@@ -46,7 +51,12 @@ public final class HttpDate {
   }
 
   public static String format(long epochSeconds) {
-    return PREFERRED.format(Instant.ofEpochSecond(epochSeconds));
+    Formatted known = latest;
+    if (known.epochSeconds != epochSeconds) {
+      known = new Formatted(epochSeconds, PREFERRED.format(Instant.ofEpochSecond(epochSeconds)));
+      latest = known;
+    }
+    return known.text;
   }
 
   private static long seconds(Matcher date) {

@@ -31,11 +31,15 @@ public final class Roster {
   private Set<NodeId> peers = Set.of();
   private Homes homes;
   private volatile List<Member> members;
+  private volatile long capacity;
+  private volatile long largest;
 
   public Roster(Post post, Member self) {
     this.post = post;
     this.self = self;
     this.members = List.of(self);
+    this.capacity = self.capacity().bytes();
+    this.largest = capacity;
     this.homes = new Homes(members);
     post.on(Hello.class, this::greeted);
   }
@@ -69,7 +73,12 @@ public final class Roster {
 
   /** The bytes that all members together may store. */
   public long capacity() {
-    return members.stream().mapToLong(member -> member.capacity().bytes()).sum();
+    return capacity;
+  }
+
+  /** The bytes that the largest member may store. */
+  public long largestCapacity() {
+    return largest;
   }
 
   /** Tells everybody of this node's new capacity. */
@@ -162,6 +171,8 @@ public final class Roster {
       peers = Collections.unmodifiableSet(others);
       homes = new Homes(caches.isEmpty() ? all : caches);
       members = List.copyOf(all);
+      capacity = all.stream().mapToLong(member -> member.capacity().bytes()).sum();
+      largest = all.stream().mapToLong(member -> member.capacity().bytes()).max().orElse(0);
       listeners.forEach(Runnable::run);
     }
     if (all.size() >= view.size()) {

@@ -30,8 +30,7 @@ public final class Placer {
    */
   public boolean couldHold(Head head, long length, Role role) {
     boolean spreads = role != Role.SPARE && mover.movesMasters();
-    long largest = roster.members().stream().mapToLong(m -> m.capacity().bytes()).max().orElse(0);
-    long inGroup = head.isResumable() ? roster.capacity() : largest;
+    long inGroup = head.isResumable() ? roster.capacity() : roster.largestCapacity();
     return length <= (spreads ? inGroup : store.budget().bytes());
   }
 
