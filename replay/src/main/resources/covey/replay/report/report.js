@@ -34,8 +34,8 @@ function verdict(rows) {
   const covey = best(rows.filter(isCovey));
   const other = best(rows.filter(row => !isCovey(row) && !/^(one big|unlimited)/.test(row.scheme)));
   return `With ${covey.scheme}, ${percent(covey.origin)} of requests reach the origin and ` +
-    `${percent(covey.local)} are answered by the node that was asked. With ${other.scheme}, the ` +
-    `other kind of group that hits most, it is ${percent(other.origin)} and ${percent(other.local)}.`;
+    `${percent(covey.local)} are answered by the node that was asked. The best alternative, ` +
+    `${other.scheme}, gives ${percent(other.origin)} and ${percent(other.local)}.`;
 }
 
 function shares(rows) {
@@ -43,7 +43,7 @@ function shares(rows) {
     ['origin', 'From the origin', '#f0b26b', '#1d2733']];
   chart(main, 50 + 28 * rows.length, {
     legend: {selectedMode: false},
-    grid: {left: 0, right: 10, top: 30, bottom: 14, containLabel: true},
+    grid: {left: 12 + 8 * Math.max(...rows.map(row => row.scheme.length)), right: 10, top: 30, bottom: 14},
     xAxis: {max: 1, show: false},
     yAxis: {type: 'category', inverse: true, data: rows.map(row => row.scheme), axisTick: {show: false},
       axisLine: {show: false}, axisLabel: {color: '#1d2733', fontSize: 13}},
