@@ -20,13 +20,13 @@ final class SimulateProgress implements DoubleConsumer, AutoCloseable {
     this.err = err;
   }
 
-  /** Java can only tell about standard input and output; Linux tells about standard error. */
+  /** Java cannot tell about standard error. Linux can; elsewhere the answer is no. */
   private static boolean onTerminal() {
     try {
       String device = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
       return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
     } catch (IOException e) {
-      return System.console() != null;
+      return false;
     }
   }
 
