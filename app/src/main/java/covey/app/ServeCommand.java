@@ -31,7 +31,7 @@ final class ServeCommand implements Callable<Integer> {
   @Override
   public Integer call() throws ConfigException, IOException, InterruptedException {
     Node node = Node.start(SettingFlags.load(spec));
-    Shutdown shutdown = Shutdown.onSignal(node::close);
+    Shutdown shutdown = Shutdown.succeedOnSignal(node::stop);
     spec.commandLine().getOut().append(node.describe()).flush();
     shutdown.await();
     return ExitCode.OK;

@@ -23,6 +23,15 @@ final class Shutdown {
     return shutdown;
   }
 
+  /** The same, and the exit code is 0 rather than the signal's, unless {@code close} throws. */
+  static Shutdown succeedOnSignal(Runnable close) {
+    return onSignal(
+        () -> {
+          close.run();
+          Runtime.getRuntime().halt(0);
+        });
+  }
+
   void await() throws InterruptedException {
     done.await();
   }

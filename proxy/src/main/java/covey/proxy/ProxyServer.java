@@ -1,5 +1,6 @@
 package covey.proxy;
 
+import covey.proxy.front.LastOrders;
 import covey.cluster.CooperativeCache;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.Refusals;
@@ -156,6 +157,11 @@ public final class ProxyServer implements AutoCloseable {
               : loader,
           sink);
     };
+  }
+
+  /** Stops accepting, and returns whether the requests under way ended within the limit. */
+  public boolean finish(Duration limit) throws InterruptedException {
+    return LastOrders.call(server, limit);
   }
 
   /** Frees the port, and breaks off what is under way. */

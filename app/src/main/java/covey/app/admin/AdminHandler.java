@@ -1,39 +1,27 @@
 package covey.app.admin;
 
-import covey.cluster.CooperativeCache;
-import java.util.Map;
-import java.util.TreeSet;
-import java.util.function.Function;
+import java.util.ArrayList;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import java.util.List;
+import java.util.stream.Stream;
+import java.util.concurrent.CompletionStage;
 import org.eclipse.jetty.http.HttpHeader;
-import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.Promise;
 import org.jspecify.annotations.Nullable;
 
-/** The admin port's routes. */
+/** Finds a request's endpoint, reads its body and writes the reply. */
 final class AdminHandler extends Handler.Abstract {
-  /** A node that is ready. */
-  record Joined(String group, CooperativeCache cache) {}
+  static final int MOST_BODY_BYTES = 1 << 20;
 
-  private record Reply(int status, String type, String body) {
-    static Reply text(int status, String line) {
-      return new Reply(status, "text/plain; charset=utf-8", line + "\n");
-    }
-
-    static Reply json(Object value) {
-      return new Reply(HttpStatus.OK_200, "application/json", Json.write(value) + "\n");
-    }
-  }
-
-  private static final Map<String, Function<Joined, Reply>> ROUTES =
-      Map.of(
-          "/ready", node -> Reply.text(HttpStatus.OK_200, "ready"),
-          "/api/cluster", node -> Reply.json(ClusterReport.of(node.group(), node.cache())),
-          "/api/node", node -> Reply.json(NodeReport.of(node.cache())));
+  private final List<Endpoint> endpoints =
+      Stream.of(StatusRoutes.endpoints(), MemoryRoutes.endpoints()).flatMap(List::stream).toList();
 
   private volatile @Nullable Joined joined;
 
@@ -43,34 +31,59 @@ final class AdminHandler extends Handler.Abstract {
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
-    Reply reply = reply(request);
+    request.addIdleTimeoutListener(timeout -> false); // An action may take long. Reads still end.
+    CompletableFuture<ByteBuffer> body = new CompletableFuture<>();
+    Content.Source.asByteBuffer(request, Promise.from(body));
+    CompletionStage<Reply> reply = body.thenCompose(bytes -> reply(request, bytes, response));
+    callback.completeWith(reply.thenCompose(done -> write(done, response)).toCompletableFuture());
+    return true;
+  }
+
+  private CompletionStage<Reply> reply(Request request, ByteBuffer body, Response response) {
+    try {
+      Endpoint endpoint = find(request, response);
+      Joined node = joined;
+      if (node == null) {
+        throw new Rejection(HttpStatus.SERVICE_UNAVAILABLE_503, "not ready");
+      }
+      return endpoint.action().answer(new Call(node, request, body));
+    } catch (Rejection rejection) {
+      return CompletableFuture.completedFuture(rejection.reply());
+    }
+  }
+
+  private Endpoint find(Request request, Response response) throws Rejection {
+    String path = Request.getPathInContext(request);
+    String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
+    List<String> allowed = new ArrayList<>();
+    for (Endpoint endpoint : endpoints) {
+      if (endpoint.path().equals(path)) {
+        if (endpoint.method().equals(method)) {
+          return endpoint;
+        }
+        allowed.add(endpoint.method());
+      }
+    }
+    if (allowed.isEmpty()) {
+      List<String> paths = endpoints.stream().map(Endpoint::path).distinct().sorted().toList();
+      throw new Rejection(
+          HttpStatus.NOT_FOUND_404,
+          "This is Covey's admin port. It has " + String.join(", ", paths));
+    }
+    response
+        .getHeaders()
+        .put(HttpHeader.ALLOW, String.join(", ", allowed).replace("GET", "GET, HEAD"));
+    throw new Rejection(HttpStatus.METHOD_NOT_ALLOWED_405, "use " + String.join(" or ", allowed));
+  }
+
+  private static CompletableFuture<Void> write(Reply reply, Response response) {
     response.setStatus(reply.status());
     response
         .getHeaders()
         .put(HttpHeader.CONTENT_TYPE, reply.type())
         .put(HttpHeader.CACHE_CONTROL, "no-store")
         .put("X-Content-Type-Options", "nosniff");
-    if (reply.status() == HttpStatus.METHOD_NOT_ALLOWED_405) {
-      response.getHeaders().put(HttpHeader.ALLOW, "GET, HEAD");
-    }
-    Content.Sink.write(response, true, reply.body(), callback);
-    return true;
-  }
-
-  private Reply reply(Request request) {
-    Function<Joined, Reply> route = ROUTES.get(String.valueOf(Request.getPathInContext(request)));
-    if (route == null) {
-      return Reply.text(
-          HttpStatus.NOT_FOUND_404,
-          "This is Covey's admin port. It has "
-              + String.join(", ", new TreeSet<>(ROUTES.keySet())));
-    }
-    if (!HttpMethod.GET.is(request.getMethod()) && !HttpMethod.HEAD.is(request.getMethod())) {
-      return Reply.text(HttpStatus.METHOD_NOT_ALLOWED_405, "use GET");
-    }
-    Joined node = joined;
-    return node == null
-        ? Reply.text(HttpStatus.SERVICE_UNAVAILABLE_503, "not ready")
-        : route.apply(node);
+    return Callback.Completable.with(
+        written -> Content.Sink.write(response, true, reply.body(), written));
   }
 }

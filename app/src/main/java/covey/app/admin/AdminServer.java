@@ -1,5 +1,6 @@
 package covey.app.admin;
 
+import org.eclipse.jetty.server.handler.SizeLimitHandler;
 import covey.cluster.CooperativeCache;
 import java.io.IOException;
 import java.net.BindException;
@@ -45,7 +46,9 @@ public final class AdminServer implements AutoCloseable {
     }
     AdminHandler handler = new AdminHandler();
     server.addConnector(connector);
-    server.setHandler(handler);
+    SizeLimitHandler bounded = new SizeLimitHandler(AdminHandler.MOST_BODY_BYTES, -1);
+    bounded.setHandler(handler);
+    server.setHandler(bounded);
     LifeCycle.start(server);
     return new AdminServer(
         server, handler, new InetSocketAddress(address.getAddress(), connector.getLocalPort()));
@@ -56,7 +59,7 @@ public final class AdminServer implements AutoCloseable {
   }
 
   public void ready(String group, CooperativeCache cache) {
-    handler.answerFor(new AdminHandler.Joined(group, cache));
+    handler.answerFor(new Joined(group, cache));
   }
 
   public void notReady() {

@@ -1,5 +1,12 @@
 package covey.app.node;
 
+import covey.cache.ByteSize;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.ExecutionException;
 import covey.app.admin.AdminServer;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
@@ -26,6 +33,10 @@ import java.util.Optional;
 
 /** A proxy, its admin port and its part in the group, started and stopped in the right order. */
 public final class Node implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+  private static final Duration TO_FINISH = Duration.ofSeconds(20);
+  private static final Duration TO_HAND_OVER = Duration.ofSeconds(10);
+
   private final Configuration config;
   private final Routing routing;
   private final ProxyServer proxy;
@@ -161,7 +172,27 @@ public final class Node implements AutoCloseable {
             others.isEmpty() ? "no other node yet" : String.join(", ", others));
   }
 
-  /** Fails {@code /ready}, stops serving, and leaves the group. */
+  /** Finishes the requests under way, hands the masters over, and closes. Both waits are bounded. */
+  public void stop() {
+    admin.notReady();
+    try {
+      if (!proxy.finish(TO_FINISH)) {
+        LOG.warn("Breaking off requests that are unfinished after {} s", TO_FINISH.toSeconds());
+      }
+      proxy.close();
+      if (members().size() > 1) {
+        cache.resize(new ByteSize(0)).get(TO_HAND_OVER.toSeconds(), TimeUnit.SECONDS);
+      }
+    } catch (TimeoutException | ExecutionException e) {
+      LOG.warn("Leaving before every object has been handed over");
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } finally {
+      close();
+    }
+  }
+
+  /** Fails {@code /ready}, stops serving, and leaves the group, all at once. */
   @Override
   public void close() {
     admin.notReady();

@@ -126,7 +126,7 @@ public final class Group {
             throw new IllegalStateException("only a process can be killed");
           };
       return enrol(
-          name, node.self().url(), node.self().adminUrl(), new Node.Ending(node::close, kill));
+          name, node.self().url(), node.self().adminUrl(), new Node.Ending(node::stop, kill));
     } catch (ConfigException | IOException e) {
       throw new AssertionError(name + " did not start", e);
     }

@@ -1,0 +1,6 @@
+package covey.app.admin;
+
+import covey.cluster.CooperativeCache;
+
+/** A node that is ready. */
+record Joined(String group, CooperativeCache cache) {}

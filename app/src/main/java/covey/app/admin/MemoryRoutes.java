@@ -1,0 +1,36 @@
+package covey.app.admin;
+
+import covey.cache.ByteSize;
+import covey.cluster.CooperativeCache;
+import java.util.List;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.concurrent.CompletionStage;
+import org.eclipse.jetty.http.HttpStatus;
+
+/** Lowers or restores the node's budget. */
+final class MemoryRoutes {
+  private MemoryRoutes() {}
+
+  static List<Endpoint> endpoints() {
+    return List.of(new Endpoint("PUT", "/api/memory", MemoryRoutes::resize));
+  }
+
+  private static CompletionStage<Reply> resize(Call call) throws Rejection {
+    JsonNode body = call.json();
+    JsonNode memory = body.path("memory");
+    if (body.size() != 1 || !(memory.isTextual() || memory.isIntegralNumber())) {
+      throw new Rejection(
+          HttpStatus.BAD_REQUEST_400, "send a size and nothing else, as in {\"memory\":\"64M\"}");
+    }
+    CooperativeCache cache = call.node().cache();
+    try {
+      return cache
+          .resize(ByteSize.parse(memory.asText()))
+          .thenApplyAsync(
+              done -> Reply.json(NodeReport.of(cache)),
+              call.request().getComponents().getExecutor());
+    } catch (IllegalArgumentException e) {
+      throw new Rejection(HttpStatus.BAD_REQUEST_400, "memory: " + e.getMessage());
+    }
+  }
+}
