@@ -31,6 +31,7 @@ public final class Main {
         .addSubcommand(
             SettingFlags.add(new StatusCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(new SimulateCommand())
+        .addSubcommand(new ReplayCommand())
         .addSubcommand(new HelpCommand())
         .setExpandAtFiles(false)
         .setOverwrittenOptionsAllowed(true)

@@ -1,8 +1,8 @@
 package covey.proxy;
 
-import covey.proxy.front.LastOrders;
 import covey.cluster.CooperativeCache;
 import covey.proxy.front.Connectors;
+import covey.proxy.front.LastOrders;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.ResponseWriter;
 import covey.proxy.front.Tunnels;

@@ -1,31 +1,31 @@
 package covey.tests;
 
-import java.util.concurrent.atomic.AtomicBoolean;
+import static covey.tests.harness.Resource.cacheable;
+import static covey.tests.harness.Resource.noise;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import covey.tests.harness.Client;
+import covey.tests.harness.Group;
+import covey.tests.harness.Mode;
+import covey.tests.harness.Node;
+import covey.tests.harness.Program;
+import covey.tests.harness.Resource;
+import covey.tests.harness.Response;
+import covey.tests.harness.Scenario;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Random;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.List;
-import java.util.regex.Matcher;
-import covey.tests.harness.Mode;
-import covey.tests.harness.Program;
-import java.util.Random;
-import covey.tests.harness.Scenario;
 import java.util.concurrent.Semaphore;
-import java.nio.charset.StandardCharsets;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Matcher;
 import org.junit.jupiter.api.Test;
-import java.net.URI;
-import java.util.UUID;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import covey.tests.harness.Client;
-import covey.tests.harness.Group;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
-import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
-import static covey.tests.harness.Resource.cacheable;
-import static covey.tests.harness.Resource.noise;
 
 /** Nodes are drained, stopped and restarted, and the group keeps what it had. */
 class OperatingTest extends Scenario {
@@ -92,7 +92,8 @@ class OperatingTest extends Scenario {
     eventually(() -> assertThat(origin.count("/slow")).isOne());
 
     Future<?> stopped = meanwhile(Executors.callable(node::terminate));
-    eventually(() -> assertThatThrownBy(() -> new Client(url).close()).hasMessageContaining("refused"));
+    eventually(
+        () -> assertThatThrownBy(() -> new Client(url).close()).hasMessageContaining("refused"));
     assertThat(admin.get("/ready").status()).isEqualTo(503);
     slow.complete(page("/slow"));
 

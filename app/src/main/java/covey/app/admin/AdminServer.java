@@ -1,6 +1,5 @@
 package covey.app.admin;
 
-import org.eclipse.jetty.server.handler.SizeLimitHandler;
 import covey.cluster.CooperativeCache;
 import java.io.IOException;
 import java.net.BindException;
@@ -9,6 +8,7 @@ import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.SizeLimitHandler;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 

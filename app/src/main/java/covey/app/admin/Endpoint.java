@@ -1,8 +1,8 @@
 package covey.app.admin;
 
-import java.util.function.Function;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
 
 /** What one method does at one path. GET stands for HEAD too. */
 record Endpoint(String method, String path, Action action) {

@@ -1,9 +1,9 @@
 package covey.app.admin;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import covey.cache.ByteSize;
 import covey.cluster.CooperativeCache;
 import java.util.List;
-import com.fasterxml.jackson.databind.JsonNode;
 import java.util.concurrent.CompletionStage;
 import org.eclipse.jetty.http.HttpStatus;
 

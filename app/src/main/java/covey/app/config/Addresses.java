@@ -34,7 +34,7 @@ public final class Addresses {
   }
 
   /** {@code HOST:PORT}, or a port alone on loopback. Port 0 asks for any free one. */
-  static InetSocketAddress listener(String text) {
+  public static InetSocketAddress listener(String text) {
     if (text.matches("\\d+")) {
       return new InetSocketAddress(resolve("127.0.0.1"), port(text));
     }

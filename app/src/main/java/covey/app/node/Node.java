@@ -1,12 +1,5 @@
 package covey.app.node;
 
-import covey.cache.ByteSize;
-import java.time.Duration;
-import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.ExecutionException;
 import covey.app.admin.AdminServer;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
@@ -14,6 +7,7 @@ import covey.app.config.Configuration;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
+import covey.cache.ByteSize;
 import covey.cluster.CooperativeCache;
 import covey.cluster.NodeSettings;
 import covey.cluster.group.Member;
@@ -26,10 +20,16 @@ import covey.proxy.tls.Certificates;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A proxy, its admin port and its part in the group, started and stopped in the right order. */
 public final class Node implements AutoCloseable {
@@ -172,7 +172,9 @@ public final class Node implements AutoCloseable {
             others.isEmpty() ? "no other node yet" : String.join(", ", others));
   }
 
-  /** Finishes the requests under way, hands the masters over, and closes. Both waits are bounded. */
+  /**
+   * Finishes the requests under way, hands the masters over, and closes. Both waits are bounded.
+   */
   public void stop() {
     admin.notReady();
     try {
