@@ -4,10 +4,12 @@ import covey.cache.ByteSize;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
+import covey.cache.store.Ban;
 import covey.cache.store.BlockStore;
 import covey.cache.store.EhcacheBlockStore;
 import covey.cluster.group.Member;
 import covey.cluster.loop.SystemLoop;
+import covey.cluster.purge.PurgeResult;
 import covey.cluster.serve.Detour;
 import covey.cluster.transport.GroupSettings;
 import covey.cluster.transport.JGroupsTransport;
@@ -92,6 +94,11 @@ public final class CooperativeCache implements AutoCloseable {
   /** Whether some member has a fresh copy. Asking fetches nothing, and counts as no access. */
   public CompletableFuture<Boolean> holds(Request request) {
     return engine.desk.holds(request);
+  }
+
+  /** Purges on every member. Done when all have confirmed, or after two seconds. */
+  public CompletableFuture<PurgeResult> purge(List<Ban> bans) {
+    return engine.purge(List.copyOf(bans));
   }
 
   public Member self() {

@@ -5,6 +5,8 @@ import covey.cache.message.Outcome;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Popularity;
 import covey.cache.replace.Strain;
+import covey.cache.store.Ban;
+import covey.cache.store.BanSweeper;
 import covey.cache.store.Store;
 import covey.cluster.fetch.Fetcher;
 import covey.cluster.fetch.Origins;
@@ -26,13 +28,16 @@ import covey.cluster.peer.Holdings;
 import covey.cluster.peer.Relays;
 import covey.cluster.peer.Responder;
 import covey.cluster.peer.Searches;
-import covey.cluster.purge.Invalidations;
-import covey.cluster.purge.Tombstones;
+import covey.cluster.purge.Guard;
+import covey.cluster.purge.PurgeResult;
+import covey.cluster.purge.Purges;
+import covey.cluster.purge.Vigil;
 import covey.cluster.serve.Desk;
 import covey.cluster.serve.Facilities;
 import covey.cluster.serve.Tally;
 import covey.cluster.transport.Transport;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
@@ -55,7 +60,8 @@ final class Engine {
   final Store store;
   private final Directory directory;
   private final Registrar registrar;
-  private final Tombstones tombstones;
+  private final Purges purges;
+  private final BanSweeper sweeper;
   private final Searches searches;
   private final Relays relays;
   private final Feeds feeds;
@@ -74,48 +80,44 @@ final class Engine {
     cpu = machine.cpu();
     post = new Post(machine.transport(), loop);
     roster = new Roster(post, settings.member(post.self()));
-    tombstones = new Tombstones(loop);
+    Guard guard = new Guard(loop);
+    Vigil vigil = new Vigil();
+    purges = new Purges(loop, post, roster, guard, vigil, machine.random(), this::enforce);
 
     Popularity popularity = new Popularity();
     Policy policy = settings.policy().create(popularity, strain);
     store = new Store(machine.bytes(), memory, machine.hotTier(), policy);
+    sweeper = new BanSweeper(store);
     registrar = new Registrar(loop, post, roster, store);
     Rooms rooms = new Rooms(loop, roster, store, policy);
     counters = new Counters(loop, post, roster, store, rooms, popularity, strain);
     boolean moves = settings.policy().movesMasters();
-    Mover mover = new Mover(loop, post, store, rooms, counters, tombstones, registrar, moves);
+    Mover mover = new Mover(loop, post, store, rooms, counters, guard, registrar, moves);
     store.listen(mover);
     Warming warming = new Warming(loop, post, roster, store, counters, mover);
     budget = new Budget(loop, roster, store, rooms, mover, warming);
-    flights = new Flights(loop, store, new Placer(loop, roster, store, mover), machine.inFlight());
+    flights =
+        new Flights(loop, store, new Placer(loop, roster, store, mover), guard, machine.inFlight());
 
     directory = new Directory(loop, post, roster, Math.max(50_000, memory.bytes() / 1024));
 
     BooleanSupplier multicasts = () -> multicasts(settings.lookup());
     searches =
-        new Searches(loop, post, roster, registrar, counters, settings.queryTimeout(), multicasts);
-    Holdings holdings = new Holdings(loop, store, flights, tombstones);
-    feeds = new Feeds(loop, post, roster, store, holdings);
-    relays = new Relays(loop, post, roster);
-    new Responder(loop, post, store, holdings, directory, counters, feeds).listen();
+        new Searches(
+            loop, post, roster, registrar, counters, guard, settings.queryTimeout(), multicasts);
+    Holdings holdings = new Holdings(loop, store, flights);
+    feeds = new Feeds(loop, post, roster, store, guard, holdings);
+    relays = new Relays(loop, post, roster, guard);
+    new Responder(loop, post, store, holdings, directory, counters, feeds, guard).listen();
 
     Uncacheable uncacheable = new Uncacheable(loop);
     origins = new Origins(loop, store, flights, uncacheable, counters, machine.random());
     Fetcher fetcher = new Fetcher(flights, roster, searches, relays, origins);
-    Invalidations invalidations =
-        new Invalidations(loop, post, roster, tombstones, machine.random(), this::drop);
+
     desk =
         new Desk(
             new Facilities(
-                loop,
-                store,
-                fetcher,
-                origins,
-                uncacheable,
-                tombstones,
-                invalidations,
-                counters,
-                tally));
+                loop, store, fetcher, origins, uncacheable, guard, vigil, purges, counters, tally));
   }
 
   CompletableFuture<Void> resize(ByteSize memory) {
@@ -126,6 +128,12 @@ final class Engine {
     CompletableFuture<Void> done = new CompletableFuture<>();
     loop.execute(() -> budget.set(memory, () -> done.complete(null)));
     return done;
+  }
+
+  CompletableFuture<PurgeResult> purge(List<Ban> bans) {
+    CompletableFuture<PurgeResult> result = new CompletableFuture<>();
+    loop.execute(() -> purges.issue(bans, result::complete));
+    return result;
   }
 
   void start() {
@@ -158,9 +166,9 @@ final class Engine {
         : chosen == Lookup.MULTICAST;
   }
 
-  private void drop(String key) {
-    flights.doom(key);
-    store.remove(key);
+  private void enforce(Ban ban) {
+    flights.doom(ban);
+    sweeper.ban(ban, loop.nanos());
   }
 
   private void tick() {
@@ -169,6 +177,8 @@ final class Engine {
     }
     loop.schedule(TICK, this::tick);
     store.upkeep(loop.nanos());
+    purges.tick();
+    sweeper.sweep();
     counters.tick();
     directory.sweep();
     if (++ticks % TICKS_PER_SECOND == 0) {
@@ -177,7 +187,7 @@ final class Engine {
       flights.tick();
       relays.tick();
       feeds.tick();
-      tombstones.expire();
+
       strain.step(cpu.getAsDouble());
     }
   }

@@ -70,6 +70,11 @@ public final class Simulation {
     network.silence(node.self().id());
   }
 
+  /** Ends a silence. What was sent meanwhile is lost. */
+  public void restore(CooperativeCache node) {
+    network.restore(node.self().id());
+  }
+
   /** The clock and timers, for stand-in origins and clients. */
   public Loop loop() {
     return loop;

@@ -42,6 +42,11 @@ public final class Entry {
   boolean spared;
   int headSize;
 
+  /** The number of the last ban that its head has been through, and a filter of its tags. */
+  volatile long bansSeen;
+
+  volatile long tagBits;
+
   /** How many of the uses were for peers. */
   int lent;
 

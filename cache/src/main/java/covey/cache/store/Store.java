@@ -6,6 +6,7 @@ import covey.cache.binary.Encoder;
 import covey.cache.binary.HeadFormat;
 import covey.cache.http.Head;
 import covey.cache.http.Selectors;
+import covey.cache.http.Tags;
 import covey.cache.replace.Copy;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
@@ -21,6 +22,7 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +37,8 @@ public final class Store {
   private static final int USES_TO_BE_HOT = 2;
   private static final int REVIEWED_AT_ONCE = 200;
 
+  final Bans bans = new Bans();
+  private final Function<Entry, @Nullable Head> storedHead = this::storedHead;
   private final BlockStore bytes;
   private final Policy policy;
   private final Ranking ranking;
@@ -106,8 +110,12 @@ public final class Store {
     return index.keys();
   }
 
-  /** An entry's head, or null if it has just gone. */
+  /** An entry's head as the bans leave it, or null if it has gone. */
   public @Nullable Head head(Entry entry) {
+    return bans.filter(entry, storedHead);
+  }
+
+  private @Nullable Head storedHead(Entry entry) {
     Head head = entry.hotHead;
     if (head != null) {
       return head;
@@ -244,14 +252,18 @@ public final class Store {
     } else if (head.askedAt() > entry.askedAt) {
       relist(entry, head.hasLength() ? head : head.withLength(entry.length));
     } else if (head.hasLength() && entry.length != head.length()) {
-      Head stored = head.askedAt() < entry.askedAt ? head(entry) : null;
-      relist(entry, stored == null ? head : stored.withLength(head.length()));
+      Head stored = head(entry);
+      replace(entry, stored == null ? null : stored.withLength(head.length()));
     }
   }
 
-  /** Removes every variant of a key. */
-  public void remove(String key) {
-    entries(key).forEach(this::remove);
+  /** Gives an entry what a ban has left of its head. */
+  void replace(Entry entry, @Nullable Head head) {
+    if (head == null) {
+      remove(entry);
+    } else if (entry.listed) {
+      relist(entry, head);
+    }
   }
 
   public void remove(Entry entry) {
@@ -278,7 +290,7 @@ public final class Store {
       listeners.forEach(listener -> listener.used(entry, uses - lent, lent));
       entry.blocks().forEach(ranking::update);
       if (uses >= USES_TO_BE_HOT && entry.listed && entry.isComplete()) {
-        hot.offer(entry, () -> head(entry), now);
+        hot.offer(entry, () -> storedHead(entry), now);
       }
     }
     ranking.review(REVIEWED_AT_ONCE);
@@ -320,6 +332,8 @@ public final class Store {
     if (entry.hotHead != null) {
       entry.hotHead = head;
     }
+    entry.tagBits = Tags.filter(Tags.of(head.headers()));
+    entry.bansSeen = bans.last();
     index.place(entry);
     List<Entry> variants = entries(entry.key);
     if (variants.size() > MOST_VARIANTS) {

@@ -65,7 +65,7 @@ class StoreModelTest {
         compare();
       }
       readers.keySet().forEach(Entry::release);
-      fetched.forEach(sample -> store.remove(sample.key()));
+      fetched.forEach(sample -> new BanSweeper(store).ban(Ban.ofKey(sample.key()), 0));
       store.upkeep(now);
       assertThat(store.used().bytes()).isZero();
       assertThat(store.objects()).isZero();
@@ -82,7 +82,7 @@ class StoreModelTest {
       case 3, 4 -> put(sample, random.nextInt(sample.blockCount()));
       case 5 -> confirm(sample.confirmedAt(now, random.nextInt(30_000)));
       case 6 -> {
-        store.remove(sample.key());
+        new BanSweeper(store).ban(Ban.ofKey(sample.key()), 0);
         model.values().removeIf(held -> held.sample.key().equals(sample.key()));
       }
       case 7 -> startOrStopReading(sample);

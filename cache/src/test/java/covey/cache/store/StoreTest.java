@@ -41,7 +41,7 @@ class StoreTest {
     assertWhole(entry, sample);
     assertThat(store.used().bytes()).isGreaterThan(length);
 
-    store.remove("a");
+    new BanSweeper(store).ban(Ban.ofKey("a"), 0);
     assertThat(store.latest("a")).isNull();
     assertThat(store.used().bytes()).isZero();
   }
@@ -124,7 +124,7 @@ class StoreTest {
     assertThat(store.find("a", Sample.speaking("en"))).isSameAs(english);
     assertThat(store.find("a", Sample.speaking("fr"))).isSameAs(french);
     assertThat(store.find("a", Sample.speaking("de"))).isNull();
-    store.remove("a");
+    new BanSweeper(store).ban(Ban.ofKey("a"), 0);
     assertThat(store.entries("a")).isEmpty();
   }
 
@@ -184,7 +184,7 @@ class StoreTest {
     Sample sample = Sample.of("a", 1, 2 * BLOCK);
     Entry entry = sample.fill(store, 1);
     entry.retain();
-    store.remove("a");
+    new BanSweeper(store).ban(Ban.ofKey("a"), 0);
     store.upkeep(2);
     assertThat(store.latest("a")).isNull();
     assertWhole(entry, sample);

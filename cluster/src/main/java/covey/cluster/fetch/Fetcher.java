@@ -49,8 +49,7 @@ public final class Fetcher {
 
   /** Starts a flight. The waiter may hear of it before this returns. */
   public void start(Order order, @Nullable Waiter waiter) {
-    Flight flight = flights.open(order.want());
-    flight.remember(order.known());
+    Flight flight = flights.open(order.want(), order.known(), order.bansSeen());
     if (waiter != null) {
       flight.await(waiter);
     }
@@ -88,7 +87,10 @@ public final class Fetcher {
   private void found(Order order, Flight flight, Set<NodeId> shunned, Finding.Found found) {
     Order.Starter starter = order.starter();
     Member holder = roster.member(found.peer());
-    if (starter != null && holder != null && starter.goesTo(holder, found.length())) {
+    if (starter != null
+        && holder != null
+        && found.takesClients()
+        && starter.goesTo(holder, found.length())) {
       flight.leave(starter);
       if (flight.hasWaiters()) {
         found(order.withoutStarter(), flight, shunned, found);

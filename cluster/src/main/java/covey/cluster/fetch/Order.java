@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * One fetch to be made.
  *
  * @param known a stale copy to revalidate, or the body that a pinned want continues
+ * @param bansSeen how many bans the node had applied when the known copy was looked up
  * @param shunned peers that have already failed this request
  * @param starter the client whose request this is; null if nobody could use a private answer
  */
@@ -26,11 +27,12 @@ public record Order(
     Want want,
     Mode mode,
     @Nullable Head known,
+    long bansSeen,
     Set<NodeId> shunned,
     @Nullable Starter starter) {
 
   Order withoutStarter() {
-    return new Order(request, loader, want, mode, known, shunned, null);
+    return new Order(request, loader, want, mode, known, bansSeen, shunned, null);
   }
 
   /** Who may be asked. */

@@ -162,7 +162,7 @@ final class OriginFetch implements Sink, Source {
       forget(known);
     } else if (known != null && !Validators.describes(response, known)) {
       forget(known);
-    } else if (known != null && !flight.isDoomed()) {
+    } else if (known != null && !origins.flights.isBanned(flight, known)) {
       origins.store.update(request.key(), receipt.refresh(known, response.headers()).head());
     }
   }

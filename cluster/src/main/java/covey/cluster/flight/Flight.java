@@ -34,7 +34,7 @@ public final class Flight {
   private final Flights table;
   private final Want want;
   private final Intake intake;
-  private final long startedAt;
+  private final long bansSeen;
   private final List<Waiter> waiters = new ArrayList<>(1);
   private final List<Reader> readers = new ArrayList<>(1);
   private Stage stage = Stage.SEARCHING;
@@ -48,11 +48,11 @@ public final class Flight {
   private long pace;
   private long attendedAt;
 
-  Flight(Flights table, Want want, Intake intake) {
+  Flight(Flights table, Want want, Intake intake, long bansSeen) {
     this.table = table;
     this.want = want;
     this.intake = intake;
-    this.startedAt = table.nanos();
+    this.bansSeen = bansSeen;
   }
 
   public Want want() {
@@ -63,8 +63,9 @@ public final class Flight {
     return stage;
   }
 
-  public long startedAt() {
-    return startedAt;
+  /** How many bans the node had applied when the flight began. */
+  public long bansSeen() {
+    return bansSeen;
   }
 
   public @Nullable Answer answer() {
@@ -147,6 +148,9 @@ public final class Flight {
     window = new Window(found.extent(), table::allocated);
     pace = window.start();
     attendedAt = table.nanos();
+    if (identified.peer() == null && table.isBanned(this, head)) {
+      doom();
+    }
     intake.begin(identified);
     if (head.length() == 0) {
       intake.offer(head, 0, ByteBuffer.allocate(0));
@@ -202,6 +206,7 @@ public final class Flight {
   }
 
   void doom() {
+    table.close(this);
     intake.doom();
     lease.cancel();
   }

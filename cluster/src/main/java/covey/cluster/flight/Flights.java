@@ -5,12 +5,15 @@ import covey.cache.http.ByteRange;
 import covey.cache.http.Head;
 import covey.cache.http.Identity;
 import covey.cache.http.Span;
+import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cluster.keep.Placer;
 import covey.cluster.loop.Loop;
+import covey.cluster.purge.Guard;
 import covey.cluster.wire.Want;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -31,22 +34,34 @@ public final class Flights {
   private final Loop loop;
   private final Store store;
   private final Placer placer;
+  private final Guard guard;
   private final long budget;
   private final Map<String, Set<Flight>> running = new HashMap<>();
   private final Set<Flight> holdingBytes = new LinkedHashSet<>();
   private long used;
 
-  public Flights(Loop loop, Store store, Placer placer, ByteSize budget) {
+  public Flights(Loop loop, Store store, Placer placer, Guard guard, ByteSize budget) {
     this.loop = loop;
     this.store = store;
     this.placer = placer;
+    this.guard = guard;
     this.budget = budget.bytes();
   }
 
-  public Flight open(Want want) {
-    Flight flight = new Flight(this, want, new Intake(store, loop, placer, want.key()));
+  /**
+   * Opens a flight.
+   *
+   * @param known the copy that it revalidates or continues
+   * @param bansSeen how many bans the node had applied when that copy was looked up
+   */
+  public Flight open(Want want, @Nullable Head known, long bansSeen) {
+    Flight flight = new Flight(this, want, new Intake(store, placer, want.key()), guard.count());
+    flight.remember(known);
     running.computeIfAbsent(want.key(), key -> new LinkedHashSet<>(2)).add(flight);
     holdingBytes.add(flight);
+    if (known != null && want.pinned() != null && guard.bannedAfter(bansSeen, want.key(), known)) {
+      flight.doom();
+    }
     return flight;
   }
 
@@ -62,11 +77,19 @@ public final class Flights {
     return null;
   }
 
-  /** Lets a key's flights finish for those who share them, but store nothing and take nobody on. */
-  public void doom(String key) {
-    Set<Flight> flights = running.remove(key);
-    if (flights != null) {
-      flights.forEach(Flight::doom);
+  /**
+   * Lets the flights that a ban names finish for those who share them, but store nothing and take
+   * nobody on. One that has no head yet is checked for tags when that comes.
+   */
+  public void doom(Ban ban) {
+    Collection<Flight> candidates =
+        ban.scope() == Ban.Scope.KEY ? running.getOrDefault(ban.subject(), Set.of()) : holdingBytes;
+    for (Flight flight : List.copyOf(candidates)) {
+      Answer answer = flight.answer();
+      String key = flight.want().key();
+      if (answer == null ? ban.matches(key) : ban.matches(key, answer.head())) {
+        flight.doom();
+      }
     }
   }
 
@@ -86,6 +109,11 @@ public final class Flights {
       flight.trim();
       flight.endIfUnwanted();
     }
+  }
+
+  /** Whether a ban that came after a flight began names a response. */
+  public boolean isBanned(Flight flight, Head head) {
+    return guard.bannedAfter(flight.bansSeen(), flight.want().key(), head);
   }
 
   long nanos() {

@@ -7,8 +7,6 @@ import covey.cache.replace.Role;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cluster.keep.Placer;
-import covey.cluster.loop.Loop;
-import covey.cluster.wire.Tombstone;
 import covey.cluster.wire.Want;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** Puts a flight's blocks in the store, for as long as the store and the purges allow. */
 final class Intake {
   private final Store store;
-  private final Loop loop;
+
   private final Placer placer;
   private final String key;
   private Placer.@Nullable Body body;
@@ -24,9 +22,9 @@ final class Intake {
 
   private boolean refused;
 
-  Intake(Store store, Loop loop, Placer placer, String key) {
+  Intake(Store store, Placer placer, String key) {
     this.store = store;
-    this.loop = loop;
+
     this.placer = placer;
     this.key = key;
   }
@@ -37,12 +35,8 @@ final class Intake {
         && continued.identity().isSameAs(head.identity())
         && head.variant().suits(want.selectors())) {
       // The sender's copy may be the stale one that this node has just had confirmed.
-      Tombstone tombstone = want.tombstone();
       boolean confirmed =
-          continued.isShareable()
-              && continued.hasLength()
-              && continued.askedAt() > head.askedAt()
-              && (tombstone == null || continued.askedAt() > loop.nanos() - tombstone.ageNanos());
+          continued.isShareable() && continued.hasLength() && continued.askedAt() > head.askedAt();
       return confirmed ? continued : head.withVersion(continued.version());
     }
     return extent.contains(head.body()) ? head : store.recognise(key, head);

@@ -10,13 +10,12 @@ import covey.cache.store.StoreListener;
 import covey.cluster.group.Post;
 import covey.cluster.home.Registrar;
 import covey.cluster.loop.Loop;
-import covey.cluster.purge.Tombstones;
+import covey.cluster.purge.Guard;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Keeping;
 import covey.cluster.wire.Keeping.Move;
 import covey.cluster.wire.Keeping.Moved;
 import covey.cluster.wire.Keeping.Roles;
-import covey.cluster.wire.Tombstone;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +34,7 @@ public final class Mover implements StoreListener {
   private final Store store;
   private final Rooms rooms;
   private final Counters counters;
-  private final Tombstones tombstones;
+  private final Guard guard;
   private final Registrar registrar;
   private final boolean movesMasters;
   private boolean receiving;
@@ -46,7 +45,7 @@ public final class Mover implements StoreListener {
       Store store,
       Rooms rooms,
       Counters counters,
-      Tombstones tombstones,
+      Guard guard,
       Registrar registrar,
       boolean movesMasters) {
     this.loop = loop;
@@ -54,7 +53,7 @@ public final class Mover implements StoreListener {
     this.store = store;
     this.rooms = rooms;
     this.counters = counters;
-    this.tombstones = tombstones;
+    this.guard = guard;
     this.registrar = registrar;
     this.movesMasters = movesMasters;
     post.on(Move.class, this::received);
@@ -115,13 +114,13 @@ public final class Mover implements StoreListener {
       Keeping.Standing standing = counters.standing(Digest.of(key));
       post.send(
           peer,
-          new Move(key, head.shifted(shift), role, standing, idleNanos, purges(key), index, bytes));
+          new Move(
+              key, head.shifted(shift), role, standing, idleNanos, guard.digest(), index, bytes));
     }
   }
 
   private void received(NodeId from, Move move) {
-    long purges = purges(move.key());
-    if (purges == 0 || purges == move.purges()) {
+    if (guard.admits(from, move.purges(), move.key(), move.head())) {
       counters.learn(Digest.of(move.key()), move.standing());
       Head head = store.recognise(move.key(), move.head());
       receiving = true;
@@ -150,11 +149,6 @@ public final class Mover implements StoreListener {
         store.assign(entry, assignment.role());
       }
     }
-  }
-
-  private long purges(String key) {
-    Tombstone tombstone = tombstones.of(key);
-    return tombstone == null ? 0 : tombstone.sum();
   }
 
   private static long weight(ByteBuffer block) {

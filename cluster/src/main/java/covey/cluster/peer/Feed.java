@@ -9,6 +9,7 @@ import covey.cluster.flight.Reader;
 import covey.cluster.flight.Setback;
 import covey.cluster.flight.Waiter;
 import covey.cluster.group.Post;
+import covey.cluster.purge.Guard;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Streaming;
 import covey.cluster.wire.Streaming.Begin;
@@ -27,6 +28,7 @@ final class Feed implements Waiter {
 
   private final Post post;
   private final Store store;
+  private final Guard guard;
   private final NodeId puller;
   private final long id;
   private final Want want;
@@ -40,9 +42,10 @@ final class Feed implements Waiter {
   private long credit;
   private long heardAt;
 
-  Feed(Post post, Store store, NodeId puller, Pull pull, long now, Runnable onClose) {
+  Feed(Post post, Store store, Guard guard, NodeId puller, Pull pull, long now, Runnable onClose) {
     this.post = post;
     this.store = store;
+    this.guard = guard;
     this.puller = puller;
     this.id = pull.id();
     this.want = pull.want();
@@ -65,7 +68,9 @@ final class Feed implements Waiter {
 
   @Override
   public void answered(Flight flight, Answer answer) {
-    if (answer.head().isShareable()) {
+    if (flight.isDoomed()) {
+      end(Ending.SHORT);
+    } else if (answer.head().isShareable()) {
       begin(answer.head(), flight, answer.originStatus());
     } else {
       end(Ending.UNSHAREABLE);
@@ -121,7 +126,9 @@ final class Feed implements Waiter {
     end = source.firstGap(wanted).start();
     credit = position + Streaming.FIRST_CREDIT;
     post.send(
-        puller, new Begin(id, head.shifted(-pulledAt), new Span(position, end), originStatus));
+        puller,
+        new Begin(
+            id, guard.digest(), head.shifted(-pulledAt), new Span(position, end), originStatus));
     pump();
   }
 

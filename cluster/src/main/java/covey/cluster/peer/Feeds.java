@@ -4,6 +4,7 @@ import covey.cache.store.Store;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.loop.Loop;
+import covey.cluster.purge.Guard;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Streaming;
 import covey.cluster.wire.Streaming.Cancel;
@@ -28,14 +29,16 @@ public final class Feeds {
   private final Post post;
   private final Roster roster;
   private final Store store;
+  private final Guard guard;
   private final Holdings holdings;
   private final Map<Name, Feed> open = new LinkedHashMap<>();
 
-  public Feeds(Loop loop, Post post, Roster roster, Store store, Holdings holdings) {
+  public Feeds(Loop loop, Post post, Roster roster, Store store, Guard guard, Holdings holdings) {
     this.loop = loop;
     this.post = post;
     this.roster = roster;
     this.store = store;
+    this.guard = guard;
     this.holdings = holdings;
     post.on(Pull.class, this::pulled);
     post.on(
@@ -70,7 +73,7 @@ public final class Feeds {
       return;
     }
     Name name = new Name(puller, pull.id());
-    Feed feed = new Feed(post, store, puller, pull, loop.nanos(), () -> open.remove(name));
+    Feed feed = new Feed(post, store, guard, puller, pull, loop.nanos(), () -> open.remove(name));
     open.put(name, feed);
     feed.start(holdings.offer(pull.want(), true));
   }

@@ -8,8 +8,13 @@ import org.jspecify.annotations.Nullable;
 
 /** What a search of the group came to. */
 public sealed interface Finding {
-  /** A peer has it. The parcel's times are on this node's clock. */
-  record Found(NodeId peer, long length, Asking.@Nullable Parcel parcel) implements Finding {}
+  /**
+   * A peer has it. The parcel's times are on this node's clock.
+   *
+   * @param takesClients whether a client could be sent there: it is not busy, and lacks no purge
+   */
+  record Found(NodeId peer, long length, boolean takesClients, Asking.@Nullable Parcel parcel)
+      implements Finding {}
 
   /**
    * Nobody is known to have it.

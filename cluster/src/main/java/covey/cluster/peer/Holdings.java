@@ -9,7 +9,6 @@ import covey.cluster.flight.Answer;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Flights;
 import covey.cluster.loop.Loop;
-import covey.cluster.purge.Tombstones;
 import covey.cluster.wire.Want;
 import org.jspecify.annotations.Nullable;
 
@@ -44,13 +43,11 @@ public final class Holdings {
   private final Loop loop;
   private final Store store;
   private final Flights flights;
-  private final Tombstones tombstones;
 
-  public Holdings(Loop loop, Store store, Flights flights, Tombstones tombstones) {
+  public Holdings(Loop loop, Store store, Flights flights) {
     this.loop = loop;
     this.store = store;
     this.flights = flights;
-    this.tombstones = tombstones;
   }
 
   /** A {@code lessee} also offers a flight that is still waiting for its lease. */
@@ -67,14 +64,13 @@ public final class Holdings {
             want,
             f ->
                 (f.stage() == Flight.Stage.AT_ORIGIN
-                        || (lessee && f.stage() == Flight.Stage.SEARCHING))
-                    && tombstones.allow(want, f.startedAt()));
+                    || (lessee && f.stage() == Flight.Stage.SEARCHING)));
     return flight == null ? stored : new Flying(flight);
   }
 
   private Offer judge(Want want, Entry entry, Head head) {
     boolean usable = entry.isComplete() || (head.isResumable() && head.hasLength());
-    if (!usable || !tombstones.allow(want, head.askedAt())) {
+    if (!usable) {
       return NOTHING;
     }
     if (!want.accepts(head, loop.nanos())) {

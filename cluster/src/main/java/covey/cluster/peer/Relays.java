@@ -11,6 +11,7 @@ import covey.cluster.flight.Source;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.loop.Loop;
+import covey.cluster.purge.Guard;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Streaming;
 import covey.cluster.wire.Streaming.Begin;
@@ -34,13 +35,15 @@ public final class Relays {
   private final Loop loop;
   private final Post post;
   private final Roster roster;
+  private final Guard guard;
   private final Map<Long, Relay> open = new LinkedHashMap<>();
   private long lastId;
 
-  public Relays(Loop loop, Post post, Roster roster) {
+  public Relays(Loop loop, Post post, Roster roster, Guard guard) {
     this.loop = loop;
     this.post = post;
     this.roster = roster;
+    this.guard = guard;
     post.on(Begin.class, (from, begin) -> with(from, begin.id(), relay -> relay.begin(begin)));
     post.on(Data.class, (from, data) -> with(from, data.id(), relay -> relay.data(data)));
     post.on(End.class, (from, end) -> with(from, end.id(), relay -> relay.end(end)));
@@ -94,9 +97,13 @@ public final class Relays {
     }
 
     void begin(Begin begin) {
+      Head head = begin.head().shifted(sentAt);
+      if (extent != null || !guard.admits(peer, begin.purges(), flight.want().key(), head)) {
+        fail(new Setback.PeerLost(peer));
+        return;
+      }
       extent = begin.extent();
       credit = extent.start() + Streaming.FIRST_CREDIT;
-      Head head = begin.head().shifted(sentAt);
       flight.begin(
           new Answer(head, extent, Headers.EMPTY, roster.nameOf(peer), begin.originStatus()));
     }

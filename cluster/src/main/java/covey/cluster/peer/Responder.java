@@ -13,6 +13,7 @@ import covey.cluster.loop.Loop;
 import covey.cluster.peer.Holdings.Nothing;
 import covey.cluster.peer.Holdings.Offer;
 import covey.cluster.peer.Holdings.Stored;
+import covey.cluster.purge.Guard;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Asking.Audience;
 import covey.cluster.wire.Asking.Have;
@@ -41,6 +42,7 @@ public final class Responder {
   private final Directory directory;
   private final Counters counters;
   private final Feeds feeds;
+  private final Guard guard;
   private final Set<Asked> answered = new LinkedHashSet<>();
 
   public Responder(
@@ -50,7 +52,8 @@ public final class Responder {
       Holdings holdings,
       Directory directory,
       Counters counters,
-      Feeds feeds) {
+      Feeds feeds,
+      Guard guard) {
     this.loop = loop;
     this.post = post;
     this.store = store;
@@ -58,6 +61,7 @@ public final class Responder {
     this.directory = directory;
     this.counters = counters;
     this.feeds = feeds;
+    this.guard = guard;
   }
 
   public void listen() {
@@ -81,7 +85,7 @@ public final class Responder {
       boolean hasNews = nothing.stale() != null || nothing.resumesAt() != Span.OPEN;
       if (askedDirectly || (isHome && hasNews)) {
         Head stale = nothing.stale() == null ? null : nothing.stale().shifted(-loop.nanos());
-        post.send(asker, new Lack(query.id(), stale, nothing.resumesAt(), false));
+        post.send(asker, new Lack(query.id(), guard.digest(), stale, nothing.resumesAt(), false));
       }
       return false;
     }
@@ -92,12 +96,14 @@ public final class Responder {
       return false;
     }
     if (offer instanceof Stored copy && isBusyFor(copy)) {
-      post.send(asker, new Lack(query.id(), null, Span.OPEN, true));
+      post.send(asker, new Lack(query.id(), guard.digest(), null, Span.OPEN, true));
       return false;
     }
     if (isFirstAnswer(asker, query)) {
       Parcel parcel = offer instanceof Stored copy ? parcel(query.want(), copy) : null;
-      post.send(asker, new Have(query.id(), offer.length(), counters.standing(digest), parcel));
+      post.send(
+          asker,
+          new Have(query.id(), guard.digest(), offer.length(), counters.standing(digest), parcel));
     }
     return true;
   }

@@ -10,6 +10,7 @@ import covey.cluster.group.Roster;
 import covey.cluster.home.Registrar;
 import covey.cluster.keep.Counters;
 import covey.cluster.loop.Loop;
+import covey.cluster.purge.Guard;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Asking.Audience;
 import covey.cluster.wire.Asking.Grant;
@@ -37,6 +38,7 @@ public final class Searches {
   private final Roster roster;
   private final Registrar registrar;
   private final Counters counters;
+  private final Guard guard;
 
   private final Patience patience;
   private final BooleanSupplier multicasts;
@@ -51,6 +53,7 @@ public final class Searches {
       Roster roster,
       Registrar registrar,
       Counters counters,
+      Guard guard,
       Duration timeout,
       BooleanSupplier multicasts) {
     this.loop = loop;
@@ -58,6 +61,7 @@ public final class Searches {
     this.roster = roster;
     this.registrar = registrar;
     this.counters = counters;
+    this.guard = guard;
 
     this.patience = new Patience(loop, timeout);
     this.multicasts = multicasts;
@@ -158,7 +162,9 @@ public final class Searches {
 
     void lacks(NodeId peer, Lack lack) {
       Head offered = lack.stale() == null ? null : lack.stale().shifted(startedAt);
-      if (offered != null && (stale == null || offered.askedAt() > stale.askedAt())) {
+      if (offered != null
+          && guard.admits(peer, lack.purges(), want.key(), offered)
+          && (stale == null || offered.askedAt() > stale.askedAt())) {
         stale = offered;
       }
       resumesAt = Math.min(resumesAt, lack.resumesAt());
@@ -166,17 +172,27 @@ public final class Searches {
       inquiry.lacks(peer);
     }
 
+    /** Passes an offer on, unless it is of something that this node knows to be purged. */
+    private boolean accept(NodeId peer, Have have) {
+      Parcel sent = have.parcel();
+      Parcel parcel =
+          sent == null
+              ? null
+              : new Parcel(sent.head().shifted(startedAt), sent.start(), sent.bytes());
+      if (parcel != null && !guard.admits(peer, have.purges(), want.key(), parcel.head())) {
+        return false;
+      }
+      counters.learn(digest, have.standing());
+      then.accept(
+          new Finding.Found(peer, have.length(), guard.isInStep(peer, have.purges()), parcel));
+      return true;
+    }
+
     @Override
     public void conclude(Inquiry.Verdict<NodeId, Have> verdict) {
       open.remove(id);
-      if (verdict instanceof Inquiry.Found<NodeId, Have> found) {
-        counters.learn(digest, found.copy().standing());
-        Parcel sent = found.copy().parcel();
-        Parcel parcel =
-            sent == null
-                ? null
-                : new Parcel(sent.head().shifted(startedAt), sent.start(), sent.bytes());
-        then.accept(new Finding.Found(found.peer(), found.copy().length(), parcel));
+      if (verdict instanceof Inquiry.Found<NodeId, Have> found
+          && accept(found.peer(), found.copy())) {
         return;
       }
       if (verdict instanceof Inquiry.TimedOut) {
@@ -184,7 +200,7 @@ public final class Searches {
       }
       if (busyHolder != null) {
         registrar.decline(digest, id);
-        then.accept(new Finding.Found(busyHolder, Response.UNKNOWN_LENGTH, null));
+        then.accept(new Finding.Found(busyHolder, Response.UNKNOWN_LENGTH, false, null));
         return;
       }
       Cancellable lease = Cancellable.NOTHING;

@@ -221,7 +221,7 @@ final class Delivery implements Waiter {
       giveUp(false);
       return;
     }
-    Order order = errand.continuation(head, gap, shunned, node.tombstones());
+    Order order = errand.continuation(head, gap, shunned, exchange.bansSeen());
     Flight running = fetches > 2 ? null : node.fetcher().running(order.want());
     joined = running != null;
     if (running != null) {

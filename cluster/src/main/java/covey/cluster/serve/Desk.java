@@ -55,8 +55,7 @@ public final class Desk {
   public CompletableFuture<Boolean> holds(Request request) {
     CompletableFuture<Boolean> answer = new CompletableFuture<>();
     Selectors selectors = Selectors.of(request.headers());
-    Want want =
-        new Want(request.key(), selectors, Variant.ANY, Demand.NONE, null, 0, null, false, null);
+    Want want = new Want(request.key(), selectors, Variant.ANY, Demand.NONE, null, 0, null, false);
     Entry entry = store.find(request.key(), selectors);
     Head head = entry == null || !entry.isComplete() ? null : store.head(entry);
     if (head != null && want.accepts(head, node.loop().nanos())) {
@@ -81,7 +80,7 @@ public final class Desk {
   /** Answers if the copy is fresh and the answer lies in one block. */
   private boolean hit(Request request, Demand demand, Entry entry, Sink sink) {
     long now = node.loop().nanos();
-    Head head = entry.isComplete() ? store.head(entry) : null;
+    Head head = entry.isComplete() && !node.vigil().isInDoubt(now) ? store.head(entry) : null;
     if (head == null
         || !head.hasLength()
         || !(Reuse.decide(demand, head, now) instanceof Reuse.Serve)) {

@@ -9,7 +9,6 @@ import covey.cache.http.Variant;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cluster.fetch.Order;
-import covey.cluster.purge.Tombstones;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Want;
 import java.util.List;
@@ -23,7 +22,7 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
   }
 
   /** Wants a usable response, starting with the client's first range. */
-  Want want(Variant slot, @Nullable Head stale, Order.Mode mode, Tombstones tombstones) {
+  Want want(Variant slot, @Nullable Head stale, Order.Mode mode) {
     List<ByteRange> ranges = ByteRange.of(request.headers());
     ByteRange range = ranges.isEmpty() ? ByteRange.ALL : ranges.get(0);
     boolean shared = mode == Order.Mode.SHARED;
@@ -35,12 +34,11 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
         request.isHead() && !shared ? null : range,
         stale == null ? 0 : stale.version(),
         null,
-        shared,
-        tombstones.of(key()));
+        shared);
   }
 
   /** Wants more of one body. */
-  Order continuation(Head head, Span span, Set<NodeId> shunned, Tombstones tombstones) {
+  Order continuation(Head head, Span span, Set<NodeId> shunned, long bansSeen) {
     boolean shared = head.isResumable() && !demand.onlyIfCached();
     Want want =
         new Want(
@@ -51,9 +49,8 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
             ByteRange.of(span),
             0,
             head.identity(),
-            shared,
-            tombstones.of(key()));
+            shared);
     Order.Mode mode = shared ? Order.Mode.SHARED : Order.Mode.PEERS_ONLY;
-    return new Order(request, loader, want, mode, head, Set.copyOf(shunned), null);
+    return new Order(request, loader, want, mode, head, bansSeen, Set.copyOf(shunned), null);
   }
 }

@@ -41,6 +41,8 @@ final class Exchange implements Order.Starter {
   private boolean joined;
   private boolean triedOtherSlot;
   private long waitingSince;
+  private long bansSeen;
+  private long bansWhenJoined;
   private int attempts;
 
   Exchange(Facilities node, Errand errand, Outlet outlet) {
@@ -56,9 +58,13 @@ final class Exchange implements Order.Starter {
 
   void start() {
     long now = node.loop().nanos();
+    bansSeen = node.guard().count();
     Head copy = lookUp();
     if (copy == null) {
       miss();
+    } else if (node.vigil().isInDoubt(now)) {
+      reason = Reason.STALE;
+      fetch(Mode.ALONE);
     } else if (Reuse.decide(errand.demand(), copy, now) instanceof Reuse.Revalidate revalidate) {
       reason = revalidate.reason();
       miss();
@@ -66,6 +72,10 @@ final class Exchange implements Order.Starter {
       node.store().touch(requireNonNull(held), now);
       reuse(copy, Outcome.HIT, null, now);
     }
+  }
+
+  long bansSeen() {
+    return bansSeen;
   }
 
   /** The response that was being delivered cannot be completed. */
@@ -83,9 +93,13 @@ final class Exchange implements Order.Starter {
     Head head = answer.head();
     Outcome outcome =
         new Outcome(reason, answer.peer(), answer.originStatus(), joined, Outcome.NO_AGE, 0);
-    if (!joined && answer.peer() == null) {
+    if (flight.isDoomed() && bansWhenJoined > flight.bansSeen()) {
+      // The purge may have been confirmed before this request came.
+      stale = null;
+      fetch(attempts < MOST_ATTEMPTS / 2 ? mode : Mode.ALONE);
+    } else if (!joined && answer.peer() == null) {
       deliver(head, answer.personal(), outcome, flight);
-    } else if (errand.want(slot, null, mode, node.tombstones()).accepts(head, waitingSince)) {
+    } else if (errand.want(slot, null, mode).accepts(head, waitingSince)) {
       reuse(head, outcome, flight, waitingSince);
     } else if (!head.variant().suits(errand.selectors()) && !triedOtherSlot) {
       triedOtherSlot = true;
@@ -205,7 +219,8 @@ final class Exchange implements Order.Starter {
     }
     mode = next;
     waitingSince = node.loop().nanos();
-    Want want = errand.want(slot, stale, mode, node.tombstones());
+    bansWhenJoined = node.guard().count();
+    Want want = errand.want(slot, stale, mode);
     Flight running = mode == Mode.ALONE ? null : node.fetcher().running(want);
     joined = running != null;
     if (running != null) {
@@ -213,7 +228,8 @@ final class Exchange implements Order.Starter {
     } else {
       node.fetcher()
           .start(
-              new Order(errand.request(), errand.loader(), want, mode, stale, Set.of(), this),
+              new Order(
+                  errand.request(), errand.loader(), want, mode, stale, bansSeen, Set.of(), this),
               this);
     }
   }
@@ -222,12 +238,19 @@ final class Exchange implements Order.Starter {
   private void reuse(Head head, Outcome outcome, @Nullable Flight flight, long judgedAt) {
     deliver(head, Headers.EMPTY, aged(outcome, head, node.loop().nanos()), flight);
     if (Reuse.decide(errand.demand(), head, judgedAt) instanceof Reuse.ServeAndRefresh) {
-      Want want = errand.want(head.variant(), head, Mode.SHARED, node.tombstones());
+      Want want = errand.want(head.variant(), head, Mode.SHARED);
       if (!errand.demand().onlyIfCached() && node.fetcher().running(want) == null) {
         node.fetcher()
             .start(
                 new Order(
-                    errand.request(), errand.loader(), want, Mode.SHARED, head, Set.of(), null),
+                    errand.request(),
+                    errand.loader(),
+                    want,
+                    Mode.SHARED,
+                    head,
+                    bansSeen,
+                    Set.of(),
+                    null),
                 null);
       }
     }
@@ -241,6 +264,9 @@ final class Exchange implements Order.Starter {
   }
 
   private void deliver(Head head, Headers personal, Outcome outcome, @Nullable Flight flight) {
+    if (flight != null && !flight.isDoomed()) {
+      bansSeen = node.guard().count();
+    }
     Entry entry = held != null && held.version() == head.version() ? held : null;
     Delivery delivery = new Delivery(node, errand, head, outlet, this);
     delivery.readFrom(entry, flight);

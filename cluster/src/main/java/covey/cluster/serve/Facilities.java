@@ -6,8 +6,9 @@ import covey.cluster.fetch.Origins;
 import covey.cluster.fetch.Uncacheable;
 import covey.cluster.keep.Counters;
 import covey.cluster.loop.Loop;
-import covey.cluster.purge.Invalidations;
-import covey.cluster.purge.Tombstones;
+import covey.cluster.purge.Guard;
+import covey.cluster.purge.Purges;
+import covey.cluster.purge.Vigil;
 
 /** The parts of a node that a request uses. */
 public record Facilities(
@@ -16,7 +17,8 @@ public record Facilities(
     Fetcher fetcher,
     Origins origins,
     Uncacheable uncacheable,
-    Tombstones tombstones,
-    Invalidations invalidations,
+    Guard guard,
+    Vigil vigil,
+    Purges purges,
     Counters counters,
     Tally tally) {}

@@ -8,7 +8,6 @@ import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
 import covey.cache.store.Blocks;
-import covey.cluster.wire.Tombstone;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -21,19 +20,20 @@ final class NewState {
   private final Facilities node;
   private final String key;
   private final Head head;
-  private final @Nullable Tombstone own;
+  private final long bansSeen;
   private final ByteArrayOutputStream body = new ByteArrayOutputStream();
   private boolean abandoned;
 
-  private NewState(Facilities node, String key, Head head) {
+  private NewState(Facilities node, String key, Head head, long bansSeen) {
     this.node = node;
     this.key = key;
     this.head = head;
-    this.own = node.tombstones().of(key);
+    this.bansSeen = bansSeen;
   }
 
   /** Call it on the loop, once the POST's own invalidation is complete. */
-  static @Nullable NewState expect(Facilities node, Request request, Response response) {
+  static @Nullable NewState expect(
+      Facilities node, Request request, Response response, long bansSeen) {
     long now = node.loop().nanos();
     Receipt receipt = new Receipt(request, now, now, node.loop().epochSeconds());
     if (request.rules().bypass()
@@ -44,7 +44,7 @@ final class NewState {
     }
     long version = node.origins().newVersion();
     Head head = receipt.read(200, response.headers(), response.length(), version).head();
-    return new NewState(node, request.key(), head);
+    return new NewState(node, request.key(), head, bansSeen);
   }
 
   void add(ByteBuffer bytes, boolean last) {
@@ -65,8 +65,7 @@ final class NewState {
   }
 
   private void store() {
-    Tombstone latest = node.tombstones().of(key);
-    if (own != null && latest != null && latest.sum() == own.sum()) {
+    if (!node.guard().bannedAfter(bansSeen, key, head)) {
       ByteBuffer bytes = ByteBuffer.wrap(body.toByteArray());
       node.store().put(key, head.withLength(body.size()), 0, bytes, node.loop().nanos(), Role.SOLE);
     }

@@ -12,6 +12,7 @@ import covey.cache.message.Reason;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
+import covey.cache.store.Ban;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.List;
@@ -56,12 +57,7 @@ final class Passage implements Sink {
     List<String> keys = Invalidated.by(request, response);
     if (!keys.isEmpty()) {
       hold();
-      Runnable dropped =
-          () -> {
-            newState = NewState.expect(node, request, response);
-            release();
-          };
-      node.loop().execute(() -> node.invalidations().invalidate(keys, dropped));
+      node.loop().execute(() -> invalidate(keys, response));
     }
     Outcome outcome = Outcome.forwarded(reason, response.status());
     node.tally().count(outcome);
@@ -89,6 +85,17 @@ final class Passage implements Sink {
           }
           client.fail(failure);
         });
+  }
+
+  private void invalidate(List<String> keys, Response response) {
+    long bansSeen = node.guard().count() + keys.size();
+    node.purges()
+        .issue(
+            keys.stream().map(Ban::ofKey).toList(),
+            result -> {
+              newState = NewState.expect(node, request, response, bansSeen);
+              release();
+            });
   }
 
   private void inTurn(Runnable call) {

@@ -30,6 +30,10 @@ public final class MemoryNetwork {
     silent.add(id);
   }
 
+  public void restore(NodeId id) {
+    silent.remove(id);
+  }
+
   /** Takes a node out of the view. What it has sent still arrives. */
   public void detach(NodeId id) {
     if (listeners.remove(id) != null) {

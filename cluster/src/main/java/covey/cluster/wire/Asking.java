@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The query and its answers, which share the asker's id. The times in a {@link Head} count from
  * when the query arrived, and the asker adds when it left: a copy can seem older than it is by the
- * latency, and never younger.
+ * latency, and never younger. An answer's {@code purges} is the digest of those that its sender has
+ * applied.
  */
 public final class Asking {
   private Asking() {}
@@ -69,17 +70,22 @@ public final class Asking {
   }
 
   /** "I have it, or am fetching it." A small answer comes along; any other must be pulled. */
-  public record Have(long id, long length, Keeping.Standing standing, @Nullable Parcel parcel)
+  public record Have(
+      long id, long purges, long length, Keeping.Standing standing, @Nullable Parcel parcel)
       implements Message {
     @Override
     public void write(Encoder out) {
-      standing.write(out.number(id).number(length));
+      standing.write(out.number(id).number(purges).number(length));
       out.optional(parcel, (o, p) -> p.write(o));
     }
 
     static Have read(Decoder in) {
       return new Have(
-          in.number(), in.number(), Keeping.Standing.read(in), in.optional(Parcel::read));
+          in.number(),
+          in.number(),
+          in.number(),
+          Keeping.Standing.read(in),
+          in.optional(Parcel::read));
     }
   }
 
@@ -91,15 +97,16 @@ public final class Asking {
    *     Span#OPEN}
    * @param busy it has a copy after all, but would rather that another holder sent one
    */
-  public record Lack(long id, @Nullable Head stale, long resumesAt, boolean busy)
+  public record Lack(long id, long purges, @Nullable Head stale, long resumesAt, boolean busy)
       implements Message {
     @Override
     public void write(Encoder out) {
-      out.number(id).optional(stale, HeadFormat::write).number(resumesAt).flag(busy);
+      out.number(id).number(purges).optional(stale, HeadFormat::write).number(resumesAt).flag(busy);
     }
 
     static Lack read(Decoder in) {
-      return new Lack(in.number(), in.optional(HeadFormat::read), in.number(), in.flag());
+      return new Lack(
+          in.number(), in.number(), in.optional(HeadFormat::read), in.number(), in.flag());
     }
   }
 

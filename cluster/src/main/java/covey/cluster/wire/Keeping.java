@@ -87,7 +87,7 @@ public final class Keeping {
    *
    * @param head with times on the receiver's clock, worked out from its last {@link Room}
    * @param idleNanos since the object was last used
-   * @param purges the sum in the sender's tombstone for the key, or 0
+   * @param purges the digest of the purges that the sender has applied
    */
   public record Move(
       String key,

@@ -31,16 +31,21 @@ public final class Streaming {
    *
    * @param originStatus what the origin told the sender just now, or 0 for a stored copy
    */
-  public record Begin(long id, Head head, Span extent, int originStatus) implements Message {
+  public record Begin(long id, long purges, Head head, Span extent, int originStatus)
+      implements Message {
     @Override
     public void write(Encoder out) {
-      HeadFormat.write(out.number(id), head);
+      HeadFormat.write(out.number(id).number(purges), head);
       out.number(extent.start()).number(extent.end()).number(originStatus);
     }
 
     static Begin read(Decoder in) {
       return new Begin(
-          in.number(), HeadFormat.read(in), new Span(in.number(), in.number()), in.upTo(999));
+          in.number(),
+          in.number(),
+          HeadFormat.read(in),
+          new Span(in.number(), in.number()),
+          in.upTo(999));
     }
   }
 

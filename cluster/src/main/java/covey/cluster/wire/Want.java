@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  * @param held the version of the asker's own stale copy, or 0
  * @param pinned set if only more of these very bytes will do, however stale
  * @param waits whether the asker would share a fetch that has no answer yet, or lead one
- * @param tombstone what the copy must be newer than
  */
 public record Want(
     String key,
@@ -32,8 +31,7 @@ public record Want(
     @Nullable ByteRange range,
     long held,
     @Nullable Identity pinned,
-    boolean waits,
-    @Nullable Tombstone tombstone) {
+    boolean waits) {
 
   /** Whether a response that was fetched for somebody else will do, at the given time. */
   public boolean accepts(Head head, long now) {
@@ -73,8 +71,7 @@ public record Want(
         .optional(range, (o, r) -> o.number(r.first()).number(r.last()))
         .number(held)
         .optional(pinned, (o, p) -> o.number(p.version()).text(p.validator()).number(p.length()))
-        .flag(waits)
-        .optional(tombstone, (o, t) -> o.number(t.sum()).number(t.ageNanos()));
+        .flag(waits);
   }
 
   static Want read(Decoder in) {
@@ -94,7 +91,6 @@ public record Want(
         in.optional(r -> new ByteRange(r.number(), r.number())),
         in.number(),
         in.optional(p -> new Identity(p.number(), p.text(), p.number())),
-        in.flag(),
-        in.optional(t -> new Tombstone(t.number(), t.number())));
+        in.flag());
   }
 }

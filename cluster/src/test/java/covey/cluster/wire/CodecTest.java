@@ -13,6 +13,7 @@ import covey.cache.http.Variant;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.replace.Role;
+import covey.cache.store.Ban;
 import covey.cluster.transport.NodeId;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -37,12 +38,12 @@ class CodecTest {
             ByteRange.ALL,
             4,
             head.identity(),
-            true,
-            new Tombstone(5, 6));
+            true);
     ByteBuffer bytes = ByteBuffer.wrap(new byte[] {1, 2, 3});
     List<NodeId> nodes = List.of(new NodeId(-1));
     Keeping.Standing standing = new Keeping.Standing(1.5, 2);
     Keeping.Room room = new Keeping.Room(1, -2.5, 3, 4);
+    Purging.Purge purge = new Purging.Purge(1, 2, List.of(Ban.ofKey("k")));
     return Stream.of(
         new Keeping.Counts(List.of(new Keeping.Count(1, 2, 3)), true, room),
         new Keeping.Roles(List.of(new Keeping.Assignment(1, 2, Role.MASTER))),
@@ -51,8 +52,8 @@ class CodecTest {
         new Keeping.Warm(1, 2, room),
         new Hello("a", "CACHE", 1, "http://a", "", true),
         new Asking.Query(1, want, Asking.Audience.ALL, nodes.get(0), 2),
-        new Asking.Have(1, 3, standing, new Asking.Parcel(head, 0, bytes)),
-        new Asking.Lack(1, head, 7, true),
+        new Asking.Have(1, 2, 3, standing, new Asking.Parcel(head, 0, bytes)),
+        new Asking.Lack(1, 2, head, 7, true),
         new Asking.Refer(1, nodes, nodes, 2),
         new Asking.Grant(1, 2, standing),
         new Report(
@@ -61,13 +62,20 @@ class CodecTest {
             List.of(new Report.Lease(4, 5, true)),
             6),
         new Streaming.Pull(1, want),
-        new Streaming.Begin(1, head, head.body(), 200),
+        new Streaming.Begin(1, 2, head, head.body(), 200),
         new Streaming.Data(1, 2, bytes),
         new Streaming.Credit(1, 2),
         new Streaming.End(1, Streaming.Ending.SHORT, 2),
         new Streaming.Cancel(1),
-        new Purging.Invalidate(1, List.of("k")),
-        new Purging.Ack(1));
+        purge,
+        new Purging.Sync(
+            new Purging.Position(1, 2, List.of(new Purging.Line(3, 4, 5))),
+            6,
+            List.of(purge),
+            true,
+            7,
+            8),
+        new Purging.Ack(1, 2, 3));
   }
 
   @ParameterizedTest

@@ -1,0 +1,129 @@
+package covey.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import covey.cache.message.Outcome;
+import covey.cache.store.Ban;
+import covey.cluster.purge.PurgeResult;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A purge means gone, everywhere. */
+class PurgeTest extends Scene {
+  @BeforeEach
+  void start() {
+    startThree(Lookup.MULTICAST);
+  }
+
+  private PurgeResult purge(
+      CooperativeCache node, Ban.Scope scope, String subject, Ban.Force force) {
+    CompletableFuture<PurgeResult> result = node.purge(List.of(new Ban(scope, subject, force)));
+    until(result::isDone);
+    return result.join();
+  }
+
+  private PurgeResult purge(Ban.Scope scope, Page page) {
+    page.edition++;
+    String subject = scope == Ban.Scope.TAG ? "news" : page.key;
+    return purge(a, scope, subject, Ban.Force.HARD);
+  }
+
+  private Page tagged() {
+    return site.page(100_000)
+        .with("Surrogate-Key", "front news")
+        .with("Cache-Control", "max-age=3600");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void itHoldsOnEveryNodeAtOnceAndSparesOtherObjects(Ban.Scope scope) {
+    Page other = site.page(SMALL).with("Cache-Tag", "newsletter,front");
+    Page page = tagged().varying("Accept-Language");
+    crowd(6, page, i -> new String[] {"Accept-Language", "l" + i % 2}).forEach(this::finish);
+    get(b, other);
+
+    assertThat(purge(scope, page)).isEqualTo(new PurgeResult(List.of("a", "b", "c"), List.of()));
+
+    site.requests.clear();
+    List<Visit> visits = crowd(6, page, i -> new String[] {"Accept-Language", "l" + i % 2});
+    IntStream.range(0, 6)
+        .forEach(i -> assertBody(finish(visits.get(i)), page.body(2, "l" + i % 2)));
+    pass(1);
+    assertThat(site.requests).hasSize(2);
+    assertThat(get(c, other).source() == Outcome.Source.ORIGIN).isEqualTo(scope == Ban.Scope.ALL);
+    assertThat(get(a, page, "Accept-Language", "l0").source()).isEqualTo(Outcome.Source.LOCAL);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void itBeatsAFetchWithOrWithoutItsHead(Ban.Scope scope) {
+    for (boolean headless : new boolean[] {true, false}) {
+      Page page = tagged();
+      page.delay = Duration.ofSeconds(headless ? 5 : 0);
+      page.pause = Duration.ofSeconds(5);
+      List<Visit> early = crowd(3, page);
+      pass(1);
+
+      purge(scope, page);
+
+      crowd(3, page).forEach(visit -> assertBody(finish(visit), page.body()));
+      early.forEach(this::finish);
+      crowd(3, page).forEach(visit -> assertBody(finish(visit), page.body()));
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aSoftPurgeCostsOneRevalidation(Ban.Scope scope) {
+    Page page = tagged();
+    nodes.forEach(node -> get(node, page));
+    site.bytesSent = 0;
+
+    purge(b, scope, scope == Ban.Scope.TAG ? "news" : page.key, Ban.Force.SOFT);
+
+    nodes.forEach(node -> assertBody(get(node, page), page.body()));
+    pass(1);
+    nodes.forEach(node -> assertThat(get(node, page).source()).isEqualTo(Outcome.Source.LOCAL));
+    assertThat(site.requests).hasSize(2);
+    assertThat(site.bytesSent).isZero();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aMemberThatWasCutOffIsNamedLendsNothingOldAndCatchesUp(Ban.Scope scope) {
+    Page page = tagged();
+    get(c, page);
+    pass(1);
+    group.silence(c);
+
+    assertThat(purge(scope, page).missing()).containsExactly("c");
+
+    group.restore(c);
+    assertBody(get(b, page), page.body());
+    pass(2);
+    assertBody(get(c, page), page.body());
+  }
+
+  @Test
+  void aMemberThatMissedMoreThanIsOnRecordRevalidatesEverything() {
+    Page page = tagged();
+    Page untouched = tagged();
+    List.of(page, untouched).forEach(each -> get(c, each));
+    group.silence(c);
+    purge(Ban.Scope.KEY, page);
+    IntStream.range(0, 20)
+        .forEach(i -> purge(a, Ban.Scope.KEY, "x".repeat(1 << 20), Ban.Force.HARD));
+
+    group.restore(c);
+    pass(3);
+
+    assertBody(get(c, page), page.body());
+    assertThat(get(c, untouched).response.outcome().originStatus()).isEqualTo(304);
+  }
+}
