@@ -146,10 +146,12 @@ public final class Roster {
   }
 
   private void greeted(NodeId from, Hello hello) {
-    if (hello.wantsReply()) {
-      greet(from, false);
-    }
+    // A node outside the view is greeted once it is in, so nobody reports to a home that would not
+    // listen.
     if (view.contains(from) && !from.equals(self.id())) {
+      if (hello.wantsReply()) {
+        greet(from, false);
+      }
       // A role from a later release is one that this node expects nothing of.
       boolean caches = hello.role().equals(Member.Role.CACHE.name());
       Member.Role role = caches ? Member.Role.CACHE : Member.Role.OBSERVER;

@@ -3,6 +3,7 @@ package covey.proxy.front;
 import covey.cache.message.Headers;
 import covey.cache.message.Outcome;
 import covey.cache.message.Response;
+import java.nio.BufferOverflowException;
 import java.util.ArrayList;
 import java.util.List;
 import org.eclipse.jetty.http.HttpField;
@@ -40,7 +41,12 @@ public final class ResponseFields {
       return memo.fields();
     }
     List<HttpField> fields = build(headers, outcome, length);
-    fields.replaceAll(f -> new PreEncodedHttpField(f.getHeader(), f.getName(), f.getValue()));
+    // Only a hot object comes with the same headers twice, and only for such does encoding pay.
+    if (headers.memo() == null) {
+      headers.memo(this);
+      return fields;
+    }
+    fields.replaceAll(ResponseFields::preEncoded);
     headers.memo(new Memo(this, outcome, length, fields));
     return fields;
   }
@@ -75,6 +81,15 @@ public final class ResponseFields {
       fields.add(new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, length));
     }
     return fields;
+  }
+
+  /** Jetty also encodes for HTTP/2, into a buffer that is too small for unusual characters. */
+  private static HttpField preEncoded(HttpField field) {
+    try {
+      return new PreEncodedHttpField(field.getHeader(), field.getName(), field.getValue());
+    } catch (BufferOverflowException e) {
+      return field;
+    }
   }
 
   private static HttpField extended(Headers headers, String name, String last) {
