@@ -13,6 +13,7 @@
     <module>cache</module>
     <module>icp</module>
     <module>cluster</module>
+    <module>redirect</module>
     <module>proxy</module>
     <module>replay</module>
     <module>app</module>

@@ -13,7 +13,7 @@
   <dependencies>
     <dependency>
       <groupId>covey</groupId>
-      <artifactId>covey-cluster</artifactId>
+      <artifactId>covey-redirect</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

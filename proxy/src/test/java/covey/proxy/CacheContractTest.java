@@ -46,6 +46,7 @@ class CacheContractTest extends Scene {
     assertThat(first.body()).isEqualTo("hot");
     assertThat(onSelector.take()).isTrue();
 
+    get(client, "/").message();
     Object memo = stored.memo();
     assertThat(get(client, "/").message()).isEqualTo(first);
     assertThat(stored.memo()).isNotNull().isSameAs(memo);
@@ -53,6 +54,22 @@ class CacheContractTest extends Scene {
     age.set(6);
     assertThat(get(client, "/").message().lines())
         .contains("Age: 6", "Cache-Status: up; hit, n1; hit; ttl=54");
+  }
+
+  @Test
+  void aHotHitMayHaveAnyBytesInItsHeaders() throws Exception {
+    String value = "\u00e6\u0097{\\".repeat(100);
+    Headers stored = Headers.of("X-Name", value);
+    service =
+        (request, loader, sink) -> {
+          sink.head(new Response(200, stored, 0, Outcome.HIT.aged(1, 1)));
+          sink.write(ByteBuffer.allocate(0), true, wanted -> {});
+        };
+    Wire client = reverse();
+
+    for (int i = 0; i < 3; i++) {
+      assertThat(get(client, "/").message().lines()).contains("X-Name: " + value);
+    }
   }
 
   /** Jetty takes this step only for a task that it runs without giving up the selector. */
