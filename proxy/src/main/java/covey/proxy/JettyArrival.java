@@ -12,7 +12,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 
 /** Jetty's request, as routing sees it. */
-record JettyArrival(Request request, Headers headers) implements Arrival {
+record JettyArrival(Request request, Headers headers, boolean reverse) implements Arrival {
   @Override
   public String method() {
     return request.getMethod();
@@ -20,7 +20,8 @@ record JettyArrival(Request request, Headers headers) implements Arrival {
 
   @Override
   public String target() throws Refusal {
-    return Connectors.rawTarget(request);
+    String target = Connectors.rawTarget(request);
+    return reverse ? Handoff.unmarked(target) : target;
   }
 
   @Override

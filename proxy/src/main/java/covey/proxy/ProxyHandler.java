@@ -1,9 +1,16 @@
 package covey.proxy;
 
+import covey.cache.ByteSize;
+import covey.cache.message.Cancellable;
 import covey.cache.message.Headers;
+import covey.cache.message.Loader;
+import covey.cache.message.Sink;
+import covey.cluster.group.Member;
+import covey.cluster.serve.Detour;
 import covey.proxy.failover.Failover;
 import covey.proxy.failover.HealthChecks;
 import covey.proxy.front.ClientBody;
+import covey.proxy.front.Connectors;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.RequestFields;
 import covey.proxy.front.ResponseFields;
@@ -16,7 +23,9 @@ import covey.proxy.route.Plan;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.Route;
 import covey.proxy.route.Router;
+import java.util.Optional;
 import org.eclipse.jetty.http.HttpMethod;
+import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
@@ -27,6 +36,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The request path. It runs on a selector thread, so nothing that it calls may block. */
 final class ProxyHandler extends Handler.Abstract.NonBlocking {
+  private static final int PROXY_REDIRECT = 317;
+
+  private final Redirects redirects;
   private final Via via;
   private final ResponseFields fields;
   private final Router router;
@@ -40,11 +52,13 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       String name,
       Router router,
       Service service,
+      Redirects redirects,
       OriginClient origins,
       @Nullable Tunnels tunnels) {
     this.via = new Via(name);
     this.fields = new ResponseFields(name, via);
     this.router = router;
+    this.redirects = redirects;
     this.service = service;
     this.origins = origins;
     this.webSockets = new WebSockets(origins, fields);
@@ -103,7 +117,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
 
   private void serve(Request request, Headers headers, Response response, Callback callback)
       throws Refusal {
-    Plan plan = router.plan(new JettyArrival(request, headers));
+    Plan plan = router.plan(arrival(request, headers));
     String hop = via.received(request.getConnectionMetaData().getHttpVersion());
     if (WebSockets.isUpgrade(request)) {
       Route route = plan.attempts().get(0).route();
@@ -111,17 +125,73 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       return;
     }
     ClientBody body = ClientBody.of(request);
-    boolean hasBody = body != null && body.length() != 0;
-    service.serve(
-        hasBody ? withBody(plan.request()) : plan.request(),
-        (asked, sink) ->
-            Failover.fetch(
-                plan,
-                asked,
-                hasBody,
-                (route, outgoing, answer) -> origins.fetch(route, outgoing, hop, body, answer),
-                sink),
-        new ResponseWriter(response, callback, fields, body));
+    ResponseWriter client = new ResponseWriter(response, callback, fields, body);
+    Miss miss = new Miss(plan, hop, body, client);
+    service.serve(miss.hasBody() ? withBody(plan.request()) : plan.request(), miss, client);
+  }
+
+  private JettyArrival arrival(Request request, Headers headers) {
+    return new JettyArrival(request, headers, tunnels == null);
+  }
+
+  /**
+   * The ways out for a request that this node cannot answer. One object, since a hit makes it too.
+   */
+  private final class Miss implements Loader, Detour {
+    private final Plan plan;
+    private final String hop;
+    private final @Nullable ClientBody body;
+    private final ResponseWriter client;
+
+    Miss(Plan plan, String hop, @Nullable ClientBody body, ResponseWriter client) {
+      this.plan = plan;
+      this.hop = hop;
+      this.body = body;
+      this.client = client;
+    }
+
+    boolean hasBody() {
+      return body != null && body.length() != 0;
+    }
+
+    @Override
+    public Cancellable load(covey.cache.message.Request asked, Sink sink) {
+      return Failover.fetch(
+          plan,
+          asked,
+          hasBody(),
+          (route, outgoing, answer) -> origins.fetch(route, outgoing, hop, body, answer),
+          sink);
+    }
+
+    @Override
+    public boolean take(Member holder, long length) {
+      Request request = client.request();
+      String wish = request.getHeaders().get(RequestFields.PROXY_REDIRECT);
+      if (holder.url().isEmpty() || "followed".equalsIgnoreCase(wish)) {
+        return false;
+      }
+      try {
+        if (Handoff.isMarked(Connectors.rawTarget(request))) {
+          return false;
+        }
+        if (redirects.proxyRedirect() && "accept".equalsIgnoreCase(wish)) {
+          client.redirect(PROXY_REDIRECT, holder.url());
+          return true;
+        }
+        ByteSize size = redirects.handoffSize();
+        if (tunnels != null || size == null || length <= size.bytes()) {
+          return false;
+        }
+        Headers headers = RequestFields.endToEnd(request.getHeaders());
+        Optional<String> location =
+            Handoff.location(router, arrival(request, headers), holder.url());
+        location.ifPresent(url -> client.redirect(HttpStatus.TEMPORARY_REDIRECT_307, url));
+        return location.isPresent();
+      } catch (Refusal noRouteThere) {
+        return false;
+      }
+    }
   }
 
   /** The key cannot tell what a body would change in the answer to a read. */

@@ -1,6 +1,7 @@
 package covey.proxy;
 
 import covey.cluster.CooperativeCache;
+import covey.cluster.serve.Detour;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.LastOrders;
 import covey.proxy.front.Refusals;
@@ -100,12 +101,19 @@ public final class ProxyServer implements AutoCloseable {
   }
 
   /** Begins to answer requests. The cache stays the caller's to close. */
-  public void start(CooperativeCache cache) throws IOException {
+  public void start(CooperativeCache cache, Redirects redirects) throws IOException {
     Rehearsal.playOnce();
-    startWith(cache::serve);
+    startWith(
+        (request, loader, sink) ->
+            cache.serve(request, loader, sink, loader instanceof Detour way ? way : Detour.NEVER),
+        redirects);
   }
 
   void startWith(Service service) throws IOException {
+    startWith(service, Redirects.NONE);
+  }
+
+  private void startWith(Service service, Redirects redirects) throws IOException {
     boolean forward = settings.routing().isForward();
     Protocols protocols = settings.protocols();
     Resolver resolver = new Resolver(reach);
@@ -130,7 +138,7 @@ public final class ProxyServer implements AutoCloseable {
                 resolver, protocols.connectTimeout(), protocols.parent() == null ? null : origins)
             : null;
     server.setHandler(
-        new ProxyHandler(settings.name(), router, attentive(service), origins, tunnels));
+        new ProxyHandler(settings.name(), router, attentive(service), redirects, origins, tunnels));
     server.setErrorHandler(Refusals::answerJetty);
     try {
       server.start();

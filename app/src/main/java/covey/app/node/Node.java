@@ -4,6 +4,7 @@ import covey.app.admin.AdminServer;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
+import covey.app.config.DeliverySettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
@@ -15,6 +16,7 @@ import covey.cluster.transport.GroupSettings;
 import covey.proxy.Protocols;
 import covey.proxy.ProxyServer;
 import covey.proxy.ProxySettings;
+import covey.proxy.Redirects;
 import covey.proxy.Routing;
 import covey.proxy.tls.Certificates;
 import java.io.IOException;
@@ -89,7 +91,13 @@ public final class Node implements AutoCloseable {
       NodeSettings settings =
           new NodeSettings(
               name(config, proxy.address().getPort()),
-              advertised(config.get(Settings.LISTEN), proxy.address().getPort(), group),
+              config
+                  .find(DeliverySettings.PUBLIC_URL)
+                  .map(Redirects::advertised)
+                  .orElseGet(
+                      () ->
+                          advertised(
+                              config.get(Settings.LISTEN), proxy.address().getPort(), group)),
               advertised(config.get(Settings.ADMIN), admin.address().getPort(), group),
               config.get(Settings.MEMORY),
               config.find(Settings.LOOKUP).orElse(null),
@@ -97,7 +105,7 @@ public final class Node implements AutoCloseable {
               config.get(Settings.POLICY));
       CooperativeCache cache = CooperativeCache.join(settings, group);
       undo.push(cache::close);
-      proxy.start(cache);
+      proxy.start(cache, DeliverySettings.of(config));
       admin.ready(group.name(), cache);
       undo.clear();
       return new Node(config, routing, proxy, admin, cache);

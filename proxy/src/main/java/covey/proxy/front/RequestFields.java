@@ -10,6 +10,9 @@ import org.eclipse.jetty.http.HttpHeader;
 
 /** Chooses the fields of a client's request that the cache and the origin get to see. */
 public final class RequestFields {
+  /** A client's word to this proxy alone. */
+  public static final String PROXY_REDIRECT = "Proxy-Redirect";
+
   private static final Set<HttpHeader> REWRITTEN =
       EnumSet.of(HttpHeader.HOST, HttpHeader.CONTENT_LENGTH);
 
@@ -45,7 +48,9 @@ public final class RequestFields {
       HttpHeader known = field.getHeader();
       if (PLAIN.contains(known)) {
         kept.add(field.getName(), field.getValue());
-      } else if (!REWRITTEN.contains(known) && !isForwarding(field.getName())) {
+      } else if (!REWRITTEN.contains(known)
+          && !isForwarding(field.getName())
+          && !field.is(PROXY_REDIRECT)) {
         plain = false;
         kept.add(field.getName(), Objects.requireNonNullElse(field.getValue(), ""));
       }

@@ -70,6 +70,20 @@ public final class ResponseWriter implements Sink, Callback {
     };
   }
 
+  public org.eclipse.jetty.server.Request request() {
+    return response.getRequest();
+  }
+
+  /** Sends the client elsewhere, in place of any other response. */
+  public void redirect(int status, String location) {
+    response.setStatus(status);
+    response
+        .getHeaders()
+        .put(HttpHeader.LOCATION, location)
+        .put(HttpHeader.CACHE_CONTROL, "no-store");
+    response.write(true, BufferUtil.EMPTY_BUFFER, exchange);
+  }
+
   private void watch() {
     if (departure == null) {
       Departure watching =
