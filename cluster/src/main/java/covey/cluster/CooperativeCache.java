@@ -7,6 +7,7 @@ import covey.cache.message.Sink;
 import covey.cache.store.Ban;
 import covey.cache.store.BlockStore;
 import covey.cache.store.EhcacheBlockStore;
+import covey.cluster.disk.DiskSettings;
 import covey.cluster.group.Member;
 import covey.cluster.loop.SystemLoop;
 import covey.cluster.purge.PurgeResult;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** One node's door to the group's cache. Any thread may call it. */
 public final class CooperativeCache implements AutoCloseable {
@@ -44,6 +46,12 @@ public final class CooperativeCache implements AutoCloseable {
    * @throws IOException with one line that names the cause
    */
   public static CooperativeCache join(NodeSettings node, GroupSettings group) throws IOException {
+    return join(node, group, null);
+  }
+
+  /** The same, with a disk tier if one is given. */
+  public static CooperativeCache join(
+      NodeSettings node, GroupSettings group, @Nullable DiskSettings disk) throws IOException {
     CompletableFuture<Void> rehearsal = Rehearsal.start();
     SecureRandom seeds = new SecureRandom();
     Transport transport = new JGroupsTransport(group, new NodeId(seeds.nextLong()));
@@ -65,11 +73,15 @@ public final class CooperativeCache implements AutoCloseable {
                 new CpuUse()));
     Runnable release =
         () -> {
+          engine.disk.close();
           loop.close();
           bytes.close();
         };
     CooperativeCache cache = new CooperativeCache(engine, transport, release);
     try {
+      if (disk != null) {
+        engine.openDisk(disk);
+      }
       rehearsal.join();
       transport.connect(engine.listener());
     } catch (IOException | RuntimeException e) {

@@ -8,6 +8,8 @@ import covey.cache.replace.Strain;
 import covey.cache.store.Ban;
 import covey.cache.store.BanSweeper;
 import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
+import covey.cluster.disk.DiskSettings;
 import covey.cluster.fetch.Fetcher;
 import covey.cluster.fetch.Origins;
 import covey.cluster.fetch.Uncacheable;
@@ -36,6 +38,7 @@ import covey.cluster.serve.Desk;
 import covey.cluster.serve.Facilities;
 import covey.cluster.serve.Tally;
 import covey.cluster.transport.Transport;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -47,6 +50,11 @@ import org.jspecify.annotations.Nullable;
 final class Engine {
 
   private static final Duration TICK = Duration.ofMillis(200);
+
+  /** Hints may take as much of the heap as bytes in flight. */
+  private static final int HEAP_PER_HINT = 256;
+
+  private static final int HEAP_PER_KEY_ON_DISK = 160;
   private static final int TICKS_PER_SECOND = 5;
 
   /** Beyond this, hearing every query costs the members more than the hop saves the asker. */
@@ -55,6 +63,7 @@ final class Engine {
   final Roster roster;
   final Desk desk;
   final Flights flights;
+  final Disk disk;
   private final Loop loop;
   private final Post post;
   final Store store;
@@ -87,37 +96,49 @@ final class Engine {
     Popularity popularity = new Popularity();
     Policy policy = settings.policy().create(popularity, strain);
     store = new Store(machine.bytes(), memory, machine.hotTier(), policy);
+    disk = new Disk(loop, guard, policy);
     sweeper = new BanSweeper(store);
-    registrar = new Registrar(loop, post, roster, store);
+    registrar = new Registrar(loop, post, roster, store, disk);
     Rooms rooms = new Rooms(loop, roster, store, policy);
     counters = new Counters(loop, post, roster, store, rooms, popularity, strain);
     boolean moves = settings.policy().movesMasters();
-    Mover mover = new Mover(loop, post, store, rooms, counters, guard, registrar, moves);
+    Mover mover = new Mover(loop, post, store, disk, rooms, counters, guard, registrar, moves);
     store.listen(mover);
     Warming warming = new Warming(loop, post, roster, store, counters, mover);
     budget = new Budget(loop, roster, store, rooms, mover, warming);
     flights =
-        new Flights(loop, store, new Placer(loop, roster, store, mover), guard, machine.inFlight());
+        new Flights(
+            loop, store, new Placer(loop, roster, store, mover), disk, guard, machine.inFlight());
 
-    directory = new Directory(loop, post, roster, Math.max(50_000, memory.bytes() / 1024));
+    directory = new Directory(loop, post, roster, machine.inFlight().bytes() / HEAP_PER_HINT);
 
     BooleanSupplier multicasts = () -> multicasts(settings.lookup());
     searches =
         new Searches(
             loop, post, roster, registrar, counters, guard, settings.queryTimeout(), multicasts);
-    Holdings holdings = new Holdings(loop, store, flights);
+    Holdings holdings = new Holdings(loop, store, flights, disk);
     feeds = new Feeds(loop, post, roster, store, guard, holdings);
     relays = new Relays(loop, post, roster, guard);
     new Responder(loop, post, store, holdings, directory, counters, feeds, guard).listen();
 
     Uncacheable uncacheable = new Uncacheable(loop);
     origins = new Origins(loop, store, flights, uncacheable, counters, machine.random());
-    Fetcher fetcher = new Fetcher(flights, roster, searches, relays, origins);
+    Fetcher fetcher = new Fetcher(flights, roster, searches, relays, origins, disk, vigil, loop);
 
     desk =
         new Desk(
             new Facilities(
-                loop, store, fetcher, origins, uncacheable, guard, vigil, purges, counters, tally));
+                loop,
+                store,
+                disk,
+                fetcher,
+                origins,
+                uncacheable,
+                guard,
+                vigil,
+                purges,
+                counters,
+                tally));
   }
 
   CompletableFuture<Void> resize(ByteSize memory) {
@@ -134,6 +155,10 @@ final class Engine {
     CompletableFuture<PurgeResult> result = new CompletableFuture<>();
     loop.execute(() -> purges.issue(bans, result::complete));
     return result;
+  }
+
+  void openDisk(DiskSettings settings) throws IOException {
+    disk.open(settings, Runtime.getRuntime().maxMemory() / 3 / HEAP_PER_KEY_ON_DISK, purges);
   }
 
   void start() {
@@ -157,7 +182,8 @@ final class Engine {
         tally.of(Outcome.Source.ORIGIN),
         origins.requests(),
         searches.timeouts(),
-        post.messagesSent());
+        post.messagesSent(),
+        disk.status());
   }
 
   private boolean multicasts(@Nullable Lookup chosen) {

@@ -1,6 +1,8 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
+import covey.cache.disk.DiskStore;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one node holds, and what it has done since it started.
@@ -9,6 +11,7 @@ import covey.cache.ByteSize;
  * @param peerHits responses that another member supplied
  * @param misses responses for which the origin was asked, those that shared a fetch included
  * @param originRequests calls to a loader
+ * @param disk null without one
  */
 public record Statistics(
     long objects,
@@ -18,4 +21,5 @@ public record Statistics(
     long misses,
     long originRequests,
     long queryTimeouts,
-    long messagesSent) {}
+    long messagesSent,
+    DiskStore.@Nullable Status disk) {}

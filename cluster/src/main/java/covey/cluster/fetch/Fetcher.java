@@ -4,7 +4,9 @@ import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Headers;
+import covey.cluster.disk.Disk;
 import covey.cluster.flight.Answer;
+import covey.cluster.flight.DiskSource;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Flights;
 import covey.cluster.flight.Setback;
@@ -12,9 +14,11 @@ import covey.cluster.flight.Source;
 import covey.cluster.flight.Waiter;
 import covey.cluster.group.Member;
 import covey.cluster.group.Roster;
+import covey.cluster.loop.Loop;
 import covey.cluster.peer.Finding;
 import covey.cluster.peer.Relays;
 import covey.cluster.peer.Searches;
+import covey.cluster.purge.Vigil;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Asking;
 import covey.cluster.wire.Want;
@@ -32,14 +36,27 @@ public final class Fetcher {
   private final Searches searches;
   private final Relays relays;
   private final Origins origins;
+  private final Disk disk;
+  private final Vigil vigil;
+  private final Loop loop;
 
   public Fetcher(
-      Flights flights, Roster roster, Searches searches, Relays relays, Origins origins) {
+      Flights flights,
+      Roster roster,
+      Searches searches,
+      Relays relays,
+      Origins origins,
+      Disk disk,
+      Vigil vigil,
+      Loop loop) {
     this.flights = flights;
     this.roster = roster;
     this.searches = searches;
     this.relays = relays;
     this.origins = origins;
+    this.disk = disk;
+    this.vigil = vigil;
+    this.loop = loop;
   }
 
   /** A running flight that is worth waiting for. */
@@ -56,6 +73,27 @@ public final class Fetcher {
     if (order.mode() == Order.Mode.ALONE) {
       origins.fetch(
           order, flight, order.known(), Span.OPEN, () -> flight.hold(searches.claim(order.want())));
+    } else {
+      disk.find(
+          order.want().key(), order.want().selectors(), item -> lookedOnDisk(order, flight, item));
+    }
+  }
+
+  private void lookedOnDisk(Order order, Flight flight, Disk.@Nullable Item item) {
+    Want want = order.want();
+    if (item == null) {
+      search(order, flight, order.shunned());
+      return;
+    }
+    Head head = item.head();
+    if (want.accepts(head, loop.nanos())
+        && DiskSource.serves(item, want)
+        && !vigil.isInDoubt(loop.nanos())) {
+      DiskSource.fill(disk, item, flight);
+    } else if (order.known() == null
+        && (!want.demand().authorized() || head.terms().openToAuthorized())) {
+      flight.remember(head);
+      search(order.revalidating(head), flight, order.shunned());
     } else {
       search(order, flight, order.shunned());
     }

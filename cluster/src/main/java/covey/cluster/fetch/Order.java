@@ -31,6 +31,10 @@ public record Order(
     Set<NodeId> shunned,
     @Nullable Starter starter) {
 
+  Order revalidating(Head stale) {
+    return new Order(request, loader, want, mode, stale, bansSeen, shunned, starter);
+  }
+
   Order withoutStarter() {
     return new Order(request, loader, want, mode, known, bansSeen, shunned, null);
   }

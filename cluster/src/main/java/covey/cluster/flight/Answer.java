@@ -10,11 +10,19 @@ import org.jspecify.annotations.Nullable;
  *
  * @param extent the bytes of the body that follow
  * @param personal fields for the client whose request went to the origin, and for no other
- * @param peer the name of the member that answered; null if the origin did
- * @param originStatus what the origin said, here or to the peer; 0 for a peer's stored copy
+ * @param peer the name of the member that answered; null if the origin or the disk did
+ * @param originStatus what the origin said, here or to the peer; 0 for a stored copy
  */
 public record Answer(
     Head head, Span extent, Headers personal, @Nullable String peer, int originStatus) {
+  public boolean isFromOrigin() {
+    return peer == null && originStatus != 0;
+  }
+
+  public boolean isFromDisk() {
+    return peer == null && originStatus == 0;
+  }
+
   Answer with(Head other) {
     return new Answer(other, extent, personal, peer, originStatus);
   }

@@ -26,6 +26,7 @@ public final class Flight {
 
   /** Where a flight is looking. */
   public enum Stage {
+    AT_DISK,
     SEARCHING,
     AT_PEER,
     AT_ORIGIN
@@ -37,7 +38,7 @@ public final class Flight {
   private final long bansSeen;
   private final List<Waiter> waiters = new ArrayList<>(1);
   private final List<Reader> readers = new ArrayList<>(1);
-  private Stage stage = Stage.SEARCHING;
+  private Stage stage = Stage.AT_DISK;
   private Source source = Source.NONE;
   private Cancellable lease = Cancellable.NOTHING;
   private Window window = new Window(Span.NOTHING, bytes -> {});
@@ -259,7 +260,8 @@ public final class Flight {
     if (answer == null || !readers.isEmpty()) {
       return;
     }
-    if (!intake.isKeeping() || table.nanos() - attendedAt > LONGEST_UNATTENDED_NANOS) {
+    if (!(intake.isKeeping() || intake.isWriting())
+        || table.nanos() - attendedAt > LONGEST_UNATTENDED_NANOS) {
       abandon(Setback.RAN_SHORT);
     }
     if (over) {

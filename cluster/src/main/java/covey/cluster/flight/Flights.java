@@ -9,6 +9,7 @@ import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
 import covey.cluster.keep.Placer;
 import covey.cluster.loop.Loop;
 import covey.cluster.purge.Guard;
@@ -34,16 +35,18 @@ public final class Flights {
   private final Loop loop;
   private final Store store;
   private final Placer placer;
+  private final Disk disk;
   private final Guard guard;
   private final long budget;
   private final Map<String, Set<Flight>> running = new HashMap<>();
   private final Set<Flight> holdingBytes = new LinkedHashSet<>();
   private long used;
 
-  public Flights(Loop loop, Store store, Placer placer, Guard guard, ByteSize budget) {
+  public Flights(Loop loop, Store store, Placer placer, Disk disk, Guard guard, ByteSize budget) {
     this.loop = loop;
     this.store = store;
     this.placer = placer;
+    this.disk = disk;
     this.guard = guard;
     this.budget = budget.bytes();
   }
@@ -55,7 +58,8 @@ public final class Flights {
    * @param bansSeen how many bans the node had applied when that copy was looked up
    */
   public Flight open(Want want, @Nullable Head known, long bansSeen) {
-    Flight flight = new Flight(this, want, new Intake(store, placer, want.key()), guard.count());
+    Flight flight =
+        new Flight(this, want, new Intake(store, placer, disk, want.key()), guard.count());
     flight.remember(known);
     running.computeIfAbsent(want.key(), key -> new LinkedHashSet<>(2)).add(flight);
     holdingBytes.add(flight);

@@ -4,8 +4,10 @@ import covey.cache.http.Head;
 import covey.cache.http.Span;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
+import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
 import covey.cluster.keep.Placer;
 import covey.cluster.wire.Want;
 import java.nio.ByteBuffer;
@@ -16,16 +18,19 @@ final class Intake {
   private final Store store;
 
   private final Placer placer;
+  private final Disk disk;
   private final String key;
   private Placer.@Nullable Body body;
   private boolean doomed;
 
   private boolean refused;
+  private boolean writing;
 
-  Intake(Store store, Placer placer, String key) {
+  Intake(Store store, Placer placer, Disk disk, String key) {
     this.store = store;
 
     this.placer = placer;
+    this.disk = disk;
     this.key = key;
   }
 
@@ -50,13 +55,25 @@ final class Intake {
       return;
     }
     store.update(key, head);
+    if (!answer.isFromDisk()) {
+      disk.update(key, head);
+    }
     Role role = answer.peer() == null ? Role.SOLE : Role.SPARE;
     boolean usable = (head.isResumable() && head.hasLength()) || extent.contains(head.body());
     boolean fits = extent.end() == Span.OPEN || placer.couldHold(head, extent.length(), role);
     body = head.isShareable() && usable && fits ? placer.body(key, role) : null;
+    writing =
+        head.isShareable()
+            && usable
+            && !answer.isFromDisk()
+            && disk.takes(extent.end() == Span.OPEN ? Span.OPEN : extent.length());
   }
 
   void offer(Head head, int index, ByteBuffer block) {
+    writing &= head.hasLength() || disk.takes(Blocks.startOf(index));
+    if (writing) {
+      disk.put(key, head, index, block);
+    }
     if (body != null && !body.offer(head, index, block)) {
       refused = true;
       body = body.goesOn(head) ? body : null;
@@ -65,6 +82,9 @@ final class Intake {
 
   /** The body's length is known at last. */
   void measured(Head head) {
+    if (writing) {
+      disk.update(key, head);
+    }
     if (body != null) {
       store.update(key, head);
     }
@@ -83,7 +103,12 @@ final class Intake {
   /** The key was invalidated after the flight began. */
   void doom() {
     doomed = true;
+    writing = false;
     body = null;
+  }
+
+  boolean isWriting() {
+    return writing;
   }
 
   boolean isDoomed() {

@@ -5,6 +5,7 @@ import covey.cache.message.Cancellable;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cache.store.StoreListener;
+import covey.cluster.disk.Disk;
 import covey.cluster.group.Post;
 import covey.cluster.group.Roster;
 import covey.cluster.loop.Loop;
@@ -22,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /**
  * Tells the homes what this node holds and fetches, in batches. The end of a lease travels with the
@@ -36,25 +38,28 @@ public final class Registrar {
   private final Post post;
   private final Roster roster;
   private final Store store;
+  private final Disk disk;
   private final Map<Long, Long> digestsByLease = new LinkedHashMap<>();
-  private final Set<String> changed = new LinkedHashSet<>();
+  private final Set<Long> changed = new LinkedHashSet<>();
   private final List<Lease> leaseNews = new ArrayList<>();
   private Cancellable resync = Cancellable.NOTHING;
   private boolean flushIsDue;
   private long epoch;
 
-  public Registrar(Loop loop, Post post, Roster roster, Store store) {
+  public Registrar(Loop loop, Post post, Roster roster, Store store, Disk disk) {
     this.loop = loop;
     this.post = post;
     this.roster = roster;
     this.store = store;
+    this.disk = disk;
     store.listen(
         new StoreListener() {
           @Override
           public void changed(String key) {
-            Registrar.this.changed(key);
+            Registrar.this.changed(Digest.of(key));
           }
         });
+    disk.onChange(this::changed);
     roster.onChange(this::registerAfresh);
   }
 
@@ -100,9 +105,9 @@ public final class Registrar {
     }
   }
 
-  private void changed(String key) {
+  private void changed(long digest) {
     if (!roster.peers().isEmpty()) {
-      changed.add(key);
+      changed.add(digest);
       flushSoon();
     }
   }
@@ -119,9 +124,10 @@ public final class Registrar {
   private void flush() {
     flushIsDue = false;
     Map<NodeId, Report> reports = new LinkedHashMap<>();
-    for (String key : changed) {
-      long digest = Digest.of(key);
-      List<Report.Held> copies = store.entries(key).stream().map(this::held).toList();
+    for (long digest : changed) {
+      List<Report.Held> copies =
+          Stream.concat(store.entries(digest).stream().map(this::held), disk.held(digest).stream())
+              .toList();
       reportTo(roster.homes().of(digest), reports).holdings().add(new Holding(digest, copies));
     }
     for (Lease lease : leaseNews) {
@@ -148,16 +154,20 @@ public final class Registrar {
     resync.cancel();
     epoch++;
     heartbeat();
-    register(roster.peers().isEmpty() ? Collections.emptyIterator() : store.keys());
+    if (roster.peers().isEmpty()) {
+      register(Collections.emptyIterator(), Collections.emptyIterator());
+    } else {
+      register(store.keys(), disk.digests());
+    }
   }
 
-  private void register(Iterator<String> keys) {
-    for (int left = KEYS_AT_ONCE; left > 0 && keys.hasNext(); left--) {
-      changed.add(keys.next());
+  private void register(Iterator<String> keys, Iterator<Long> onDisk) {
+    for (int left = KEYS_AT_ONCE; left > 0 && (keys.hasNext() || onDisk.hasNext()); left--) {
+      changed.add(keys.hasNext() ? Digest.of(keys.next()) : onDisk.next());
     }
     flush();
-    if (keys.hasNext()) {
-      resync = loop.schedule(PAUSE_BETWEEN_CHUNKS, () -> register(keys));
+    if (keys.hasNext() || onDisk.hasNext()) {
+      resync = loop.schedule(PAUSE_BETWEEN_CHUNKS, () -> register(keys, onDisk));
     } else {
       Report done = new Report(epoch, List.of(), List.of(), roster.homes().fingerprint());
       roster.peers().forEach(peer -> post.send(peer, done));

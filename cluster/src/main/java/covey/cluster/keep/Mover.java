@@ -7,6 +7,7 @@ import covey.cache.replace.Role;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cache.store.StoreListener;
+import covey.cluster.disk.Disk;
 import covey.cluster.group.Post;
 import covey.cluster.home.Registrar;
 import covey.cluster.loop.Loop;
@@ -32,6 +33,7 @@ public final class Mover implements StoreListener {
   private final Loop loop;
   private final Post post;
   private final Store store;
+  private final Disk disk;
   private final Rooms rooms;
   private final Counters counters;
   private final Guard guard;
@@ -43,6 +45,7 @@ public final class Mover implements StoreListener {
       Loop loop,
       Post post,
       Store store,
+      Disk disk,
       Rooms rooms,
       Counters counters,
       Guard guard,
@@ -51,6 +54,7 @@ public final class Mover implements StoreListener {
     this.loop = loop;
     this.post = post;
     this.store = store;
+    this.disk = disk;
     this.rooms = rooms;
     this.counters = counters;
     this.guard = guard;
@@ -68,7 +72,7 @@ public final class Mover implements StoreListener {
 
   @Override
   public void evicting(Entry entry, int blockIndex, Copy copy) {
-    if (!movesMasters || receiving || copy.role() != Role.SOLE) {
+    if (!movesMasters() || receiving || copy.role() != Role.SOLE) {
       return;
     }
     NodeId peer = rooms.bestFor(copy, entry.isResumable() ? copy.size() : copy.objectSize());
@@ -81,7 +85,7 @@ public final class Mover implements StoreListener {
 
   /** Where a master block that this node has refused should go, if anywhere. */
   @Nullable NodeId placeFor(String key, Head head, int size) {
-    if (!movesMasters || !head.hasLength()) {
+    if (!movesMasters() || !head.hasLength()) {
       return null;
     }
     long objectSize = head.length() + Entry.LEAST_SIZE;
@@ -89,8 +93,9 @@ public final class Mover implements StoreListener {
     return rooms.bestFor(copy, head.isResumable() ? size + Entry.LEAST_SIZE : objectSize);
   }
 
+  /** A node with a disk keeps its masters there. */
   boolean movesMasters() {
-    return movesMasters;
+    return movesMasters && !disk.isWorking();
   }
 
   /** Sends some of a stored entry's blocks, if they are of any use without the others. */
@@ -123,6 +128,7 @@ public final class Mover implements StoreListener {
     if (guard.admits(from, move.purges(), move.key(), move.head())) {
       counters.learn(Digest.of(move.key()), move.standing());
       Head head = store.recognise(move.key(), move.head());
+      disk.put(move.key(), head, move.index(), move.bytes());
       receiving = true;
       try {
         store.update(move.key(), head);

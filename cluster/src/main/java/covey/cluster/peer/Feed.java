@@ -54,10 +54,12 @@ final class Feed implements Waiter {
     this.onClose = onClose;
   }
 
-  void start(Holdings.Offer offer) {
+  void start(Holdings.Offer offer, Holdings holdings) {
     if (offer instanceof Holdings.Stored copy) {
       store.lend(copy.entry(), pulledAt);
       begin(copy.head(), null, 0);
+    } else if (offer instanceof Holdings.OnDisk onDisk) {
+      holdings.load(want, onDisk.item(), this, flight -> awaited = flight);
     } else if (offer instanceof Holdings.Flying flying) {
       awaited = flying.flight();
       awaited.await(this);

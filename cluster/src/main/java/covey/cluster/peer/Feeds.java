@@ -75,7 +75,10 @@ public final class Feeds {
     Name name = new Name(puller, pull.id());
     Feed feed = new Feed(post, store, guard, puller, pull, loop.nanos(), () -> open.remove(name));
     open.put(name, feed);
-    feed.start(holdings.offer(pull.want(), true));
+    holdings.offer(
+        pull.want(),
+        true,
+        offer -> with(puller, pull.id(), stillOpen -> stillOpen.start(offer, holdings)));
   }
 
   private void with(NodeId puller, long id, Consumer<Feed> action) {

@@ -5,11 +5,15 @@ import covey.cache.http.Span;
 import covey.cache.message.Response;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
 import covey.cluster.flight.Answer;
+import covey.cluster.flight.DiskSource;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Flights;
+import covey.cluster.flight.Waiter;
 import covey.cluster.loop.Loop;
 import covey.cluster.wire.Want;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What this node can offer a peer. It never asks a third node on a peer's behalf. */
@@ -36,6 +40,13 @@ public final class Holdings {
     }
   }
 
+  record OnDisk(Disk.Item item) implements Offer {
+    @Override
+    public long length() {
+      return item.head().length();
+    }
+  }
+
   record Nothing(@Nullable Head stale, long resumesAt) implements Offer {}
 
   private static final Nothing NOTHING = new Nothing(null, Span.OPEN);
@@ -43,15 +54,55 @@ public final class Holdings {
   private final Loop loop;
   private final Store store;
   private final Flights flights;
+  private final Disk disk;
 
-  public Holdings(Loop loop, Store store, Flights flights) {
+  public Holdings(Loop loop, Store store, Flights flights, Disk disk) {
     this.loop = loop;
     this.store = store;
     this.flights = flights;
+    this.disk = disk;
   }
 
-  /** A {@code lessee} also offers a flight that is still waiting for its lease. */
-  Offer offer(Want want, boolean lessee) {
+  /**
+   * Calls back at once, unless the disk is worth a look.
+   *
+   * @param lessee whether to offer a flight that is still waiting for its lease
+   */
+  void offer(Want want, boolean lessee, Consumer<Offer> then) {
+    Offer offer = inMemory(want, lessee);
+    if (!(offer instanceof Nothing) || !disk.mayHave(want.key())) {
+      then.accept(offer);
+      return;
+    }
+    disk.find(
+        want.key(),
+        want.selectors(),
+        item -> {
+          // A purge, or a fetch, may have come meanwhile.
+          Offer now = inMemory(want, lessee);
+          then.accept(
+              item != null && now instanceof Nothing nothing ? judge(want, item, nothing) : now);
+        });
+  }
+
+  /** Starts to read what has just been offered from the disk. */
+  void load(Want want, Disk.Item item, Waiter waiter, Consumer<Flight> opened) {
+    Flight flight = flights.open(want, null, 0);
+    opened.accept(flight);
+    flight.await(waiter);
+    DiskSource.fill(disk, item, flight);
+  }
+
+  private Offer judge(Want want, Disk.Item item, Nothing otherwise) {
+    if (want.accepts(item.head(), loop.nanos())) {
+      return DiskSource.serves(item, want) ? new OnDisk(item) : otherwise;
+    }
+    return want.pinned() == null && otherwise.stale() == null
+        ? new Nothing(item.head(), Span.OPEN)
+        : otherwise;
+  }
+
+  private Offer inMemory(Want want, boolean lessee) {
     Entry entry = store.find(want.key(), want.selectors());
     Head head = entry == null ? null : store.head(entry);
     Offer stored = entry == null || head == null ? NOTHING : judge(want, entry, head);

@@ -71,16 +71,25 @@ public final class Responder {
   private void asked(NodeId asker, Query query) {
     long digest = Digest.of(query.want().key());
     boolean isHome = post.self().equals(query.home());
-    boolean has = !asker.equals(post.self()) && answerAsHolder(asker, query, digest, isHome);
-    if (isHome && !has) {
+    if (asker.equals(post.self())) {
       directory.answer(asker, query, digest, counters.standing(digest));
+      return;
     }
+    holdings.offer(
+        query.want(),
+        query.audience() == Audience.LESSEE,
+        offer -> {
+          if (!answerAsHolder(asker, query, offer, digest, isHome) && isHome) {
+            directory.answer(asker, query, digest, counters.standing(digest));
+          }
+        });
   }
 
   /** Tells whether this node has offered the object. */
-  private boolean answerAsHolder(NodeId asker, Query query, long digest, boolean isHome) {
+  private boolean answerAsHolder(
+      NodeId asker, Query query, Offer offer, long digest, boolean isHome) {
     boolean askedDirectly = !isHome && query.audience() != Audience.ALL;
-    Offer offer = holdings.offer(query.want(), query.audience() == Audience.LESSEE);
+
     if (offer instanceof Nothing nothing) {
       boolean hasNews = nothing.stale() != null || nothing.resumesAt() != Span.OPEN;
       if (askedDirectly || (isHome && hasNews)) {

@@ -94,13 +94,13 @@ final class Delivery implements Waiter {
   @Override
   public void answered(Flight flight, Answer answer) {
     Head found = answer.head();
-    boolean isOwn = !joined && answer.peer() == null;
+    boolean isOwn = !joined && answer.isFromOrigin();
     boolean mayBeSeen = isOwn || (found.isShareable() && found.variant().suits(errand.selectors()));
     if (!mayBeSeen || !head.identity().isSameAs(found.identity())) {
       giveUp(true);
       return;
     }
-    if (outcome.source() != Outcome.Source.ORIGIN) {
+    if (outcome.source() != Outcome.Source.ORIGIN && !answer.isFromDisk()) {
       Reason reason = outcome.reason() == null ? Reason.PARTIAL : outcome.reason();
       outcome =
           new Outcome(

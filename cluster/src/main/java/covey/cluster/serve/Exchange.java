@@ -97,10 +97,10 @@ final class Exchange implements Order.Starter {
       // The purge may have been confirmed before this request came.
       stale = null;
       fetch(attempts < MOST_ATTEMPTS / 2 ? mode : Mode.ALONE);
-    } else if (!joined && answer.peer() == null) {
+    } else if (!joined && answer.isFromOrigin()) {
       deliver(head, answer.personal(), outcome, flight);
     } else if (errand.want(slot, null, mode).accepts(head, waitingSince)) {
-      reuse(head, outcome, flight, waitingSince);
+      reuse(head, answer.isFromDisk() ? Outcome.HIT : outcome, flight, waitingSince);
     } else if (!head.variant().suits(errand.selectors()) && !triedOtherSlot) {
       triedOtherSlot = true;
       slot = head.variant().siblingFor(errand.selectors());

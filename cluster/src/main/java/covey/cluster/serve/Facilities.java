@@ -1,6 +1,7 @@
 package covey.cluster.serve;
 
 import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
 import covey.cluster.fetch.Fetcher;
 import covey.cluster.fetch.Origins;
 import covey.cluster.fetch.Uncacheable;
@@ -14,6 +15,7 @@ import covey.cluster.purge.Vigil;
 public record Facilities(
     Loop loop,
     Store store,
+    Disk disk,
     Fetcher fetcher,
     Origins origins,
     Uncacheable uncacheable,

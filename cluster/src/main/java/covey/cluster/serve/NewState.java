@@ -67,6 +67,7 @@ final class NewState {
   private void store() {
     if (!node.guard().bannedAfter(bansSeen, key, head)) {
       ByteBuffer bytes = ByteBuffer.wrap(body.toByteArray());
+      node.disk().put(key, head.withLength(body.size()), 0, bytes);
       node.store().put(key, head.withLength(body.size()), 0, bytes, node.loop().nanos(), Role.SOLE);
     }
   }

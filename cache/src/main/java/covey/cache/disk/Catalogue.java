@@ -1,0 +1,140 @@
+package covey.cache.disk;
+
+import covey.cache.http.Head;
+import covey.cache.store.Ban;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** What is on disk, by digest, and the bans that lie over it. One thread writes; any may read. */
+final class Catalogue {
+  private static final int MOST_VARIANTS = 32;
+  private static final int MOST_BANS = 4096;
+
+  private record Placed(Ban ban, long at, long place) {}
+
+  private final Map<Long, Shelved> objects = new ConcurrentHashMap<>();
+  private final Deque<Placed> bans = new java.util.concurrent.ConcurrentLinkedDeque<>();
+  private int banCount;
+
+  /** What lies before this place may have missed a ban. */
+  private volatile long doubtedBefore;
+
+  List<Shelved> of(long digest) {
+    List<Shelved> all = new ArrayList<>(1);
+    for (Shelved each = objects.get(digest); each != null; each = each.next) {
+      all.add(each);
+    }
+    return all;
+  }
+
+  @Nullable Shelved find(long digest, long version) {
+    Shelved each = objects.get(digest);
+    while (each != null && each.version != version) {
+      each = each.next;
+    }
+    return each;
+  }
+
+  boolean has(long digest) {
+    return objects.containsKey(digest);
+  }
+
+  Iterator<Long> digests() {
+    return objects.keySet().iterator();
+  }
+
+  int size() {
+    return objects.size();
+  }
+
+  /** Whether a later version of a page's variant is here. */
+  boolean isOutdated(Mark page) {
+    return of(page.digest()).stream()
+        .anyMatch(
+            o ->
+                o.variant == page.variant()
+                    && o.version != page.version()
+                    && o.askedAt > page.askedAt());
+  }
+
+  void add(Mark page, long place) {
+    Shelved object = find(page.digest(), page.version());
+    if (object == null) {
+      remove(page.digest(), other -> other.variant == page.variant());
+      object = new Shelved(page.version(), page.variant());
+      object.head = place;
+      object.length = page.length();
+      object.next = objects.get(page.digest());
+      objects.put(page.digest(), object);
+      List<Shelved> variants = object.next == null ? List.of() : of(page.digest());
+      if (variants.size() > MOST_VARIANTS) {
+        variants.get(MOST_VARIANTS - 1).next = null;
+      }
+    }
+    object.head = place;
+    object.askedAt = page.askedAt();
+    object.length = page.length();
+    object.freshUntil = page.freshUntil();
+    if (page.index() >= 0) {
+      object.place(page.index(), place);
+    }
+  }
+
+  void remove(long digest, Predicate<Shelved> which) {
+    if (!has(digest)) {
+      return;
+    }
+    List<Shelved> left = of(digest).stream().filter(which.negate()).toList();
+    for (int i = 0; i < left.size(); i++) {
+      left.get(i).next = i + 1 < left.size() ? left.get(i + 1) : null;
+    }
+    objects.compute(digest, (unused, old) -> left.isEmpty() ? null : left.get(0));
+  }
+
+  void clear() {
+    objects.clear();
+  }
+
+  void add(Note note, long place) {
+    for (Ban ban : note.bans()) {
+      bans.addFirst(new Placed(ban, note.at(), place));
+      if (++banCount > MOST_BANS) {
+        doubt(bans.getLast().place);
+        bans.removeLast();
+        banCount--;
+      }
+    }
+  }
+
+  void doubt(long before) {
+    doubtedBefore = Math.max(doubtedBefore, before);
+  }
+
+  /** Forgets the bans that have nothing left before them. */
+  void startsAt(long place) {
+    while (!bans.isEmpty() && bans.getLast().place <= place) {
+      bans.removeLast();
+      banCount--;
+    }
+  }
+
+  /** What the later bans leave of the head that lies at a place. */
+  @Nullable Head filter(String key, Head stored, long place, long now) {
+    Head head = stored;
+    for (Placed each : bans) {
+      if (head == null || each.place <= place) {
+        break;
+      }
+      head = each.ban.matches(key, head) ? each.ban.apply(head, each.at) : head;
+    }
+    // A head from the future means that the clock was set back, and that its age is unknown.
+    boolean doubted = place < doubtedBefore || stored.askedAt() > now;
+    return head != null && doubted ? Ban.DOUBT_EVERYTHING.apply(head, now) : head;
+  }
+}

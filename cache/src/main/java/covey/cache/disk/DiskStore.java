@@ -1,0 +1,223 @@
+package covey.cache.disk;
+
+import covey.cache.ByteSize;
+import covey.cache.Digest;
+import covey.cache.http.Selectors;
+import covey.cache.replace.Copy;
+import covey.cache.store.Ban;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The disk tier. After {@link #open} no call blocks; answers come on the disk's own threads. */
+public final class DiskStore implements AutoCloseable {
+  private static final int READERS = 4;
+  private static final int MOST_WAITING_READS = 4096;
+
+  /** What the disk needs of its node. Called on the disk's threads. */
+  public interface Owner {
+    /** The time of day, in nanoseconds since 1970. */
+    long epochNanos();
+
+    /** What is on disk of a key has changed. */
+    void changed(long digest);
+
+    /** The policy's values of copies, whose times count from 1970. May block briefly. */
+    double[] value(List<Copy> copies);
+
+    /** Writes have begun to fail, for this cause; or, given null, work again. */
+    void trouble(@Nullable String cause);
+  }
+
+  /** An object and its latest page, whose head is as the bans leave it. */
+  public record Found(Shelved object, Page latest) {}
+
+  /**
+   * How the disk is doing.
+   *
+   * @param damaged records that have failed their check since the start
+   * @param trouble why writes are failing, if they are
+   */
+  public record Status(
+      long objects, ByteSize used, ByteSize capacity, long damaged, @Nullable String trouble) {}
+
+  @FunctionalInterface
+  private interface Read<T> {
+    @Nullable T run() throws IOException;
+  }
+
+  private final Shelf shelf;
+  private final DiskWriter writer;
+  private final ByteSize capacity;
+  private final ByteBuffer recovered;
+  private final ThreadPoolExecutor readers;
+  private volatile boolean overrun;
+
+  private DiskStore(Shelf shelf, Owner owner, ByteSize capacity, long mostKeys) {
+    this.shelf = shelf;
+    this.writer = new DiskWriter(shelf, owner, capacity.bytes(), mostKeys);
+    this.capacity = capacity;
+    this.recovered = shelf.state();
+    this.readers =
+        new ThreadPoolExecutor(
+            READERS,
+            READERS,
+            0,
+            TimeUnit.SECONDS,
+            new ArrayBlockingQueue<>(MOST_WAITING_READS),
+            task -> {
+              Thread thread = new Thread(task, "covey-disk-reader");
+              thread.setDaemon(true);
+              return thread;
+            });
+  }
+
+  /**
+   * Locks a directory, creating it if need be, and reads its index.
+   *
+   * @param mostKeys bounds the index, which is on the heap
+   * @throws IOException with one line that names the cause
+   */
+  public static DiskStore open(Path directory, ByteSize capacity, long mostKeys, Owner owner)
+      throws IOException {
+    Log log = null;
+    try {
+      log = new Log(directory, Math.max(512 << 10, Math.min(256 << 20, capacity.bytes() / 32)));
+      DiskStore disk =
+          new DiskStore(
+              new Shelf(log, owner::epochNanos, owner::changed), owner, capacity, mostKeys);
+      disk.writer.start();
+      return disk;
+    } catch (IOException e) {
+      if (log != null) {
+        log.close();
+      }
+      throw new IOException("cannot use " + directory + " as the disk: " + cause(e), e);
+    }
+  }
+
+  private static String cause(IOException e) {
+    if (e instanceof java.nio.file.AccessDeniedException) {
+      return "permission denied";
+    }
+    return e instanceof java.nio.file.FileAlreadyExistsException
+        ? "it is not a directory"
+        : String.valueOf(e.getMessage());
+  }
+
+  /** The state that was last given to {@link #ban} before the disk was opened; empty if none. */
+  public ByteBuffer recoveredState() {
+    return recovered.duplicate();
+  }
+
+  public List<Shelved> objects(long digest) {
+    return overrun ? List.of() : shelf.catalogue.of(digest);
+  }
+
+  public Iterator<Long> digests() {
+    return shelf.catalogue.digests();
+  }
+
+  public Status status() {
+    return new Status(
+        shelf.catalogue.size(),
+        new ByteSize(shelf.log.bytes()),
+        capacity,
+        shelf.damaged.sum(),
+        overrun ? "it has hung" : writer.trouble());
+  }
+
+  /** Writes a block, or takes note of a head, unless the disk is too far behind. */
+  public void put(Page page) {
+    writer.put(page);
+  }
+
+  /** Applies bans to all that was put before, and calls back when they would survive a crash. */
+  public void ban(List<Ban> bans, ByteBuffer state, Runnable then) {
+    if (overrun || !writer.ban(bans, state, then)) {
+      overrun = true;
+      then.run();
+    }
+  }
+
+  /** Finds the latest object that suits a request, and answers null if there is none. */
+  public void find(String key, Selectors request, Consumer<@Nullable Found> then) {
+    long digest = Digest.of(key);
+    read(
+        () -> {
+          for (Shelved object : objects(digest)) {
+            long place = object.head;
+            Page page = shelf.latest(object);
+            if (page == null) {
+              writer.forget(digest, object, Page.HEAD_ONLY, place);
+            } else if (page.key().equals(key) && page.head().variant().suits(request)) {
+              object.lastUsedAt = shelf.now();
+              return new Found(object, page);
+            }
+          }
+          return null;
+        },
+        then);
+  }
+
+  /** Reads one block and checks it. Answers null if it is damaged or gone. */
+  public void block(Found found, int index, Consumer<@Nullable ByteBuffer> then) {
+    if (found.latest.index() == index) {
+      then.accept(found.latest.bytes().duplicate());
+      return;
+    }
+    read(
+        () -> {
+          long place = found.object.place(index);
+          Page page = shelf.read(found.object, place);
+          if (page != null && page.index() == index) {
+            return page.bytes();
+          }
+          shelf.damaged.add(place == Shelved.NOWHERE ? 0 : 1);
+          writer.forget(Digest.of(found.latest.key()), found.object, index, place);
+          return null;
+        },
+        then);
+  }
+
+  /** Writes what is queued, and gives up the lock. */
+  @Override
+  public void close() {
+    readers.shutdown();
+    try (Log log = shelf.log) {
+      writer.stop();
+      log.force();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private <T> void read(Read<T> read, Consumer<@Nullable T> then) {
+    try {
+      readers.execute(
+          () -> {
+            T result = null;
+            try {
+              result = read.run();
+            } catch (IOException e) {
+              shelf.damaged.increment();
+            } finally {
+              then.accept(result);
+            }
+          });
+    } catch (RejectedExecutionException busy) {
+      then.accept(null);
+    }
+  }
+}

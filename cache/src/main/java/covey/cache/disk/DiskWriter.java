@@ -1,0 +1,172 @@
+package covey.cache.disk;
+
+import covey.cache.store.Ban;
+import covey.cache.store.Blocks;
+import covey.cache.store.Entry;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one thread that changes the disk, and its bounded queue. A failing disk only loses writes.
+ */
+final class DiskWriter {
+  private static final long MOST_QUEUED_BYTES = 32 << 20;
+  private static final int MOST_QUEUED_TASKS = 100_000;
+  private static final long FORCE_NANOS = Duration.ofSeconds(1).toNanos();
+  private static final long RETRY_NANOS = Duration.ofSeconds(5).toNanos();
+
+  @FunctionalInterface
+  private interface Task {
+    void run() throws IOException;
+  }
+
+  private final Shelf shelf;
+  private final Reclaimer reclaimer;
+  private final DiskStore.Owner owner;
+  private final long capacity;
+  private final long mostKeys;
+  private final BlockingQueue<Task> tasks = new LinkedBlockingQueue<>();
+  private final AtomicLong queuedBytes = new AtomicLong();
+  private final Thread thread = new Thread(this::work, "covey-disk-writer");
+  private volatile @Nullable String trouble;
+  private volatile boolean stopping;
+  private long failedAt;
+  private long forcedAt;
+
+  DiskWriter(Shelf shelf, DiskStore.Owner owner, long capacity, long mostKeys) {
+    this.shelf = shelf;
+    this.reclaimer = new Reclaimer(shelf, owner);
+    this.owner = owner;
+    this.capacity = capacity;
+    this.mostKeys = mostKeys;
+  }
+
+  void start() {
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  @Nullable String trouble() {
+    return trouble;
+  }
+
+  /** A block is dropped if the disk is behind. A head is not, since it may end an older version. */
+  void put(Page page) {
+    long size = (long) page.bytes().remaining() + Entry.LEAST_SIZE;
+    if (tasks.size() >= MOST_QUEUED_TASKS
+        || (page.index() >= 0 && queuedBytes.get() > MOST_QUEUED_BYTES)) {
+      return;
+    }
+    queuedBytes.addAndGet(size);
+    tasks.add(
+        () -> {
+          queuedBytes.addAndGet(-size);
+          if (page.index() < 0 || trouble == null || System.nanoTime() - failedAt > RETRY_NANOS) {
+            write(page, size);
+          }
+        });
+  }
+
+  void forget(long digest, Shelved object, int index, long place) {
+    if (tasks.size() < MOST_QUEUED_TASKS) {
+      tasks.add(() -> shelf.forget(digest, object, index, place));
+    }
+  }
+
+  /** Tells whether the bans were taken; they are not if the disk hangs and the queue is full. */
+  boolean ban(List<Ban> bans, ByteBuffer state, Runnable then) {
+    return tasks.size() < 2 * MOST_QUEUED_TASKS
+        && tasks.add(
+            () -> {
+              try {
+                record(bans, state);
+              } finally {
+                then.run();
+              }
+            });
+  }
+
+  /** Writes what is queued, within a bounded time. */
+  void stop() throws InterruptedException {
+    stopping = true;
+    tasks.add(() -> {});
+    thread.join(10_000);
+  }
+
+  private void write(Page page, long size) throws IOException {
+    while (shelf.log.bytes() + size + Blocks.SIZE / 2 > capacity
+        || shelf.catalogue.size() > mostKeys) {
+      if (!reclaimer.step(true)) {
+        return;
+      }
+    }
+    shelf.put(page);
+    if (page.index() >= 0) {
+      reclaimer.written(page);
+      report(null);
+    }
+  }
+
+  /**
+   * What cannot be marked as purged must not come back after a restart, so then everything goes.
+   */
+  private void record(List<Ban> bans, ByteBuffer state) throws IOException {
+    List<Ban> relevant = bans.stream().filter(shelf::mayMatch).toList();
+    try {
+      shelf.ban(relevant, state);
+      if (!relevant.isEmpty()) {
+        shelf.log.force();
+      }
+    } catch (IOException e) {
+      if (!relevant.isEmpty()) {
+        shelf.wipe();
+      }
+      throw e;
+    }
+  }
+
+  private void work() {
+    boolean reclaiming = false;
+    while (!stopping || !tasks.isEmpty()) {
+      try {
+        Task task = tasks.poll(reclaiming ? 0 : FORCE_NANOS, TimeUnit.NANOSECONDS);
+        reclaiming = false;
+        if (task != null) {
+          task.run();
+        }
+        // Two steps for each task, so that saving half a segment keeps up with filling one.
+        reclaiming = !stopping && reclaim() && reclaim();
+        if (System.nanoTime() - forcedAt > FORCE_NANOS || (stopping && tasks.isEmpty())) {
+          forcedAt = System.nanoTime();
+          shelf.log.force();
+        }
+      } catch (IOException | RuntimeException e) {
+        failedAt = System.nanoTime();
+        report(Objects.requireNonNullElse(e.getMessage(), e.toString()));
+      } catch (InterruptedException e) {
+        return;
+      }
+    }
+  }
+
+  private boolean reclaim() throws IOException {
+    return shelf.log.bytes() > capacity - 2 * shelf.log.segmentBytes()
+        && reclaimer.step(trouble != null);
+  }
+
+  private void report(@Nullable String cause) {
+    boolean isNews = (cause == null) != (trouble == null);
+    trouble = cause;
+    if (isNews) {
+      owner.trouble(cause);
+    }
+  }
+}

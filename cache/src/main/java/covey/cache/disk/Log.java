@@ -1,0 +1,154 @@
+package covey.cache.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Matcher;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The segments in one directory, as one sequence of records. One thread writes; any may read. */
+final class Log implements AutoCloseable {
+  private final Path directory;
+  private final FileChannel lock;
+  private final long segmentBytes;
+  private final NavigableMap<Integer, Segment> segments = new ConcurrentSkipListMap<>();
+  private final AtomicLong bytes = new AtomicLong();
+  private @Nullable Segment open;
+  private int lastNumber;
+  private boolean unforced;
+
+  /** Takes the directory's lock, and finds its segments. */
+  Log(Path directory, long segmentBytes) throws IOException {
+    this.directory = directory;
+    this.segmentBytes = segmentBytes;
+    Files.createDirectories(directory);
+    lock =
+        FileChannel.open(
+            directory.resolve("covey.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    try (Stream<Path> files = Files.list(directory)) {
+      if (lock.tryLock() == null) {
+        throw new OverlappingFileLockException();
+      }
+      for (Path file : files.toList()) {
+        adopt(Segment.NAME.matcher(file.getFileName().toString()));
+      }
+    } catch (OverlappingFileLockException e) {
+      close();
+      throw new IOException("another node is using it", e);
+    } catch (IOException e) {
+      close();
+      throw e;
+    }
+  }
+
+  private void adopt(Matcher name) throws IOException {
+    if (!name.matches()) {
+      return;
+    }
+    if (Integer.parseInt(name.group(1)) != Segment.FORMAT) {
+      throw new IOException(
+          "it has format " + name.group(1) + ", and this release reads " + Segment.FORMAT);
+    }
+    int number = Integer.parseInt(name.group(2), 16);
+    if (!segments.containsKey(number)) {
+      Segment segment = new Segment(directory, number);
+      segments.put(number, segment);
+      bytes.addAndGet(segment.bytes());
+      lastNumber = Math.max(lastNumber, number);
+    }
+  }
+
+  long bytes() {
+    return bytes.get();
+  }
+
+  long segmentBytes() {
+    return segmentBytes;
+  }
+
+  /** Oldest first. */
+  List<Segment> segments() {
+    return List.copyOf(segments.values());
+  }
+
+  /** The oldest segment, unless that is the one being written. */
+  @Nullable Segment oldest() {
+    Map.Entry<Integer, Segment> first = segments.firstEntry();
+    return first == null || first.getValue() == open ? null : first.getValue();
+  }
+
+  /** Starts a segment if the last is full, and tells whether it did. */
+  boolean turnOver() throws IOException {
+    if (open != null && open.bytes() < segmentBytes) {
+      return false;
+    }
+    if (open != null) {
+      seal(open);
+    }
+    open = new Segment(directory, lastNumber + 1);
+    segments.put(++lastNumber, open);
+    return true;
+  }
+
+  void seal(Segment segment) throws IOException {
+    segment.seal();
+    bytes.addAndGet(Mark.BYTES);
+  }
+
+  /** Returns the record's place. A write that fails is overwritten by the next. */
+  long append(Mark mark, byte @Nullable [] record) throws IOException {
+    Segment segment = requireNonNull(open);
+    long before = segment.bytes();
+    try {
+      unforced = true;
+      return segment.place(segment.append(mark, record).offset());
+    } finally {
+      bytes.addAndGet(segment.bytes() - before);
+    }
+  }
+
+  /** The record at a place; null if it is damaged or gone. */
+  @Nullable ByteBuffer read(long place) throws IOException {
+    Segment segment = segments.get((int) (place >> 32));
+    try {
+      return segment == null ? null : segment.read((int) place);
+    } catch (java.nio.channels.ClosedChannelException justDeleted) {
+      return null;
+    }
+  }
+
+  void force() throws IOException {
+    if (open != null && unforced) {
+      unforced = false;
+      open.force();
+    }
+  }
+
+  void delete(Segment segment) throws IOException {
+    segments.remove(segment.number);
+    bytes.addAndGet(-segment.bytes());
+    open = segment == open ? null : open;
+    segment.delete();
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (lock) {
+      for (Segment segment : segments.values()) {
+        segment.close();
+      }
+    }
+  }
+}

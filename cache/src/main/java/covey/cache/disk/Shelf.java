@@ -1,0 +1,156 @@
+package covey.cache.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.Digest;
+import covey.cache.http.Head;
+import covey.cache.store.Ban;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The log and its catalogue, changed together. Calls block; one thread writes, and any may read.
+ */
+final class Shelf {
+  final Log log;
+  final Catalogue catalogue = new Catalogue();
+  final LongAdder damaged = new LongAdder();
+  private final LongSupplier epochNanos;
+  private final LongConsumer onChange;
+  private ByteBuffer state;
+
+  Shelf(Log log, LongSupplier epochNanos, LongConsumer onChange) throws IOException {
+    this.log = log;
+    this.epochNanos = epochNanos;
+    this.onChange = onChange;
+    this.state = new Recovery(log, catalogue).run();
+  }
+
+  ByteBuffer state() {
+    return state.duplicate();
+  }
+
+  long now() {
+    return epochNanos.getAsLong();
+  }
+
+  /** The page of an object that lies at a place; null if it is damaged, or not that object's. */
+  @Nullable Page read(Shelved object, long place) throws IOException {
+    ByteBuffer record = place == Shelved.NOWHERE ? null : log.read(place);
+    try {
+      Page page = record == null ? null : Page.decode(record);
+      return page != null && page.head().version() == object.version ? page : null;
+    } catch (IllegalArgumentException e) {
+      return null;
+    }
+  }
+
+  /** An object's latest page, with its head as the bans leave it; null if nothing is left. */
+  @Nullable Page latest(Shelved object) throws IOException {
+    long place = object.head;
+    Page page = read(object, place);
+    if (page == null) {
+      damaged.add(place == object.head ? 1 : 0);
+      return null;
+    }
+    Head head = catalogue.filter(page.key(), page.head(), place, now());
+    return head == null ? null : new Page(page.key(), head, page.index(), page.bytes());
+  }
+
+  /** Writes what is new in a page: its block, a later head, or the end of an earlier version. */
+  void put(Page page) throws IOException {
+    Mark mark = Mark.of(page);
+    Shelved object = catalogue.find(mark.digest(), mark.version());
+    if (catalogue.isOutdated(mark)) {
+      return;
+    }
+    if (!page.head().isShareable() || (object == null && page.index() == Page.HEAD_ONLY)) {
+      for (Shelved other : catalogue.of(mark.digest())) {
+        if (other == object || other.variant == mark.variant()) {
+          remove(mark.digest(), other.version);
+        }
+      }
+      return;
+    }
+    boolean addsBlock =
+        page.index() >= 0 && (object == null || object.place(page.index()) == Shelved.NOWHERE);
+    boolean addsToHead =
+        object != null && (mark.askedAt() > object.askedAt || mark.length() > object.length);
+    Head head =
+        object != null && !page.head().hasLength()
+            ? page.head().withLength(object.length)
+            : page.head();
+    if (addsBlock) {
+      append(new Page(page.key(), head, page.index(), page.bytes()));
+    } else if (addsToHead) {
+      append(Page.ofHead(page.key(), head));
+    }
+  }
+
+  void append(Page page) throws IOException {
+    Mark mark = Mark.of(page);
+    catalogue.add(mark, append(mark, page.encode()));
+    requireNonNull(catalogue.find(mark.digest(), mark.version())).lastUsedAt = now();
+    onChange.accept(mark.digest());
+  }
+
+  /** Removes one version of a key or, given 0, all. */
+  void remove(long digest, long version) throws IOException {
+    catalogue.remove(digest, each -> version == 0 || each.version == version);
+    onChange.accept(digest);
+    append(Mark.of(Mark.Kind.REMOVE, digest, version), null);
+  }
+
+  /** Forgets the page at a place, whose segment is going or which is damaged. */
+  void forget(long digest, Shelved object, int index, long place) {
+    if (index >= 0 && object.place(index) == place) {
+      object.place(index, Shelved.NOWHERE);
+    }
+    if (object.head == place || object.blocks() == 0) {
+      catalogue.remove(digest, object::equals);
+    }
+    onChange.accept(digest);
+  }
+
+  boolean mayMatch(Ban ban) {
+    return ban.scope() != Ban.Scope.KEY || catalogue.has(Digest.of(ban.subject()));
+  }
+
+  /** Applies bans, and notes the owner's state. */
+  void ban(List<Ban> bans, ByteBuffer newState) throws IOException {
+    List<Ban> lasting = new ArrayList<>();
+    for (Ban ban : bans) {
+      if (ban.scope() == Ban.Scope.KEY && ban.force() == Ban.Force.HARD) {
+        remove(Digest.of(ban.subject()), 0);
+      } else {
+        lasting.add(ban);
+      }
+    }
+    if (!lasting.isEmpty() || !newState.equals(state)) {
+      Note note = new Note(lasting, now(), newState);
+      catalogue.add(note, append(Mark.of(Mark.Kind.NOTE, 0, 0), note.encode()));
+      state = newState;
+    }
+  }
+
+  /** Deletes everything, oldest first so that no purge goes before what it purged. */
+  void wipe() throws IOException {
+    catalogue.clear();
+    for (Segment segment : log.segments()) {
+      log.delete(segment);
+    }
+  }
+
+  private long append(Mark mark, byte @Nullable [] record) throws IOException {
+    if (log.turnOver()) {
+      log.append(Mark.of(Mark.Kind.NOTE, 0, 0), new Note(List.of(), now(), state).encode());
+    }
+    return log.append(mark, record);
+  }
+}

@@ -1,0 +1,206 @@
+package covey.cache.disk;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import covey.cache.ByteSize;
+import covey.cache.Digest;
+import covey.cache.http.Head;
+import covey.cache.http.Receipt;
+import covey.cache.http.Selectors;
+import covey.cache.message.Headers;
+import covey.cache.message.Request;
+import covey.cache.replace.Copy;
+import covey.cache.store.Ban;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DiskStoreTest implements DiskStore.Owner {
+  private static final long NOW = 1_700_000_000_000_000_000L;
+  private static final ByteBuffer STATE = ByteBuffer.wrap(new byte[] {4, 2});
+
+  @TempDir Path directory;
+  private final BlockingQueue<String> troubles = new LinkedBlockingQueue<>();
+  private DiskStore disk;
+
+  @Override
+  public long epochNanos() {
+    return NOW;
+  }
+
+  @Override
+  public void changed(long digest) {}
+
+  @Override
+  public double[] value(List<Copy> copies) {
+    return copies.stream().mapToDouble(copy -> copy.digest() == Digest.of("/0") ? 9 : 1).toArray();
+  }
+
+  @Override
+  public void trouble(String cause) {
+    troubles.add(String.valueOf(cause));
+  }
+
+  @BeforeEach
+  void open() throws IOException {
+    disk = DiskStore.open(directory, ByteSize.mebibytes(8), 1000, this);
+  }
+
+  @AfterEach
+  void close() {
+    disk.close();
+  }
+
+  private void restart() throws IOException {
+    close();
+    open();
+  }
+
+  private static ByteBuffer body(int number) {
+    byte[] bytes = new byte[number < 0 ? 5 : 50_000];
+    new Random(number).nextBytes(bytes);
+    return ByteBuffer.wrap(bytes);
+  }
+
+  private void put(int number) {
+    Headers headers = Headers.of("Cache-Control", "max-age=60", "Cache-Tag", "t" + number % 2);
+    Receipt receipt = new Receipt(Request.get("/" + number), NOW, NOW, NOW / 1_000_000_000);
+    Head head = receipt.read(200, headers, body(number).remaining(), number + 100).head();
+    disk.put(new Page("/" + number, head, 0, body(number)));
+    ban();
+  }
+
+  private void ban(Ban... bans) {
+    CompletableFuture<Void> done = new CompletableFuture<>();
+    disk.ban(List.of(bans), STATE, () -> done.complete(null));
+    done.join();
+  }
+
+  /** "gone", "doubted" or "fresh"; and whatever is there has the right bytes. */
+  private String state(int number) {
+    CompletableFuture<DiskStore.Found> found = new CompletableFuture<>();
+    disk.find("/" + number, Selectors.of(Headers.EMPTY), found::complete);
+    if (found.join() == null) {
+      return "gone";
+    }
+    assertThat(found.join().latest().bytes()).isEqualTo(body(number));
+    return found.join().latest().head().terms().alwaysValidate() ? "doubted" : "fresh";
+  }
+
+  private List<Path> files(String suffix) throws IOException {
+    try (Stream<Path> all = Files.list(directory)) {
+      return all.filter(file -> file.toString().endsWith(suffix)).sorted().toList();
+    }
+  }
+
+  private static void flip(Path file, int at) throws IOException {
+    byte[] bytes = Files.readAllBytes(file);
+    bytes[at] ^= 1;
+    Files.write(file, bytes);
+  }
+
+  @Test
+  void objectsPurgesAndStateSurviveARestart() throws IOException {
+    IntStream.range(0, 4).forEach(this::put);
+    ban(Ban.ofKey("/0"), new Ban(Ban.Scope.TAG, "t1", Ban.Force.HARD));
+    put(5);
+
+    restart();
+    restart();
+
+    assertThat(IntStream.range(0, 6).mapToObj(this::state))
+        .containsExactly("gone", "gone", "fresh", "gone", "gone", "fresh");
+    assertThat(disk.recoveredState()).isEqualTo(STATE);
+  }
+
+  @Test
+  void aDamagedRecordIsAMissAndSparesItsNeighbours() throws IOException {
+    IntStream.range(0, 3).forEach(this::put);
+    flip(files("data").get(0), 75_000);
+
+    assertThat(IntStream.range(0, 3).mapToObj(this::state))
+        .containsExactly("fresh", "gone", "fresh");
+    assertThat(disk.status().damaged()).isOne();
+  }
+
+  @Test
+  void whateverPartOfTheIndexIsDamagedAPurgedObjectIsNeverFreshAgain() throws IOException {
+    put(0);
+    put(1);
+    ban(Ban.ofKey("/0"));
+    ban(new Ban(Ban.Scope.PREFIX, "/1", Ban.Force.HARD));
+    restart();
+    Path index = files("index").get(0);
+    byte[] intact = Files.readAllBytes(index);
+
+    for (int at = 0; at < intact.length; at += 13) {
+      close();
+      Files.write(index, intact);
+      flip(index, at);
+      open();
+      assertThat(List.of(state(0), state(1))).doesNotContain("fresh");
+    }
+  }
+
+  @Test
+  void itStaysWithinItsSizeKeepsWhatIsValuedAndDeletesOnlyItsOwn() throws IOException {
+    Path other = Files.writeString(directory.resolve("covey-notes.data"), "mine");
+
+    IntStream.range(0, 500).forEach(this::put);
+    restart();
+
+    assertThat(files("").stream().mapToLong(file -> file.toFile().length()).sum())
+        .isBetween(6L << 20, 8L << 20);
+    assertThat(List.of(state(0), state(1), state(499))).containsExactly("fresh", "gone", "fresh");
+    assertThat(other).hasContent("mine");
+  }
+
+  @Test
+  void aDiskThatCannotBeWrittenSaysSoAndStillReads() throws Exception {
+    put(0);
+    restart();
+    Files.createDirectory(directory.resolve("covey-1-00000002.data"));
+
+    put(1);
+
+    assertThat(troubles.take()).isEqualTo(disk.status().trouble()).contains("directory");
+    assertThat(List.of(state(0), state(1))).containsExactly("fresh", "gone");
+  }
+
+  @Test
+  void aDirectoryInUseOrOfALaterFormatIsRefused(@TempDir Path later) throws IOException {
+    Files.createFile(later.resolve("covey-2-00000001.data"));
+
+    assertThatThrownBy(() -> DiskStore.open(directory, ByteSize.mebibytes(8), 1, this))
+        .hasMessageEndingWith("another node is using it");
+    assertThatThrownBy(() -> DiskStore.open(later, ByteSize.mebibytes(8), 1, this))
+        .hasMessageEndingWith("format 2, and this release reads 1");
+  }
+
+  @Test
+  void filesOfFormat1StillOpen() throws IOException {
+    close();
+    try (Stream<Path> kept = Files.list(Path.of("src/test/resources/format-1"))) {
+      for (Path file : kept.toList()) {
+        Files.copy(file, directory.resolve(file.getFileName()));
+      }
+    }
+    open();
+
+    assertThat(List.of(state(-1), state(-2), state(-4))).containsExactly("gone", "fresh", "gone");
+    assertThat(disk.recoveredState()).isEqualTo(STATE);
+  }
+}

@@ -1,0 +1,266 @@
+package covey.cluster.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import covey.cache.Digest;
+import covey.cache.binary.Decoder;
+import covey.cache.binary.Encoder;
+import covey.cache.disk.DiskStore;
+import covey.cache.disk.Page;
+import covey.cache.disk.Shelved;
+import covey.cache.http.Head;
+import covey.cache.http.Selectors;
+import covey.cache.http.Span;
+import covey.cache.message.Cancellable;
+import covey.cache.replace.Copy;
+import covey.cache.replace.Policy;
+import covey.cache.replace.Role;
+import covey.cache.store.Ban;
+import covey.cache.store.Blocks;
+import covey.cluster.loop.Loop;
+import covey.cluster.purge.Guard;
+import covey.cluster.purge.Journal;
+import covey.cluster.purge.Purges;
+import covey.cluster.wire.Purging;
+import covey.cluster.wire.Report;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A node's disk, if it has one, on the node's loop and clock. */
+public final class Disk implements Journal, DiskStore.Owner {
+  private static final Logger LOG = LoggerFactory.getLogger(Disk.class);
+
+  /** A disk that takes longer to find an object is passed over. */
+  private static final Duration PATIENCE = Duration.ofSeconds(2);
+
+  /** A usable object, with its head on this node's clock. */
+  public record Item(Head head, DiskStore.Found found) {
+    /** The run of some wanted blocks that is on disk, from their start. */
+    public Span storedOf(Span wanted) {
+      return new Span(wanted.start(), found.object().storedUntil(wanted));
+    }
+  }
+
+  private final Loop loop;
+  private final Guard guard;
+  private final Policy policy;
+  private final Set<Long> changed = ConcurrentHashMap.newKeySet();
+  private final AtomicBoolean changesAreDue = new AtomicBoolean();
+  private LongConsumer listener = digest -> {};
+  private volatile @Nullable DiskStore store;
+  private long toEpoch;
+
+  /** How many of the node's bans the disk has applied. It hears of them a little late. */
+  private long bansApplied;
+
+  public Disk(Loop loop, Guard guard, Policy policy) {
+    this.loop = loop;
+    this.guard = guard;
+    this.policy = policy;
+  }
+
+  /** Opens the disk, before the node joins, and tells the purges where they left off. */
+  public void open(DiskSettings settings, long mostKeys, Purges purges) throws IOException {
+    toEpoch = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis()) - loop.nanos();
+    DiskStore opened = DiskStore.open(settings.directory(), settings.size(), mostKeys, this);
+    store = opened;
+    ByteBuffer state = opened.recoveredState();
+    Decoder in = state.hasRemaining() ? new Decoder(state) : null;
+    purges.resume(this, in == null ? null : Purging.Position.read(in), in != null && in.flag());
+    bansApplied = guard.count();
+  }
+
+  public void close() {
+    DiskStore open = store;
+    if (open != null) {
+      open.close();
+    }
+  }
+
+  public void onChange(LongConsumer digestListener) {
+    listener = digestListener;
+  }
+
+  /** Null without a disk. Any thread may ask. */
+  public DiskStore.@Nullable Status status() {
+    DiskStore open = store;
+    return open == null ? null : open.status();
+  }
+
+  /** Whether a body of this length, or of one not yet known, would be written. */
+  public boolean takes(long length) {
+    DiskStore.Status status = status();
+    return status != null && (length == Span.OPEN || length <= status.capacity().bytes() / 2);
+  }
+
+  public boolean isWorking() {
+    DiskStore.Status status = status();
+    return status != null && status.trouble() == null;
+  }
+
+  public boolean mayHave(String key) {
+    DiskStore open = store;
+    return open != null && !open.objects(Digest.of(key)).isEmpty();
+  }
+
+  public Iterator<Long> digests() {
+    DiskStore open = store;
+    return open == null ? Collections.emptyIterator() : open.digests();
+  }
+
+  /**
+   * For a home. They go as parts, which are asked for but play no role among masters and spares.
+   */
+  public List<Report.Held> held(long digest) {
+    DiskStore open = store;
+    return (open == null ? List.<Shelved>of() : open.objects(digest))
+        .stream()
+            .map(
+                each ->
+                    new Report.Held(
+                        each.variant(),
+                        false,
+                        Math.max(0, each.freshUntil() - epochNanos()) / 1_000_000,
+                        Role.SPARE))
+            .toList();
+  }
+
+  public void put(String key, Head head, int index, ByteBuffer block) {
+    DiskStore open = store;
+    if (open != null) {
+      open.put(new Page(key, head.shifted(toEpoch), index, block.slice()));
+    }
+  }
+
+  /** Takes note of a head, as the store does. */
+  public void update(String key, Head head) {
+    put(key, head, Page.HEAD_ONLY, ByteBuffer.allocate(0));
+  }
+
+  /**
+   * Looks for a copy that is whole or could be completed. Without a chance of one, answers at once.
+   */
+  public void find(String key, Selectors request, Consumer<@Nullable Item> then) {
+    if (!mayHave(key)) {
+      then.accept(null);
+      return;
+    }
+    long bansSeen = bansApplied;
+    requireNonNull(store)
+        .find(
+            key,
+            request,
+            inTime(
+                found -> {
+                  Head head = found == null ? null : found.latest().head().shifted(-toEpoch);
+                  boolean usable =
+                      found != null
+                          && head != null
+                          && head.hasLength()
+                          && (head.isResumable() || found.object().isComplete())
+                          && !guard.bannedAfter(bansSeen, key, head);
+                  then.accept(
+                      usable ? new Item(requireNonNull(head), requireNonNull(found)) : null);
+                }));
+  }
+
+  /** Answers null if the block is damaged or gone. */
+  public void read(Item item, int index, Consumer<@Nullable ByteBuffer> then) {
+    long size = Math.min(Blocks.SIZE, item.head.length() - Blocks.startOf(index));
+    requireNonNull(store)
+        .block(
+            item.found,
+            index,
+            inTime(
+                bytes -> then.accept(bytes != null && bytes.remaining() == size ? bytes : null)));
+  }
+
+  @Override
+  public void record(
+      List<Ban> bans, Supplier<Purging.Position> position, boolean inGroup, Runnable then) {
+    Encoder state = new Encoder(64);
+    position.get().write(state);
+    long count = guard.count();
+    requireNonNull(store)
+        .ban(
+            bans,
+            ByteBuffer.wrap(state.flag(inGroup).toArray()),
+            () ->
+                loop.execute(
+                    () -> {
+                      bansApplied = Math.max(bansApplied, count);
+                      then.run();
+                    }));
+  }
+
+  @Override
+  public long epochNanos() {
+    return loop.nanos() + toEpoch;
+  }
+
+  @Override
+  public void changed(long digest) {
+    changed.add(digest);
+    if (changesAreDue.compareAndSet(false, true)) {
+      loop.schedule(Duration.ofMillis(20), this::announceChanges);
+    }
+  }
+
+  @Override
+  public double[] value(List<Copy> copies) {
+    CompletableFuture<double[]> values = new CompletableFuture<>();
+    loop.execute(() -> values.complete(copies.stream().mapToDouble(policy::value).toArray()));
+    return values.completeOnTimeout(new double[copies.size()], 1, TimeUnit.SECONDS).join();
+  }
+
+  @Override
+  public void trouble(@Nullable String cause) {
+    if (cause == null) {
+      LOG.info("The disk takes writes again");
+    } else {
+      LOG.warn("Cannot write to the disk, so new objects are kept in memory only: {}", cause);
+    }
+  }
+
+  private void announceChanges() {
+    changesAreDue.set(false);
+    for (Iterator<Long> each = changed.iterator(); each.hasNext(); ) {
+      long digest = each.next();
+      each.remove();
+      listener.accept(digest);
+    }
+  }
+
+  /** Brings an answer to the loop, or null in its place if it takes too long. */
+  private <T> Consumer<@Nullable T> inTime(Consumer<@Nullable T> then) {
+    AtomicBoolean answered = new AtomicBoolean();
+    Consumer<@Nullable T> once =
+        result -> {
+          if (answered.compareAndSet(false, true)) {
+            then.accept(result);
+          }
+        };
+    Cancellable timer = loop.schedule(PATIENCE, () -> once.accept(null));
+    return result ->
+        loop.execute(
+            () -> {
+              timer.cancel();
+              once.accept(result);
+            });
+  }
+}
