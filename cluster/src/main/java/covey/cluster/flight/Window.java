@@ -4,7 +4,6 @@ import covey.cache.http.Span;
 import covey.cache.store.Blocks;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Window {
   private final Span extent;
   private final LongConsumer allocated;
-  private final List<byte[]> blocks = new ArrayList<>(2);
+  private final List<ByteBuffer> blocks = new ArrayList<>(2);
   private long reserved;
   private long held;
   private long start;
@@ -46,14 +45,19 @@ final class Window {
     int filled = (int) (end - base);
     int size = (int) (Math.min(extent.end(), Blocks.startOf(Blocks.indexOf(end) + 1)) - base);
     int count = Math.min(bytes.remaining(), size - filled);
-    byte[] block = filled == 0 ? new byte[0] : blocks.remove(blocks.size() - 1);
-    if (block.length < filled + count) {
-      int grown = extent.end() == Span.OPEN ? Math.min(size, 2 * (filled + count)) : size;
-      account(grown - block.length);
-      block = Arrays.copyOf(block, grown);
+    if (count == size) {
+      blocks.add(bytes.slice(bytes.position(), count));
+      account(count);
+    } else {
+      ByteBuffer block = filled == 0 ? ByteBuffer.allocate(0) : blocks.remove(blocks.size() - 1);
+      if (block.capacity() < filled + count) {
+        int grown = extent.end() == Span.OPEN ? Math.min(size, 2 * (filled + count)) : size;
+        account(grown - block.capacity());
+        block = ByteBuffer.allocate(grown).put(0, block, 0, filled);
+      }
+      blocks.add(block.put(filled, bytes, bytes.position(), count));
     }
-    blocks.add(block);
-    bytes.get(block, filled, count);
+    bytes.position(bytes.position() + count);
     end += count;
     return filled + count == size;
   }
@@ -64,15 +68,15 @@ final class Window {
       return null;
     }
     long base = baseOf(position);
-    byte[] block = blocks.get(Blocks.indexOf(position) - Blocks.indexOf(start));
+    ByteBuffer block = blocks.get(Blocks.indexOf(position) - Blocks.indexOf(start));
     int offset = (int) (position - base);
-    return ByteBuffer.wrap(block).slice(offset, (int) Math.min(block.length, end - base) - offset);
+    return block.slice(offset, (int) Math.min(block.capacity(), end - base) - offset);
   }
 
   /** Lets go of the full blocks before a position. */
   void trim(long position) {
     while (Blocks.indexOf(start) < Blocks.indexOf(Math.min(position, end))) {
-      account(-blocks.remove(0).length);
+      account(-blocks.remove(0).capacity());
       start = Blocks.startOf(Blocks.indexOf(start) + 1);
     }
   }
