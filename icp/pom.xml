@@ -8,6 +8,6 @@
   </parent>
 
   <artifactId>covey-icp</artifactId>
-  <description>The question "who has it?" and its timeout. No JGroups.</description>
+  <description>The question "who has it?" and its timeout, and ICP version 2. No JGroups.</description>
 
 </project>

@@ -18,6 +18,7 @@ import covey.proxy.front.ResponseWriter;
 import covey.proxy.front.Tunnels;
 import covey.proxy.front.Via;
 import covey.proxy.front.WebSockets;
+import covey.proxy.neighbour.Neighbours;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.route.Plan;
 import covey.proxy.route.Refusal;
@@ -39,6 +40,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private static final int PROXY_REDIRECT = 317;
 
   private final Redirects redirects;
+  private final @Nullable Neighbours neighbours;
   private final Via via;
   private final ResponseFields fields;
   private final Router router;
@@ -53,11 +55,13 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       Router router,
       Service service,
       Redirects redirects,
+      @Nullable Neighbours neighbours,
       OriginClient origins,
       @Nullable Tunnels tunnels) {
     this.via = new Via(name);
     this.fields = new ResponseFields(name, via);
     this.router = router;
+    this.neighbours = neighbours;
     this.redirects = redirects;
     this.service = service;
     this.origins = origins;
@@ -156,6 +160,12 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
 
     @Override
     public Cancellable load(covey.cache.message.Request asked, Sink sink) {
+      return neighbours == null || hasBody()
+          ? fromOrigin(asked, sink)
+          : neighbours.load(plan, asked, hop, this::fromOrigin, sink);
+    }
+
+    private Cancellable fromOrigin(covey.cache.message.Request asked, Sink sink) {
       return Failover.fetch(
           plan,
           asked,

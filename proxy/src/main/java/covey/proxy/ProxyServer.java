@@ -2,20 +2,26 @@ package covey.proxy;
 
 import covey.cluster.CooperativeCache;
 import covey.cluster.serve.Detour;
+import covey.icp.v2.IcpPort;
+import covey.icp.v2.IcpSettings;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.LastOrders;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.ResponseWriter;
 import covey.proxy.front.Tunnels;
+import covey.proxy.neighbour.Neighbours;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Resolver;
 import covey.proxy.route.Reach;
+import covey.proxy.route.Refusal;
 import covey.proxy.route.Router;
 import covey.proxy.tls.Certificates;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -35,6 +41,7 @@ public final class ProxyServer implements AutoCloseable {
   private final Server server;
   private final InetSocketAddress address;
   private Reach reach;
+  private @Nullable IcpPort icp;
   private @Nullable InetSocketAddress tlsAddress;
   private @Nullable Certificates certificates;
 
@@ -80,6 +87,31 @@ public final class ProxyServer implements AutoCloseable {
     return tlsAddress;
   }
 
+  /** Takes a UDP port for ICP as well, before {@link #start}. It closes with the proxy. */
+  public IcpPort bindIcp(InetSocketAddress listen, IcpSettings others) throws IOException {
+    icp = IcpPort.bind(listen, others);
+    return icp;
+  }
+
+  public Optional<IcpPort> icp() {
+    return Optional.ofNullable(icp);
+  }
+
+  private CompletableFuture<Boolean> holds(CooperativeCache cache, String url) {
+    try {
+      List<String> keys = router.keys(url);
+      boolean secure = url.startsWith("https:");
+      String key =
+          keys.stream()
+              .filter(each -> each.startsWith("https:") == secure)
+              .findFirst()
+              .orElse(keys.get(0));
+      return cache.holds(covey.cache.message.Request.get(key));
+    } catch (Refusal noRoute) {
+      return CompletableFuture.completedFuture(false);
+    }
+  }
+
   public Optional<InetSocketAddress> tlsAddress() {
     return Optional.ofNullable(tlsAddress);
   }
@@ -107,6 +139,9 @@ public final class ProxyServer implements AutoCloseable {
         (request, loader, sink) ->
             cache.serve(request, loader, sink, loader instanceof Detour way ? way : Detour.NEVER),
         redirects);
+    if (icp != null) {
+      icp.start(url -> holds(cache, url));
+    }
   }
 
   void startWith(Service service) throws IOException {
@@ -124,10 +159,17 @@ public final class ProxyServer implements AutoCloseable {
             protocols.originTimeout(),
             protocols.trust()::context,
             protocols.parent());
+    Neighbours neighbours =
+        icp == null
+            ? null
+            : new Neighbours(icp, router, protocols.originTimeout(), protocols.trust()::context);
     server.addEventListener(
         new LifeCycle.Listener() {
           @Override
           public void lifeCycleStopped(LifeCycle stopped) {
+            if (neighbours != null) {
+              neighbours.close();
+            }
             origins.close();
             resolver.close();
           }
@@ -138,7 +180,8 @@ public final class ProxyServer implements AutoCloseable {
                 resolver, protocols.connectTimeout(), protocols.parent() == null ? null : origins)
             : null;
     server.setHandler(
-        new ProxyHandler(settings.name(), router, attentive(service), redirects, origins, tunnels));
+        new ProxyHandler(
+            settings.name(), router, attentive(service), redirects, neighbours, origins, tunnels));
     server.setErrorHandler(Refusals::answerJetty);
     try {
       server.start();
@@ -176,6 +219,7 @@ public final class ProxyServer implements AutoCloseable {
   @Override
   public void close() {
     try {
+      icp().ifPresent(IcpPort::close);
       LifeCycle.stop(server);
     } finally {
       for (Connector connector : server.getConnectors()) {

@@ -2,15 +2,13 @@ package covey.tests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.tests.harness.FreePorts;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
 import covey.tests.harness.Node;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -37,7 +35,7 @@ class DeliveryTest extends Scenario {
   }
 
   @Test
-  void aLargeObjectIsHandedOffOnceAndOnlyToAPublicUrl() throws IOException {
+  void aLargeObjectIsHandedOffOnceAndOnlyToAPublicUrl() {
     Resource large = Resource.cacheable(Resource.noise("large", 200_000));
     origin.serveOthers(request -> large);
     Resource small = origin.serve("/small", Resource.cacheable("small"));
@@ -63,11 +61,8 @@ class DeliveryTest extends Scenario {
     assertThat(origin.requests()).hasSize(6);
   }
 
-  private static Node addPublic(Group group) throws IOException {
-    int port;
-    try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      port = free.getLocalPort();
-    }
+  private static Node addPublic(Group group) {
+    int port = FreePorts.tcp();
     return group.set("listen", port).set("public-url", "http://127.0.0.1:" + port).add();
   }
 }

@@ -105,6 +105,7 @@ public final class Settings {
               List.of(MEMORY, POLICY),
               ProtocolSettings.ALL,
               DeliverySettings.ALL,
+              NeighbourSettings.ALL,
               List.of(GROUP, BIND, GROUP_PORT, PEERS, DISCOVER_DNS, LOOKUP, QUERY_TIMEOUT))
           .<Setting<?>>flatMap(List::stream)
           .toList();

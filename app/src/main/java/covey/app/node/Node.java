@@ -5,6 +5,7 @@ import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DeliverySettings;
+import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
@@ -13,6 +14,8 @@ import covey.cluster.CooperativeCache;
 import covey.cluster.NodeSettings;
 import covey.cluster.group.Member;
 import covey.cluster.transport.GroupSettings;
+import covey.icp.v2.IcpPort;
+import covey.icp.v2.IcpSettings;
 import covey.proxy.Protocols;
 import covey.proxy.ProxyServer;
 import covey.proxy.ProxySettings;
@@ -69,6 +72,7 @@ public final class Node implements AutoCloseable {
     Routing routing = RoutingSettings.of(config);
     Protocols protocols = ProtocolSettings.of(config);
     Optional<Certificates> certificates = ProtocolSettings.certificates(config);
+    Optional<IcpSettings> icp = NeighbourSettings.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       ProxyServer proxy =
@@ -85,6 +89,9 @@ public final class Node implements AutoCloseable {
             config,
             ProtocolSettings.TLS_LISTEN,
             address -> proxy.bindTls(address, certificates.get()));
+      }
+      if (icp.isPresent()) {
+        Ports.bind(config, NeighbourSettings.ICP, address -> proxy.bindIcp(address, icp.get()));
       }
       AdminServer admin = Ports.bind(config, Settings.ADMIN, AdminServer::start);
       undo.push(admin::close);
@@ -138,6 +145,11 @@ public final class Node implements AutoCloseable {
     return cache.self();
   }
 
+  /** Empty if the node speaks no ICP. */
+  public Optional<IcpPort> icp() {
+    return proxy.icp();
+  }
+
   public List<Member> members() {
     return cache.members();
   }
@@ -167,10 +179,8 @@ public final class Node implements AutoCloseable {
                     .find(ProtocolSettings.PARENT)
                     .map(parent -> ", through " + parent)
                     .orElse(""),
-            proxy
-                .tlsAddress()
-                .map(tls -> "\n  tls     https://" + Addresses.format(tls))
-                .orElse(""),
+            proxy.tlsAddress().map(tls -> "\n  tls     https://" + Addresses.format(tls)).orElse("")
+                + icp().map(port -> "\n  icp     " + Addresses.format(port.address())).orElse(""),
             url(
                 new InetSocketAddress(
                     config.get(Settings.ADMIN).getAddress(), admin.address().getPort())),

@@ -45,7 +45,7 @@ public final class Network {
     return new Network(address, bits);
   }
 
-  boolean contains(byte[] other) {
+  public boolean contains(byte[] other) {
     if (other.length != address.length) {
       return false;
     }

@@ -15,7 +15,7 @@ public record Origin(String scheme, String host, int port, String authority, Str
   private static final Pattern AUTHORITY =
       Pattern.compile("([a-z0-9._~-]{1,255}|\\[[0-9a-f.]*:[0-9a-f:.]{1,44}])(?::([0-9]{0,5}))?");
 
-  static Origin of(String anyScheme, String anyAuthority) throws Refusal {
+  public static Origin of(String anyScheme, String anyAuthority) throws Refusal {
     String scheme =
         switch (anyScheme.toLowerCase(Locale.ROOT)) {
           case "http", "ws" -> "http";

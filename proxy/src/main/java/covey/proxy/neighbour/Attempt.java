@@ -1,0 +1,122 @@
+package covey.proxy.neighbour;
+
+import covey.cache.message.Cancellable;
+import covey.cache.message.Failure;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import covey.icp.v2.IcpCounters;
+import covey.icp.v2.IcpCounters.Event;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+
+/**
+ * One fetch that tries a neighbour, and goes to the origin unless a good response begins in time.
+ */
+final class Attempt implements Sink, Cancellable {
+  /** Any other status may be the neighbour's own word rather than the origin's. */
+  private static final Set<Integer> TAKEN = Set.of(200, 203, 204, 301, 308);
+
+  private enum Source {
+    UNDECIDED,
+    NEIGHBOUR,
+    ORIGIN
+  }
+
+  private final Supplier<Cancellable> origin;
+  private final Sink sink;
+  private final IcpCounters counters;
+  private final AtomicReference<Source> source = new AtomicReference<>(Source.UNDECIDED);
+  private final CompletableFuture<Boolean> deadline = new CompletableFuture<>();
+  private volatile Cancellable fromNeighbour = Cancellable.NOTHING;
+  private volatile Cancellable fromOrigin = Cancellable.NOTHING;
+  private volatile boolean cancelled;
+
+  Attempt(Supplier<Cancellable> origin, Sink sink, IcpCounters counters) {
+    this.origin = origin;
+    this.sink = sink;
+    this.counters = counters;
+  }
+
+  /** Takes charge of the neighbour's fetch, of which this is the sink. */
+  void await(Cancellable fetch, Duration patience) {
+    fromNeighbour = fetch;
+    if (cancelled || source.get() == Source.ORIGIN) {
+      fetch.cancel();
+    }
+    deadline
+        .orTimeout(patience.toNanos(), TimeUnit.NANOSECONDS)
+        .exceptionally(
+            late -> {
+              fallBack();
+              return false;
+            });
+  }
+
+  void toOrigin() {
+    if (decide(Source.ORIGIN)) {
+      askOrigin();
+    }
+  }
+
+  private void fallBack() {
+    if (decide(Source.ORIGIN)) {
+      counters.count(Event.FELL_BACK);
+      fromNeighbour.cancel();
+      askOrigin();
+    }
+  }
+
+  private boolean decide(Source chosen) {
+    deadline.complete(true);
+    return source.compareAndSet(Source.UNDECIDED, chosen);
+  }
+
+  private void askOrigin() {
+    if (!cancelled) {
+      fromOrigin = origin.get();
+    }
+    if (cancelled) {
+      fromOrigin.cancel();
+    }
+  }
+
+  @Override
+  public void head(Response response) {
+    if (!TAKEN.contains(response.status())) {
+      fallBack();
+    } else if (decide(Source.NEIGHBOUR)) {
+      counters.count(Event.FETCHED);
+      sink.head(response);
+    }
+  }
+
+  @Override
+  public void write(ByteBuffer bytes, boolean last, Done done) {
+    if (source.get() == Source.NEIGHBOUR) {
+      sink.write(bytes, last, done);
+    } else {
+      done.done(false);
+    }
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    if (source.get() == Source.NEIGHBOUR) {
+      sink.fail(failure);
+    } else {
+      fallBack();
+    }
+  }
+
+  @Override
+  public void cancel() {
+    cancelled = true;
+    fromNeighbour.cancel();
+    fromOrigin.cancel();
+  }
+}

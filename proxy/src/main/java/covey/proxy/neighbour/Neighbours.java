@@ -1,0 +1,134 @@
+package covey.proxy.neighbour;
+
+import covey.cache.message.Cancellable;
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
+import covey.cache.message.Loader;
+import covey.cache.message.Request;
+import covey.cache.message.Sink;
+import covey.icp.v2.IcpPort;
+import covey.icp.v2.Offer;
+import covey.proxy.origin.OriginClient;
+import covey.proxy.origin.Resolver;
+import covey.proxy.route.Origin;
+import covey.proxy.route.Plan;
+import covey.proxy.route.Reach;
+import covey.proxy.route.Refusal;
+import covey.proxy.route.Route;
+import covey.proxy.route.Router;
+import java.time.Duration;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import javax.net.ssl.SSLContext;
+
+/** The outside caches, as a stop on the way to the origin. */
+public final class Neighbours implements AutoCloseable {
+  /** A sibling only has to look in its store. A parent may have an origin to wait for. */
+  private static final Duration HIT_PATIENCE = Duration.ofSeconds(2);
+
+  private static final Duration PARENT_PATIENCE = Duration.ofSeconds(10);
+
+  /** A request with one of these is personal, or continues what the origin began. */
+  private static final Set<String> FOR_ORIGIN =
+      Headers.names(
+          "Authorization",
+          "Cookie",
+          "Range",
+          "If-Range",
+          "If-Match",
+          "If-None-Match",
+          "If-Modified-Since",
+          "If-Unmodified-Since",
+          "Pragma");
+
+  private static final Pattern NOT_FROM_CACHE =
+      Pattern.compile("(?i)no-cache|no-store|only-if-cached|max-age=\"?0+\"?");
+
+  private final IcpPort port;
+  private final Router router;
+  private final Resolver resolver = new Resolver(Reach.ANYWHERE);
+  private final OriginClient client;
+
+  public Neighbours(IcpPort port, Router router, Duration silence, Supplier<SSLContext> tls) {
+    this.port = port;
+    this.router = router;
+    this.client = new OriginClient(resolver, HIT_PATIENCE, silence, tls, null);
+  }
+
+  /** Does what the origin's loader would, but takes the response from a neighbour if one has it. */
+  public Cancellable load(Plan plan, Request asked, String hop, Loader origin, Sink sink) {
+    Route route = plan.attempts().get(0).route();
+    if (!isShareable(asked) || !isNamedByUrl(asked, route)) {
+      return origin.load(asked, sink);
+    }
+    Attempt attempt = new Attempt(() -> origin.load(asked, sink), sink, port.counters());
+    // What a proxy has passed on goes to no parent, so two groups cannot pass it back and forth.
+    boolean mayUseParent = !asked.headers().has("Via");
+
+    port.ask(asked.key())
+        .thenAccept(
+            offer ->
+                offer
+                    .filter(made -> made.isHit() || mayUseParent)
+                    .ifPresentOrElse(
+                        made -> fetch(made, route, asked, hop, attempt), attempt::toOrigin))
+        .exceptionally(
+            fault -> {
+              attempt.fail(Failure.badGateway(fault.toString()));
+              return null;
+            });
+    return attempt;
+  }
+
+  private static boolean isShareable(Request asked) {
+    Headers headers = asked.headers();
+    return asked.isGet()
+        && !asked.rules().bypass()
+        && headers.only(FOR_ORIGIN::contains).size() == 0
+        && headers.list("Cache-Control").stream().noneMatch(NOT_FROM_CACHE.asMatchPredicate());
+  }
+
+  /**
+   * A neighbour is asked for the key, never for a host that a client chose. So the key must be the
+   * origin's URL, and mean the same to a group that is set up like this one. The hop to a neighbour
+   * is plain, which rules out https.
+   */
+  private boolean isNamedByUrl(Request asked, Route route) {
+    try {
+      return asked.key().startsWith("http://")
+          && asked.key().equals(route.key())
+          && router.keys(asked.key()).contains(asked.key());
+    } catch (Refusal refusal) {
+      return false;
+    }
+  }
+
+  private void fetch(Offer offer, Route route, Request asked, String hop, Attempt attempt) {
+    String host = offer.neighbour().icp().getAddress().getHostAddress();
+    Origin neighbour;
+    try {
+      neighbour =
+          Origin.of(
+              "http",
+              (host.contains(":") ? "[" + host + "]" : host) + ":" + offer.neighbour().httpPort());
+    } catch (Refusal refusal) {
+      attempt.fail(refusal.failure());
+      return;
+    }
+    Headers headers = asked.headers().with("Host", route.origin().authority());
+    if (offer.isHit()) {
+      headers = headers.plus(Headers.of("Cache-Control", "only-if-cached"));
+    }
+    Route there = new Route(neighbour, asked.key(), asked.rules());
+    attempt.await(
+        client.fetch(there, asked.with(headers), hop, null, attempt),
+        offer.isHit() ? HIT_PATIENCE : PARENT_PATIENCE);
+  }
+
+  @Override
+  public void close() {
+    client.close();
+    resolver.close();
+  }
+}

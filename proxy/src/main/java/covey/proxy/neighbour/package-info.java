@@ -1,0 +1,5 @@
+/** Fetching from caches outside the group, which ICP finds. */
+@NullMarked
+package covey.proxy.neighbour;
+
+import org.jspecify.annotations.NullMarked;
