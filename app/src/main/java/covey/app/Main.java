@@ -30,6 +30,7 @@ public final class Main {
         .addSubcommand(SettingFlags.add(new ServeCommand(), Settings.ALL))
         .addSubcommand(
             SettingFlags.add(new StatusCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
+        .addSubcommand(SettingFlags.add(new GetCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(new SimulateCommand())
         .addSubcommand(new ReplayCommand())
         .addSubcommand(new HelpCommand())

@@ -1,9 +1,6 @@
 package covey.app;
 
-import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.function.DoubleConsumer;
 
@@ -13,21 +10,11 @@ final class SimulateProgress implements DoubleConsumer, AutoCloseable {
   private static final String CLEAR_LINE = "\r\033[K";
 
   private final PrintWriter err;
-  private final boolean terminal = onTerminal();
+  private final boolean terminal = Terminal.isAt(Terminal.ERR);
   private long lastLine = System.nanoTime();
 
   SimulateProgress(PrintWriter err) {
     this.err = err;
-  }
-
-  /** Java cannot tell about standard error. Linux can; elsewhere the answer is no. */
-  private static boolean onTerminal() {
-    try {
-      String device = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
-      return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
-    } catch (IOException e) {
-      return false;
-    }
   }
 
   @Override

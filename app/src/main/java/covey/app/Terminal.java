@@ -1,10 +1,26 @@
 package covey.app;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 
 /** Text laid out for a terminal. */
 final class Terminal {
+  static final int OUT = 1;
+  static final int ERR = 2;
+
   private Terminal() {}
+
+  /** Java cannot tell whether one stream is a terminal. Linux can; elsewhere the answer is no. */
+  static boolean isAt(int descriptor) {
+    try {
+      String device = Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor)).toString();
+      return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
+    } catch (IOException e) {
+      return false;
+    }
+  }
 
   /** The text on one line, with nothing in it that a terminal would act on. */
   static String printable(String text) {

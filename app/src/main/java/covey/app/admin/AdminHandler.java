@@ -21,7 +21,9 @@ final class AdminHandler extends Handler.Abstract {
   static final int MOST_BODY_BYTES = 1 << 20;
 
   private final List<Endpoint> endpoints =
-      Stream.of(StatusRoutes.endpoints(), MemoryRoutes.endpoints()).flatMap(List::stream).toList();
+      Stream.of(StatusRoutes.endpoints(), MemoryRoutes.endpoints(), ProxyListRoutes.endpoints())
+          .flatMap(List::stream)
+          .toList();
 
   private volatile @Nullable Joined joined;
 

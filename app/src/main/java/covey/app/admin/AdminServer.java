@@ -58,8 +58,8 @@ public final class AdminServer implements AutoCloseable {
     return address;
   }
 
-  public void ready(String group, CooperativeCache cache) {
-    handler.answerFor(new Joined(group, cache));
+  public void ready(String group, boolean forward, CooperativeCache cache) {
+    handler.answerFor(new Joined(group, forward, cache));
   }
 
   public void notReady() {

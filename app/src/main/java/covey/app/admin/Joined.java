@@ -3,4 +3,4 @@ package covey.app.admin;
 import covey.cluster.CooperativeCache;
 
 /** A node that is ready. */
-record Joined(String group, CooperativeCache cache) {}
+record Joined(String group, boolean forward, CooperativeCache cache) {}

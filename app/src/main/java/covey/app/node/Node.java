@@ -113,7 +113,7 @@ public final class Node implements AutoCloseable {
       CooperativeCache cache = CooperativeCache.join(settings, group);
       undo.push(cache::close);
       proxy.start(cache, DeliverySettings.of(config));
-      admin.ready(group.name(), cache);
+      admin.ready(group.name(), routing.isForward(), cache);
       undo.clear();
       return new Node(config, routing, proxy, admin, cache);
     } finally {

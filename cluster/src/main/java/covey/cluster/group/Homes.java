@@ -5,6 +5,7 @@ import covey.cluster.transport.NodeId;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Gives each key a home among some members, by rendezvous hashing weighted by capacity: a member
@@ -18,22 +19,39 @@ public final class Homes {
   /** Takes at least one member. */
   public Homes(Collection<Member> caches) {
     members = caches.stream().sorted(Comparator.comparingLong(m -> m.id().value())).toList();
-    seeds =
-        members.stream().mapToInt(m -> mix((int) Digest.of(m.name() + " " + m.url()))).toArray();
+    seeds = members.stream().mapToInt(Homes::seed).toArray();
   }
 
   public NodeId of(long digest) {
     int best = 0;
     double bestScore = -1;
     for (int i = 0; i < seeds.length; i++) {
-      double draw = (Integer.toUnsignedLong(mix((int) digest ^ seeds[i])) + 0.5) / 0x1p32;
-      double score = Math.max(1, members.get(i).capacity().bytes()) / -Math.log(draw);
+      double score = score(i, digest);
       if (score > bestScore) {
         best = i;
         bestScore = score;
       }
     }
     return members.get(best).id();
+  }
+
+  /** The home first, then each member that would be home without those before it. */
+  public List<Member> ranking(long digest) {
+    return IntStream.range(0, seeds.length)
+        .boxed()
+        .sorted(Comparator.comparingDouble(i -> -score(i, digest)))
+        .map(members::get)
+        .toList();
+  }
+
+  /** All that the choice knows of a member, besides its capacity. */
+  public static int seed(Member member) {
+    return mix((int) Digest.of(member.name() + " " + member.url()));
+  }
+
+  private double score(int index, long digest) {
+    double draw = (Integer.toUnsignedLong(mix((int) digest ^ seeds[index])) + 0.5) / 0x1p32;
+    return Math.max(1, members.get(index).capacity().bytes()) / -Math.log(draw);
   }
 
   /** Equal on nodes that choose the same homes; never 0. */

@@ -1,0 +1,56 @@
+package covey.app.admin;
+
+import covey.cluster.group.Member;
+import covey.redirect.pac.PacScript;
+import covey.redirect.pac.Proxies;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.eclipse.jetty.http.HttpStatus;
+
+/** Tells browsers, edges and clients which proxies there are. */
+final class ProxyListRoutes {
+  /** The body of {@code GET /api/proxies}. */
+  record Listing(String group, String mode, List<Listed> proxies) {}
+
+  /** One proxy, with its capacity in bytes. */
+  record Listed(String name, String url, String admin, long capacity) {}
+
+  private ProxyListRoutes() {}
+
+  static List<Endpoint> endpoints() {
+    return List.of(
+        Endpoint.get("/proxy.pac", ProxyListRoutes::script),
+        Endpoint.get("/wpad.dat", ProxyListRoutes::script),
+        Endpoint.get("/proxies.txt", ProxyListRoutes::text),
+        Endpoint.get("/api/proxies", ProxyListRoutes::json));
+  }
+
+  private static Reply script(Joined node) {
+    if (!node.forward()) {
+      return Reply.text(
+          HttpStatus.NOT_FOUND_404, "These are reverse proxies, which take no PAC script.");
+    }
+    List<Member> proxies = proxies(node);
+    return proxies.isEmpty()
+        ? Reply.text(HttpStatus.SERVICE_UNAVAILABLE_503, "no member serves clients")
+        : new Reply(HttpStatus.OK_200, PacScript.MEDIA_TYPE, PacScript.of(proxies));
+  }
+
+  private static Reply text(Joined node) {
+    String lines =
+        proxies(node).stream().map(proxy -> proxy.url() + "\n").collect(Collectors.joining());
+    return new Reply(HttpStatus.OK_200, "text/plain; charset=utf-8", lines);
+  }
+
+  private static Reply json(Joined node) {
+    List<Listed> proxies =
+        proxies(node).stream()
+            .map(p -> new Listed(p.name(), p.url(), p.adminUrl(), p.capacity().bytes()))
+            .toList();
+    return Reply.json(new Listing(node.group(), node.forward() ? "forward" : "reverse", proxies));
+  }
+
+  private static List<Member> proxies(Joined node) {
+    return Proxies.among(node.cache().members());
+  }
+}
