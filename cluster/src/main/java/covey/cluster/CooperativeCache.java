@@ -10,6 +10,8 @@ import covey.cache.store.EhcacheBlockStore;
 import covey.cluster.disk.DiskSettings;
 import covey.cluster.group.Member;
 import covey.cluster.loop.SystemLoop;
+import covey.cluster.operate.Inspector;
+import covey.cluster.operate.Surveys;
 import covey.cluster.purge.PurgeResult;
 import covey.cluster.serve.Detour;
 import covey.cluster.transport.GroupSettings;
@@ -111,6 +113,14 @@ public final class CooperativeCache implements AutoCloseable {
   /** Purges on every member. Done when all have confirmed, or after two seconds. */
   public CompletableFuture<PurgeResult> purge(List<Ban> bans) {
     return engine.purge(List.copyOf(bans));
+  }
+
+  public Surveys surveys() {
+    return engine.surveys;
+  }
+
+  public Inspector inspector() {
+    return engine.inspector;
   }
 
   public Member self() {

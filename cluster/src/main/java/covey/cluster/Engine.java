@@ -25,6 +25,8 @@ import covey.cluster.keep.Placer;
 import covey.cluster.keep.Rooms;
 import covey.cluster.keep.Warming;
 import covey.cluster.loop.Loop;
+import covey.cluster.operate.Inspector;
+import covey.cluster.operate.Surveys;
 import covey.cluster.peer.Feeds;
 import covey.cluster.peer.Holdings;
 import covey.cluster.peer.Relays;
@@ -64,6 +66,8 @@ final class Engine {
   final Desk desk;
   final Flights flights;
   final Disk disk;
+  final Surveys surveys;
+  final Inspector inspector;
   private final Loop loop;
   private final Post post;
   final Store store;
@@ -123,6 +127,8 @@ final class Engine {
 
     Uncacheable uncacheable = new Uncacheable(loop);
     origins = new Origins(loop, store, flights, uncacheable, counters, machine.random());
+    surveys = new Surveys(loop, post, roster);
+    inspector = new Inspector(loop, roster, store, disk, counters, uncacheable);
     Fetcher fetcher = new Fetcher(flights, roster, searches, relays, origins, disk, vigil, loop);
 
     desk =

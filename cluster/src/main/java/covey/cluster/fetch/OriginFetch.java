@@ -20,6 +20,7 @@ import covey.cluster.flight.Source;
 import covey.cluster.loop.Loop;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -139,7 +140,11 @@ final class OriginFetch implements Sink, Source {
     }
     boolean worthWaitingFor = head.isShareable() && !head.terms().isNeverFresh();
     if (!question.order().want().demand().authorized()) {
-      origins.uncacheable.set(request.key(), !worthWaitingFor);
+      origins.uncacheable.set(
+          request.key(),
+          worthWaitingFor
+              ? null
+              : Objects.requireNonNullElse(head.terms().refusal(), Reason.NO_LIFETIME));
     }
     origins.counters.originAnswered(request.key(), receipt.receivedAt() - askedAt);
     if (worthWaitingFor) {
@@ -158,7 +163,7 @@ final class OriginFetch implements Sink, Source {
     }
     Head known = question.known();
     if (!request.isHead()) {
-      origins.uncacheable.set(request.key(), !head.isShareable());
+      origins.uncacheable.set(request.key(), head.terms().refusal());
       forget(known);
     } else if (known != null && !Validators.describes(response, known)) {
       forget(known);

@@ -1,8 +1,10 @@
 package covey.cluster.fetch;
 
 import covey.cache.Digest;
+import covey.cache.message.Reason;
 import covey.cluster.loop.Loop;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The keys whose last answer could not be shared, so that their next requests neither wait for each
@@ -15,6 +17,7 @@ public final class Uncacheable {
   private final Loop loop;
   private final long[] digests = new long[SLOTS];
   private final long[] expiries = new long[SLOTS];
+  private final @Nullable Reason[] reasons = new Reason[SLOTS];
 
   public Uncacheable(Loop loop) {
     this.loop = loop;
@@ -25,10 +28,18 @@ public final class Uncacheable {
     return digests[slot(digest)] == digest && expiries[slot(digest)] > loop.nanos();
   }
 
-  void set(String key, boolean uncacheable) {
+  /** Why a key is marked, if it is. */
+  public @Nullable Reason why(String key) {
+    return has(key) ? reasons[slot(Digest.of(key))] : null;
+  }
+
+  /** Marks a key or, without a reason, clears it. */
+  void set(String key, @Nullable Reason reason) {
+    boolean uncacheable = reason != null;
     long digest = Digest.of(key);
     if (uncacheable || digests[slot(digest)] == digest) {
       digests[slot(digest)] = digest;
+      reasons[slot(digest)] = reason;
       expiries[slot(digest)] = uncacheable ? loop.nanos() + KEPT_NANOS : 0;
     }
   }

@@ -38,7 +38,9 @@ public final class Codec {
           new Kind(Keeping.Roles.class, Keeping.Roles::read),
           new Kind(Keeping.Move.class, Keeping.Move::read),
           new Kind(Keeping.Moved.class, Keeping.Moved::read),
-          new Kind(Keeping.Warm.class, Keeping.Warm::read));
+          new Kind(Keeping.Warm.class, Keeping.Warm::read),
+          new Kind(Surveying.Poll.class, Surveying.Poll::read),
+          new Kind(Surveying.Vote.class, Surveying.Vote::read));
 
   private Codec() {}
 
