@@ -1,5 +1,7 @@
 package covey.app;
 
+import covey.replay.report.AllocationReport;
+import covey.replay.simulate.Allocations;
 import covey.replay.log.Workload;
 import covey.replay.report.Report;
 import covey.replay.simulate.Simulator;
@@ -71,6 +73,11 @@ final class SimulateCommand implements Callable<Integer> {
   @Option(names = "--html", paramLabel = "FILE", description = "Also write a report with charts.")
   private @Nullable Path html;
 
+  @Option(
+      names = "--allocations",
+      description = "Compare the router's allocations instead. The log must span two days.")
+  private boolean allocations;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     Function<Report, String> layout = FORMATS.get(format.toLowerCase(Locale.ROOT));
@@ -78,12 +85,19 @@ final class SimulateCommand implements Callable<Integer> {
       throw mistake("--format: '" + format + "' is not one of table, csv, json");
     }
     Sweep sweep = sweep();
+    if (html != null && allocations) {
+      throw mistake("--html: there are no charts for --allocations");
+    }
     if (html != null) {
       checkReportFile(html);
     }
     PrintWriter err = spec.commandLine().getErr();
     try (Workload workload = Workload.read(log)) {
       workload.log().warning().ifPresent(warning -> err.println("covey: " + warning));
+      if (allocations) {
+        spec.commandLine().getOut().append(compare(workload, sweep, err)).flush();
+        return 0;
+      }
       Report report = simulate(workload, sweep.trials(workload.bytes()), err);
       spec.commandLine().getOut().print(layout.apply(report));
       spec.commandLine().getOut().flush();
@@ -100,6 +114,25 @@ final class SimulateCommand implements Callable<Integer> {
       throws InterruptedException {
     try (SimulateProgress progress = new SimulateProgress(err)) {
       return new Report(workload, seed, Simulator.run(workload, trials, seed, progress));
+    }
+  }
+
+  private String compare(Workload workload, Sweep sweep, PrintWriter err)
+      throws InterruptedException {
+    Allocations comparison;
+    try {
+      comparison = new Allocations(workload, seed);
+    } catch (IllegalArgumentException e) {
+      throw mistake("--allocations: " + e.getMessage());
+    }
+    try (SimulateProgress progress = new SimulateProgress(err)) {
+      AllocationReport report =
+          new AllocationReport(comparison.run(sweep.trials(workload.bytes()), progress));
+      return switch (format.toLowerCase(Locale.ROOT)) {
+        case "csv" -> report.csv();
+        case "json" -> report.json();
+        default -> report.table();
+      };
     }
   }
 

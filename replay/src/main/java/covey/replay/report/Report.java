@@ -61,10 +61,14 @@ public record Report(Workload workload, long seed, List<Result> results) {
 
   /** Holds no text from the log, and so nothing that needs quoting. */
   public String csv() {
+    return csv(results.stream().map(Report::fields).toList());
+  }
+
+  static String csv(List<Map<String, Object>> rows) {
     List<String> lines = new ArrayList<>();
-    lines.add(String.join(",", fields(results.get(0)).keySet()));
-    for (Result result : results) {
-      lines.add(String.join(",", fields(result).values().stream().map(String::valueOf).toList()));
+    lines.add(String.join(",", rows.get(0).keySet()));
+    for (Map<String, Object> row : rows) {
+      lines.add(String.join(",", row.values().stream().map(String::valueOf).toList()));
     }
     return String.join("\n", lines) + "\n";
   }
@@ -100,7 +104,7 @@ public record Report(Workload workload, long seed, List<Result> results) {
     return data;
   }
 
-  private static Map<String, Object> fields(Result result) {
+  static Map<String, Object> fields(Result result) {
     Map<String, Object> fields = new LinkedHashMap<>();
     fields.put("nodes", result.trial().nodes());
     fields.put("memory", result.trial().memory().bytes());
@@ -128,7 +132,7 @@ public record Report(Workload workload, long seed, List<Result> results) {
     return BigDecimal.valueOf(value).setScale(6, RoundingMode.HALF_UP);
   }
 
-  private static String percent(double share) {
+  static String percent(double share) {
     return format("%.1f%%", 100 * share);
   }
 

@@ -1,5 +1,6 @@
 package covey.replay.simulate;
 
+import covey.cluster.group.Member;
 import covey.cache.message.Failure;
 import covey.cache.message.Outcome;
 import covey.cache.message.Request;
@@ -44,6 +45,15 @@ final class CoveyCaches implements Caches {
     }
   }
 
+  static String key(String url) {
+    return url.startsWith("/") ? "http://origin" + url : url;
+  }
+
+  /** In the order of their numbers. */
+  List<Member> members() {
+    return nodes.stream().map(CooperativeCache::self).toList();
+  }
+
   @Override
   public Answer serve(int node, int object) {
     long size = workload.size(object);
@@ -57,7 +67,7 @@ final class CoveyCaches implements Caches {
     nodes
         .get(node)
         .serve(
-            Request.get(url.startsWith("/") ? "http://origin" + url : url),
+            Request.get(key(url)),
             (request, sink) -> origin.load(request, size, sink),
             download);
     simulation.runUntil(() -> download.ended, PATIENCE);

@@ -1,5 +1,6 @@
 package covey.replay.simulate;
 
+import java.util.function.Function;
 import covey.replay.log.Workload;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -28,16 +29,24 @@ public final class Simulator {
       throws InterruptedException {
     double total = (double) workload.requests() * trials.stream().mapToInt(Simulator::effort).sum();
     LongAdder done = new LongAdder();
+    return sideBySide(
+        trials,
+        trial -> trial.run(workload, seed, () -> done.add(effort(trial))),
+        () -> progress.accept(done.doubleValue() / total));
+  }
+
+  static <T, R> List<R> sideBySide(List<T> tasks, Function<T, R> work, Runnable meanwhile)
+      throws InterruptedException {
     ExecutorService threads =
         Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors());
     try {
-      List<Future<Result>> running = new ArrayList<>();
-      for (Trial trial : trials) {
-        running.add(threads.submit(() -> trial.run(workload, seed, () -> done.add(effort(trial)))));
+      List<Future<R>> running = new ArrayList<>();
+      for (T task : tasks) {
+        running.add(threads.submit(() -> work.apply(task)));
       }
-      List<Result> results = new ArrayList<>();
-      for (Future<Result> result : running) {
-        results.add(await(result, () -> progress.accept(done.doubleValue() / total)));
+      List<R> results = new ArrayList<>();
+      for (Future<R> result : running) {
+        results.add(await(result, meanwhile));
       }
       return results;
     } finally {
@@ -49,7 +58,7 @@ public final class Simulator {
     return trial.scheme() instanceof Scheme.Covey ? COVEY_EFFORT : 1;
   }
 
-  private static Result await(Future<Result> result, Runnable meanwhile)
+  private static <R> R await(Future<R> result, Runnable meanwhile)
       throws InterruptedException {
     while (true) {
       try {

@@ -1,0 +1,66 @@
+package covey.replay.report;
+
+import covey.replay.simulate.Allocations;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import covey.replay.simulate.Trial;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+/** A comparison of allocations, with at least one row. */
+public record AllocationReport(List<Allocations.Row> rows) {
+  private static final String ROW = "  %-5s %-11s %-12s %7s %7s %10s %8s\n";
+
+  /** A table for each group size, memory and policy. */
+  public String table() {
+    StringBuilder text =
+        new StringBuilder("Learned on the first day; the second half of the next is counted.\n");
+    Trial previous = null;
+    for (Allocations.Row row : rows) {
+      Allocations.Setup setup = row.setup();
+      Trial trial = setup.trial();
+      if (!trial.equals(previous)) {
+        text.append('\n').append(trial.nodes()).append(" x ").append(trial.memory());
+        text.append(", ").append(trial.scheme().label()).append('\n');
+        text.append(
+            String.format(ROW, "", "per", "cooperation", "hits", "local", "byte hits", "balance"));
+      }
+      previous = trial;
+      text.append(
+          String.format(
+              ROW,
+              label(setup.allocation()),
+              label(setup.grain()),
+              setup.cooperation() ? "on" : "off",
+              Report.percent(row.result().hits()),
+              Report.percent(row.result().local()),
+              Report.percent(row.result().byteHits()),
+              String.format(Locale.ROOT, "%.2f", row.result().balance())));
+    }
+    return text + "\nbalance: the busiest node's load over the mean.\n";
+  }
+
+  public String csv() {
+    return Report.csv(rows.stream().map(AllocationReport::fields).toList());
+  }
+
+  public String json() {
+    ArrayNode results = JsonNodeFactory.instance.arrayNode();
+    rows.forEach(row -> fields(row).forEach(results.addObject()::putPOJO));
+    return JsonNodeFactory.instance.objectNode().set("results", results).toPrettyString() + "\n";
+  }
+
+  private static Map<String, Object> fields(Allocations.Row row) {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    fields.put("allocation", label(row.setup().allocation()));
+    fields.put("per", label(row.setup().grain()));
+    fields.put("cooperation", row.setup().cooperation());
+    fields.putAll(Report.fields(row.result()));
+    return fields;
+  }
+
+  private static String label(Enum<?> value) {
+    return value.name().toLowerCase(Locale.ROOT);
+  }
+}
