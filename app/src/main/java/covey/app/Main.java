@@ -27,7 +27,8 @@ public final class Main {
   private static CommandLine commandLine() {
     return new CommandLine(new Main())
         .addSubcommand(new DemoCommand())
-        .addSubcommand(SettingFlags.add(new ServeCommand(), Settings.ALL))
+        .addSubcommand(SettingFlags.add(new ServeCommand(), RouteCommand.othersFlags()))
+        .addSubcommand(SettingFlags.add(new RouteCommand(), RouteCommand.FLAGS))
         .addSubcommand(
             SettingFlags.add(new StatusCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(SettingFlags.add(new GetCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))

@@ -1,9 +1,9 @@
 package covey.app;
 
-import covey.replay.report.AllocationReport;
-import covey.replay.simulate.Allocations;
 import covey.replay.log.Workload;
+import covey.replay.report.AllocationReport;
 import covey.replay.report.Report;
+import covey.replay.simulate.Allocations;
 import covey.replay.simulate.Simulator;
 import covey.replay.simulate.Sweep;
 import covey.replay.simulate.Trial;

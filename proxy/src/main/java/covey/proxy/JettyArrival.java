@@ -12,7 +12,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 
 /** Jetty's request, as routing sees it. */
-record JettyArrival(Request request, Headers headers, boolean reverse) implements Arrival {
+public record JettyArrival(Request request, Headers headers, boolean reverse) implements Arrival {
   @Override
   public String method() {
     return request.getMethod();

@@ -89,7 +89,7 @@ public final class Routing {
     return router.keyPrefixes(urlPrefix);
   }
 
-  Router router() {
+  public Router router() {
     return router;
   }
 }

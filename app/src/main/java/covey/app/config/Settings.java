@@ -104,6 +104,7 @@ public final class Settings {
               RoutingSettings.ALL,
               List.of(MEMORY, POLICY),
               ProtocolSettings.ALL,
+              AllocationSettings.ALL,
               DeliverySettings.ALL,
               NeighbourSettings.ALL,
               List.of(GROUP, BIND, GROUP_PORT, PEERS, DISCOVER_DNS, LOOKUP, QUERY_TIMEOUT))

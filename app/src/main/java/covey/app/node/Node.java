@@ -121,7 +121,7 @@ public final class Node implements AutoCloseable {
     }
   }
 
-  private static String name(Configuration config, int port) {
+  static String name(Configuration config, int port) {
     InetAddress address = config.get(Settings.LISTEN).getAddress();
     return config
         .find(Settings.NAME)
@@ -129,7 +129,7 @@ public final class Node implements AutoCloseable {
   }
 
   /** A port on every interface is advertised at the address by which the group knows this node. */
-  private static String advertised(InetSocketAddress listener, int port, GroupSettings group) {
+  static String advertised(InetSocketAddress listener, int port, GroupSettings group) {
     InetAddress host =
         listener.getAddress().isAnyLocalAddress() ? group.bind() : listener.getAddress();
     return host.isAnyLocalAddress()

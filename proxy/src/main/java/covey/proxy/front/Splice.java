@@ -17,7 +17,7 @@ import org.eclipse.jetty.util.IteratingCallback;
 import org.jspecify.annotations.Nullable;
 
 /** Joins a client's connection to a pipe, until either ends. Each way holds one buffer. */
-final class Splice extends AbstractConnection implements Connection.UpgradeTo {
+public final class Splice extends AbstractConnection implements Connection.UpgradeTo {
   private static final int READ_BYTES = 16 * 1024;
 
   private final Pipe pipe;
@@ -30,7 +30,7 @@ final class Splice extends AbstractConnection implements Connection.UpgradeTo {
   }
 
   /** Sends the response's head, after which the connection belongs to the pipe. */
-  static void begin(Response response, Callback callback, Pipe pipe) {
+  public static void begin(Response response, Callback callback, Pipe pipe) {
     Request request = response.getRequest();
     EndPoint client = request.getConnectionMetaData().getConnection().getEndPoint();
     request.setAttribute(

@@ -1,15 +1,16 @@
 package covey.redirect.allocation;
-import java.util.function.ToIntFunction;
 
-import java.util.concurrent.atomic.AtomicInteger;
+import covey.cache.Digest;
 import covey.cluster.group.Homes;
+import covey.cluster.group.Member;
+import covey.cluster.transport.NodeId;
 import java.util.List;
 import java.util.Map;
-import covey.cluster.transport.NodeId;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
-import covey.cluster.group.Member;
-import covey.cache.Digest;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+
 /** Chooses among one set of nodes by one map. Thread-safe, and it takes no lock. */
 public final class Allocator {
   /** How far above its share of the requests in flight a node may be. */

@@ -1,11 +1,11 @@
 package covey.redirect.allocation;
-import java.util.NavigableSet;
 
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.TreeSet;
 
 /**

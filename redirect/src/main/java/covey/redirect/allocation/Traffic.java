@@ -1,5 +1,7 @@
 package covey.redirect.allocation;
 
+import covey.cluster.group.Member;
+import covey.cluster.transport.NodeId;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -9,9 +11,8 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import covey.cluster.transport.NodeId;
 import java.util.Set;
-import covey.cluster.group.Member;
+
 /**
  * Counts what is asked on connections of each type, a type being the first request's target. When
  * the table is full, or old, all counts halve and those that reach 0 go. For one thread.

@@ -1,15 +1,17 @@
 package covey.redirect.allocation;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import covey.cache.ByteSize;
+import covey.cluster.group.Member;
+import covey.cluster.transport.NodeId;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import covey.cluster.transport.NodeId;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import covey.cluster.group.Member;
+
 class AllocationTest {
   private static final List<Member> TWO = List.of(node(1), node(2));
 
@@ -24,11 +26,10 @@ class AllocationTest {
         .forEach((page, image) -> traffic.add(page, image, 200));
     Map<String, NodeId> bcb = traffic.map(Allocation.BCB, TWO, Map.of());
     assertThat(bcb.get("/2")).isNotEqualTo(bcb.get("/3"));
-    Map<String, NodeId> saa =
-        traffic.map(Allocation.SAA, TWO, Map.of());
+    Map<String, NodeId> saa = traffic.map(Allocation.SAA, TWO, Map.of());
     assertThat(saa.get("/2")).isEqualTo(saa.get("/3")).isNotEqualTo(saa.get("/1"));
- assertThat(saa.get("/1")).isEqualTo(saa.get("/4"));
- assertThat(traffic.map(Allocation.BCB, TWO, saa)).as("a balanced map stays").isEqualTo(saa);
+    assertThat(saa.get("/1")).isEqualTo(saa.get("/4"));
+    assertThat(traffic.map(Allocation.BCB, TWO, saa)).as("a balanced map stays").isEqualTo(saa);
   }
 
   @Test

@@ -1,9 +1,10 @@
 package covey.replay.log;
 
-import covey.redirect.allocation.Grain;
-import java.util.function.Predicate;
-import covey.redirect.allocation.Traffic;
 import covey.redirect.allocation.Connections;
+import covey.redirect.allocation.Grain;
+import covey.redirect.allocation.Traffic;
+import java.util.function.Predicate;
+
 /** What a router learns from a log. */
 public final class Lessons {
   private Lessons() {}

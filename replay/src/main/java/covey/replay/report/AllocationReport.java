@@ -1,13 +1,14 @@
 package covey.replay.report;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import covey.replay.simulate.Allocations;
+import covey.replay.simulate.Trial;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import covey.replay.simulate.Trial;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+
 /** A comparison of allocations, with at least one row. */
 public record AllocationReport(List<Allocations.Row> rows) {
   private static final String ROW = "  %-5s %-11s %-12s %7s %7s %10s %8s\n";

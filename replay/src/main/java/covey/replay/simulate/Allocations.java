@@ -1,22 +1,23 @@
 package covey.replay.simulate;
-import java.util.function.DoubleConsumer;
 
-import covey.replay.log.Access;
+import covey.cluster.flight.Answer;
+import covey.cluster.group.Member;
 import covey.redirect.allocation.Allocation;
 import covey.redirect.allocation.Allocator;
-import covey.cluster.flight.Answer;
-import java.time.Duration;
-import covey.redirect.allocation.Grain;
-import covey.replay.log.Lessons;
-import java.util.List;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.Map;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
-import covey.redirect.allocation.Traffic;
-import covey.replay.log.Workload;
-import covey.cluster.group.Member;
 import covey.redirect.allocation.Connections;
+import covey.redirect.allocation.Grain;
+import covey.redirect.allocation.Traffic;
+import covey.replay.log.Access;
+import covey.replay.log.Lessons;
+import covey.replay.log.Workload;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.DoubleConsumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
 /**
  * Compares a router's allocations. Maps are learned on a log's first 24 hours and judged on the
  * next 24, whose first half warms the caches.

@@ -1,6 +1,5 @@
 package covey.replay.simulate;
 
-import covey.cluster.group.Member;
 import covey.cache.message.Failure;
 import covey.cache.message.Outcome;
 import covey.cache.message.Request;
@@ -11,6 +10,7 @@ import covey.cluster.Lookup;
 import covey.cluster.NodeSettings;
 import covey.cluster.Simulation;
 import covey.cluster.flight.Answer;
+import covey.cluster.group.Member;
 import covey.replay.log.Workload;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -67,9 +67,7 @@ final class CoveyCaches implements Caches {
     nodes
         .get(node)
         .serve(
-            Request.get(key(url)),
-            (request, sink) -> origin.load(request, size, sink),
-            download);
+            Request.get(key(url)), (request, sink) -> origin.load(request, size, sink), download);
     simulation.runUntil(() -> download.ended, PATIENCE);
     if (download.received != size) {
       throw new IllegalStateException(

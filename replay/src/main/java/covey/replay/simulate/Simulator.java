@@ -1,6 +1,5 @@
 package covey.replay.simulate;
 
-import java.util.function.Function;
 import covey.replay.log.Workload;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -13,6 +12,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.DoubleConsumer;
+import java.util.function.Function;
 
 /** Runs trials side by side, one to a processor. The same seed gives the same results. */
 public final class Simulator {
@@ -58,8 +58,7 @@ public final class Simulator {
     return trial.scheme() instanceof Scheme.Covey ? COVEY_EFFORT : 1;
   }
 
-  private static <R> R await(Future<R> result, Runnable meanwhile)
-      throws InterruptedException {
+  private static <R> R await(Future<R> result, Runnable meanwhile) throws InterruptedException {
     while (true) {
       try {
         return result.get(BETWEEN_REPORTS.toMillis(), TimeUnit.MILLISECONDS);

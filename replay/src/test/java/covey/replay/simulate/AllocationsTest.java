@@ -1,16 +1,17 @@
 package covey.replay.simulate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import covey.redirect.allocation.Allocation;
-import java.io.ByteArrayInputStream;
 import covey.redirect.allocation.Grain;
-import java.io.IOException;
-import java.util.List;
-import java.nio.charset.StandardCharsets;
-import org.junit.jupiter.api.Test;
 import covey.replay.log.Workload;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 
 class AllocationsTest {
   /** Each client asks for ten objects in a row, starting with a different one from the last. */

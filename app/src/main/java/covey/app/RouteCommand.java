@@ -1,0 +1,64 @@
+package covey.app;
+
+import covey.app.config.AllocationSettings;
+import covey.app.config.ConfigException;
+import covey.app.config.Setting;
+import covey.app.config.Settings;
+import covey.app.node.FrontRouter;
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "route",
+    description = "Run a front router for a group until SIGTERM or Ctrl-C.",
+    abbreviateSynopsis = true,
+    footer = {"", "With --origin, requests that no node can take go straight to that site."})
+final class RouteCommand implements Callable<Integer> {
+  private static final Set<String> SHARED_KEYS =
+      Set.of(
+          "config",
+          "name",
+          "listen",
+          "admin",
+          "origin",
+          "origin-ca",
+          "connect-timeout",
+          "origin-timeout",
+          "group",
+          "bind",
+          "group-port",
+          "peers",
+          "discover-dns");
+
+  static final List<Setting<?>> FLAGS =
+      Settings.ALL.stream()
+          .filter(each -> SHARED_KEYS.contains(each.key()) || AllocationSettings.ALL.contains(each))
+          .toList();
+
+  @SuppressWarnings("NullAway.Init")
+  @Spec
+  private CommandSpec spec;
+
+  /** Every setting but the router's own. */
+  static List<Setting<?>> othersFlags() {
+    return Settings.ALL.stream().filter(each -> !AllocationSettings.ALL.contains(each)).toList();
+  }
+
+  @Override
+  public Integer call() throws ConfigException, IOException, InterruptedException {
+    FrontRouter router =
+        FrontRouter.start(
+            SettingFlags.load(spec),
+            warning -> spec.commandLine().getErr().println("covey: " + warning));
+    Shutdown shutdown = Shutdown.succeedOnSignal(router::stop);
+    spec.commandLine().getOut().append(router.describe()).flush();
+    shutdown.await();
+    return ExitCode.OK;
+  }
+}

@@ -1,0 +1,96 @@
+package covey.app.admin;
+
+import covey.cluster.Observer;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.InetSocketAddress;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.component.LifeCycle;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.jspecify.annotations.Nullable;
+
+/** A router's admin port, which only tells: it has no cache to act on. */
+public final class RouterAdmin implements AutoCloseable {
+  private final Server server = new Server(new QueuedThreadPool(8, 2));
+  private final int port;
+  private volatile @Nullable Supplier<ClusterReport> cluster;
+
+  /** Listens at once, and answers 503 until {@link #ready}. */
+  public RouterAdmin(InetSocketAddress address) throws IOException {
+    HttpConfiguration http = new HttpConfiguration();
+    http.setSendServerVersion(false);
+    ServerConnector connector = new ServerConnector(server, 0, 1, new HttpConnectionFactory(http));
+    connector.setHost(address.getAddress().getHostAddress());
+    connector.setPort(address.getPort());
+    try {
+      connector.open();
+    } catch (IOException e) {
+      throw e.getCause() instanceof BindException refused ? refused : e;
+    }
+    port = connector.getLocalPort();
+    server.addConnector(connector);
+    server.setHandler(new Pages());
+    LifeCycle.start(server);
+  }
+
+  public int port() {
+    return port;
+  }
+
+  public void ready(String group, Observer observer) {
+    cluster =
+        () ->
+            new ClusterReport(
+                group,
+                observer.self().name(),
+                observer.describeTransport(),
+                observer.members().stream().map(ClusterReport.Entry::of).toList());
+  }
+
+  public void notReady() {
+    cluster = null;
+  }
+
+  @Override
+  public void close() {
+    LifeCycle.stop(server);
+  }
+
+  private final class Pages extends Handler.Abstract {
+    @Override
+    public boolean handle(Request request, Response response, Callback callback) {
+      boolean reads = Set.of("GET", "HEAD").contains(request.getMethod());
+      Reply reply = reads ? page(Request.getPathInContext(request)) : Reply.text(405, "use GET");
+      response.setStatus(reply.status());
+      response
+          .getHeaders()
+          .put("Allow", "GET, HEAD")
+          .put("Content-Type", reply.type())
+          .put("Cache-Control", "no-store");
+      Content.Sink.write(response, true, reply.body(), callback);
+      return true;
+    }
+
+    private Reply page(String path) {
+      Supplier<ClusterReport> joined = cluster;
+      if (joined == null) {
+        return Reply.text(503, "not ready");
+      }
+      return switch (path) {
+        case "/ready" -> Reply.text(200, "ready");
+        case "/api/cluster" -> Reply.json(joined.get());
+        default -> Reply.text(404, "This is a router's admin port. It has /api/cluster, /ready");
+      };
+    }
+  }
+}

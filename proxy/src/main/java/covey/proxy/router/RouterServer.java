@@ -1,0 +1,62 @@
+package covey.proxy.router;
+
+import covey.cluster.group.Member;
+import covey.proxy.ProxySettings;
+import covey.proxy.front.Connectors;
+import covey.proxy.front.LastOrders;
+import covey.proxy.front.Refusals;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Supplier;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.component.LifeCycle;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+
+/** A router's port. It is bound first, and serves once it knows a group. */
+public final class RouterServer implements AutoCloseable {
+  private final ProxySettings settings;
+  private final ServerConnector connector;
+  private final int port;
+
+  private RouterServer(ProxySettings settings, ServerConnector connector) {
+    this.settings = settings;
+    this.connector = connector;
+    this.port = connector.getLocalPort();
+  }
+
+  /** Takes the port. The routing of a reverse proxy is the way round the nodes. */
+  public static RouterServer bind(ProxySettings settings) throws IOException {
+    QueuedThreadPool threads = new QueuedThreadPool();
+    threads.setName("covey-router");
+    threads.setReservedThreads(0);
+    boolean http2 = !settings.routing().isForward();
+    return new RouterServer(
+        settings, Connectors.open(new Server(threads), settings.listen(), http2));
+  }
+
+  public int port() {
+    return port;
+  }
+
+  /** The supplier must give the same list until the group changes, and never block. */
+  public void start(Sharing sharing, Supplier<List<Member>> members) {
+    Server server = connector.getServer();
+    server.setHandler(new RouterHandler(settings, sharing, new Fleet(sharing, members)));
+    server.setErrorHandler(Refusals::answerJetty);
+    LifeCycle.start(server);
+  }
+
+  /** Stops accepting, and returns whether the requests under way ended within the limit. */
+  public boolean finish(Duration limit) throws InterruptedException {
+    return LastOrders.call(connector.getServer(), limit);
+  }
+
+  @Override
+  public void close() {
+    try (connector) {
+      LifeCycle.stop(connector.getServer());
+    }
+  }
+}
