@@ -103,6 +103,7 @@ public final class Settings {
               List.of(CONFIG, NAME, LISTEN, ADMIN),
               RoutingSettings.ALL,
               List.of(MEMORY, POLICY),
+              DiskChoice.ALL,
               ProtocolSettings.ALL,
               AllocationSettings.ALL,
               DeliverySettings.ALL,

@@ -5,6 +5,7 @@ import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DeliverySettings;
+import covey.app.config.DiskChoice;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
@@ -110,7 +111,7 @@ public final class Node implements AutoCloseable {
               config.find(Settings.LOOKUP).orElse(null),
               config.get(Settings.QUERY_TIMEOUT),
               config.get(Settings.POLICY));
-      CooperativeCache cache = CooperativeCache.join(settings, group);
+      CooperativeCache cache = CooperativeCache.join(settings, group, DiskChoice.of(config));
       undo.push(cache::close);
       proxy.start(cache, DeliverySettings.of(config));
       admin.ready(group.name(), routing.isForward(), cache);
