@@ -8,15 +8,22 @@ import static covey.app.config.Settings.PEERS;
 
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
+import covey.app.config.SecretSettings;
 import covey.cluster.transport.Discovery;
 import covey.cluster.transport.GroupSettings;
 import java.net.InetSocketAddress;
+import java.util.Map;
 
 /** Which group the settings ask for, and whether they agree with each other. */
 final class GroupChoice {
   private GroupChoice() {}
 
   static GroupSettings of(Configuration config) throws ConfigException {
+    return of(config, System.getenv());
+  }
+
+  static GroupSettings of(Configuration config, Map<String, String> environment)
+      throws ConfigException {
     InetSocketAddress bind = config.get(BIND);
     int port = config.find(GROUP_PORT).orElse(bind.getPort());
     if (bind.getPort() != 0 && bind.getPort() != port) {
@@ -24,7 +31,12 @@ final class GroupChoice {
           "%s: port %d contradicts port %d (%s)"
               .formatted(config.source(GROUP_PORT), port, bind.getPort(), config.source(BIND)));
     }
-    return new GroupSettings(config.get(GROUP), bind.getAddress(), port, discovery(config));
+    return new GroupSettings(
+        config.get(GROUP),
+        bind.getAddress(),
+        port,
+        discovery(config),
+        SecretSettings.of(config, environment));
   }
 
   private static Discovery discovery(Configuration config) throws ConfigException {

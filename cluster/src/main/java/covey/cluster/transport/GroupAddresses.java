@@ -71,6 +71,16 @@ final class GroupAddresses {
     }
   }
 
+  /** Fails if strangers could join. */
+  static void checkSecret(GroupSettings settings) throws IOException {
+    if (settings.secrets().isEmpty() && !settings.bind().isLoopbackAddress()) {
+      throw new IOException(
+          "cannot bind the group to "
+              + settings.bind().getHostAddress()
+              + ": beyond loopback it needs a secret");
+    }
+  }
+
   /** Fails unless the port can be bound at this moment. */
   static void checkPort(GroupSettings settings, int port) throws IOException {
     String refusal = "cannot bind the group to " + show(settings.bind().getHostAddress(), port);

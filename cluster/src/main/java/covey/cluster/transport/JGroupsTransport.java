@@ -2,11 +2,17 @@ package covey.cluster.transport;
 
 import static java.util.stream.Collectors.joining;
 
+import covey.cluster.wire.Codec;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import org.jgroups.JChannel;
+import org.jgroups.protocols.FD_SOCK2;
 import org.jgroups.stack.ProtocolStack;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -27,6 +33,7 @@ public final class JGroupsTransport implements Transport {
   private final long backlogBytes;
   private volatile @Nullable Link link;
   private volatile int port;
+  private @Nullable Future<?> refresher;
 
   public JGroupsTransport(GroupSettings settings, NodeId self) {
     this(settings, self, BACKLOG_BYTES);
@@ -50,6 +57,7 @@ public final class JGroupsTransport implements Transport {
       throw new IllegalStateException("already connected");
     }
     GroupAddresses.checkBindAddress(settings);
+    GroupAddresses.checkSecret(settings);
     List<Integer> ports = GroupAddresses.ports(settings);
     for (int i = 0; ; i++) {
       try {
@@ -68,11 +76,19 @@ public final class JGroupsTransport implements Transport {
   private void join(int candidate, Listener listener) throws IOException {
     JChannel joining = null;
     try {
-      joining = new JChannel(Stacks.of(settings, candidate));
+      var door =
+          new Door(settings.secrets(), settings.name(), Codec.VERSION, System::nanoTime, LOG::warn);
+      joining = new JChannel(Stacks.of(settings, candidate, door));
       var opened = new Link(joining, self, listener, backlogBytes);
       link = opened;
       opened.connect(settings.name());
       port = joining.getProtocolStack().getTransport().localPhysicalAddress().getPort();
+      refresher =
+          opened
+              .stack()
+              .getTransport()
+              .getTimer()
+              .scheduleWithFixedDelay(settings.secrets()::refresh, 1, 1, TimeUnit.SECONDS);
     } catch (Exception e) {
       link = null;
       if (joining != null) {
@@ -108,7 +124,28 @@ public final class JGroupsTransport implements Transport {
   }
 
   @Override
+  public Set<Integer> localPorts() {
+    Link current = link;
+    if (current == null) {
+      return Set.of();
+    }
+    Set<Integer> ports = new HashSet<>(Set.of(port));
+    if (hasMulticast()) {
+      ports.add(GroupAddresses.multicast(settings.name()).getPort());
+    }
+    FD_SOCK2 watch = current.stack().findProtocol(FD_SOCK2.class);
+    if (watch != null) {
+      ports.add(watch.getActualBindPort());
+    }
+    return Set.copyOf(ports);
+  }
+
+  @Override
   public String describe() {
+    return addresses() + (settings.secrets().isEmpty() ? "" : ", encrypted");
+  }
+
+  private String addresses() {
     String local = GroupAddresses.show(settings.bind().getHostAddress(), port);
     if (settings.discovery() instanceof Discovery.Dns dns) {
       return "TCP " + local + ", DNS name " + dns.name();
@@ -123,6 +160,9 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public synchronized void close() {
+    if (refresher != null) {
+      refresher.cancel(false);
+    }
     Link leaving = link;
     link = null;
     if (leaving != null) {

@@ -1,8 +1,8 @@
 package covey.cluster.transport;
 
-import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
-import java.net.SocketException;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import org.jgroups.protocols.FD_ALL3;
 import org.jgroups.protocols.FD_SOCK2;
@@ -10,7 +10,6 @@ import org.jgroups.protocols.FRAG2;
 import org.jgroups.protocols.MERGE3;
 import org.jgroups.protocols.PING;
 import org.jgroups.protocols.PerDestinationBundler;
-import org.jgroups.protocols.TCP;
 import org.jgroups.protocols.TP;
 import org.jgroups.protocols.UDP;
 import org.jgroups.protocols.UNICAST3;
@@ -31,22 +30,26 @@ final class Stacks {
   /** How far above the group port lies the TCP port whose closing tells of a node's death. */
   private static final int WATCH_PORT_OFFSET = 100;
 
-  private static final int SOCKET_BUFFER_BYTES = 8 << 20;
+  /** With a secret, a newcomer's first call only gets it challenged, so it calls again. */
+  private static final int SEALED_DISCOVERY_RUNS = 5;
 
   private Stacks() {}
 
   /** The protocols from the wire upwards. */
-  static List<Protocol> of(GroupSettings settings, int port) {
+  static List<Protocol> of(GroupSettings settings, int port, Door door) {
     boolean multicast = settings.discovery() instanceof Discovery.Multicast;
-    return List.of(
-        bound(multicast ? udp(settings) : tcp(), settings, port),
-        multicast ? new PING() : new ResolvingPing(GroupAddresses.seeds(settings, port)),
-        new MERGE3().setMinInterval(500).setMaxInterval(2_000),
-        new FD_SOCK2()
-            .setBindAddress(settings.bind())
-            .setOffset(WATCH_PORT_OFFSET)
-            .setPortRange(9)
-            .setValue("connect_timeout", 1_500),
+    boolean sealed = !settings.secrets().isEmpty();
+    Protocol ping =
+        multicast ? new PING() : new ResolvingPing(GroupAddresses.seeds(settings, port));
+    List<Protocol> stack = new ArrayList<>();
+    stack.add(bound(multicast ? udp(settings, door) : tcp(door), settings, port));
+    stack.add(ping.setValue("num_discovery_runs", sealed ? SEALED_DISCOVERY_RUNS : 1));
+    stack.add(new MERGE3().setMinInterval(500).setMaxInterval(2_000));
+    if (!sealed) {
+      stack.add(watch(settings));
+    }
+    Collections.addAll(
+        stack,
         new FD_ALL3().setInterval(1_000).setTimeout(6_000),
         new VERIFY_SUSPECT2().setTimeout(600).setValue("num_msgs", 2),
         new NAKACK2()
@@ -62,6 +65,16 @@ final class Stacks {
             .setViewAckCollectionTimeout(1_000)
             .logViewWarnings(false),
         new FRAG2().setFragSize(MAX_PACKET_PAYLOAD));
+    return stack;
+  }
+
+  /** Notices a crash at once, but by a socket of its own that takes anybody's word. */
+  private static Protocol watch(GroupSettings settings) {
+    return new FD_SOCK2()
+        .setBindAddress(settings.bind())
+        .setOffset(WATCH_PORT_OFFSET)
+        .setPortRange(9)
+        .setValue("connect_timeout", 1_500);
   }
 
   /** Each member has its own queue and thread, and a full queue loses what unicast then repairs. */
@@ -76,9 +89,9 @@ final class Stacks {
     return transport;
   }
 
-  private static TP udp(GroupSettings settings) {
+  private static TP udp(GroupSettings settings, Door door) {
     InetSocketAddress group = GroupAddresses.multicast(settings.name());
-    UDP udp = new QuietUdp();
+    UDP udp = new GuardedUdp(door);
     udp.setMulticastAddress(group.getAddress());
     udp.setMulticastPort(group.getPort());
     udp.setMulticastTTL(settings.bind().isLoopbackAddress() ? 0 : 1);
@@ -86,12 +99,11 @@ final class Stacks {
   }
 
   /** Writes never wait, or one frozen member would hold up the heartbeats to all the others. */
-  private static TP tcp() {
-    return new TCP()
+  private static TP tcp(Door door) {
+    return new GuardedTcp(door)
         .setValue("non_blocking_sends", true)
         .setValue("tcp_nodelay", true)
         .setValue("peer_addr_read_timeout", 3_000)
-        .setValue("max_length", 1 << 20)
         .setValue("log_accept_error", false);
   }
 
@@ -109,18 +121,5 @@ final class Stacks {
         .setValue("max_xmit_req_size", 128)
         .setValue("xmit_table_num_rows", 8)
         .setValue("log_not_found_msgs", false);
-  }
-
-  /** Takes the buffers that the system grants, where the stock protocol warns four times. */
-  private static final class QuietUdp extends UDP {
-    @Override
-    protected void setBufferSize(DatagramSocket socket, int sendBytes, int receiveBytes) {
-      try {
-        socket.setReceiveBufferSize(SOCKET_BUFFER_BYTES);
-        socket.setSendBufferSize(SOCKET_BUFFER_BYTES);
-      } catch (SocketException e) {
-        log.debug("the socket's buffers keep their default size: %s", e);
-      }
-    }
   }
 }

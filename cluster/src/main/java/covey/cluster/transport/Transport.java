@@ -29,6 +29,11 @@ public interface Transport extends AutoCloseable {
   /** Where this transport listens and how it finds others, for a person. */
   String describe();
 
+  /** The ports of this machine on which it listens while connected. */
+  default Set<Integer> localPorts() {
+    return Set.of();
+  }
+
   /** Sends what is queued, within a bounded time, and leaves the group. */
   @Override
   void close();

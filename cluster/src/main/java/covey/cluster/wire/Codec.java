@@ -11,7 +11,8 @@ import java.util.function.Function;
  * after the fields that it knows, so a later release can add fields at the end, and kinds.
  */
 public final class Codec {
-  private static final int VERSION = 1;
+  /** Nodes whose versions differ refuse each other. */
+  public static final int VERSION = 1;
 
   private record Kind(Class<? extends Message> type, Function<Decoder, Message> reader) {}
 

@@ -126,6 +126,41 @@ class JGroupsTransportTest {
     eventually(() -> nodes.stream().allMatch(node -> node.view.size() == 3));
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void onlyNodesWithTheSecretGetIn(boolean multicast) throws IOException {
+    int port = freePort();
+    Discovery discovery =
+        multicast
+            ? new Discovery.Multicast()
+            : new Discovery.Peers(List.of(new InetSocketAddress(LOOPBACK, port)));
+    Secrets ours = Secrets.of("a".repeat(32));
+    Node first = start(new GroupSettings(group, LOOPBACK, port, discovery, ours));
+    List<Node> strangers = new ArrayList<>();
+    for (Secrets theirs : List.of(Secrets.NONE, Secrets.of("b".repeat(32)))) {
+      strangers.add(start(new GroupSettings(group, LOOPBACK, freePort(), discovery, theirs)));
+    }
+    assertThat(first.transport.localPorts()).contains(port).hasSize(multicast ? 2 : 1);
+    assertThat(strangers.get(0).transport.localPorts())
+        .hasSize(multicast ? 3 : 2)
+        .doesNotContain(0);
+    converse(first, start(new GroupSettings(group, LOOPBACK, freePort(), discovery, ours)));
+    for (Node stranger : strangers) {
+      assertThat(stranger.view).containsExactly(stranger.transport.self());
+      assertThat(stranger.received).isEmpty();
+    }
+  }
+
+  @Test
+  void beyondLoopbackASecretIsRequired() throws IOException {
+    var settings =
+        new GroupSettings(
+            group, InetAddress.getByName("203.0.113.9"), 0, new Discovery.Multicast());
+    assertThatIOException()
+        .isThrownBy(() -> GroupAddresses.checkSecret(settings))
+        .withMessageEndingWith("beyond loopback it needs a secret");
+  }
+
   @Test
   void aMulticastTooLargeForOnePacketReachesTheOthersOnly() throws IOException {
     Node first = start(GroupSettings.local(group));
