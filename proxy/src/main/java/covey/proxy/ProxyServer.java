@@ -21,6 +21,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Server;
@@ -41,6 +42,10 @@ public final class ProxyServer implements AutoCloseable {
   private final Server server;
   private final InetSocketAddress address;
   private Reach reach;
+
+  @SuppressWarnings("UnusedVariable")
+  private Set<Integer> ownPorts = Set.of();
+
   private @Nullable IcpPort icp;
   private @Nullable InetSocketAddress tlsAddress;
   private @Nullable Certificates certificates;
@@ -91,6 +96,11 @@ public final class ProxyServer implements AutoCloseable {
   public IcpPort bindIcp(InetSocketAddress listen, IcpSettings others) throws IOException {
     icp = IcpPort.bind(listen, others);
     return icp;
+  }
+
+  /** Names ports of this machine that no forward client may reach. Call before {@link #start}. */
+  public void protect(Set<Integer> ownPorts) {
+    this.ownPorts = Set.copyOf(ownPorts);
   }
 
   public Optional<IcpPort> icp() {
