@@ -30,6 +30,7 @@ final class RouteCommand implements Callable<Integer> {
           "origin-ca",
           "connect-timeout",
           "origin-timeout",
+          "secret-file",
           "group",
           "bind",
           "group-port",

@@ -21,7 +21,7 @@ import picocli.CommandLine.Spec;
       "Examples:",
       "  covey serve                                  a forward proxy",
       "  covey serve --origin http://127.0.0.1:3000   a reverse proxy",
-      "  covey serve --bind 10.0.0.1                  join nodes on other machines"
+      "  covey serve --bind 10.0.0.1 --secret-file F  join nodes on other machines"
     })
 final class ServeCommand implements Callable<Integer> {
   @SuppressWarnings("NullAway.Init")
