@@ -26,5 +26,11 @@
       <artifactId>jgroups</artifactId>
       <version>5.5.7.Final</version>
     </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer-junit</artifactId>
+      <version>0.30.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -10,4 +10,12 @@
   <artifactId>covey-icp</artifactId>
   <description>The question "who has it?" and its timeout, and ICP version 2. No JGroups.</description>
 
+  <dependencies>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer-junit</artifactId>
+      <version>0.30.0</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
 </project>

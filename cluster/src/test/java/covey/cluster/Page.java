@@ -1,6 +1,7 @@
 package covey.cluster;
 
 import covey.cache.message.Headers;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
@@ -46,7 +47,14 @@ final class Page {
 
   byte[] body(int ofEdition, String variant) {
     byte[] bytes = new byte[size];
-    new SplittableRandom(Objects.hash(key, ofEdition, variant)).nextBytes(bytes);
+    SplittableRandom random = new SplittableRandom(Objects.hash(key, ofEdition, variant));
+    ByteBuffer out = ByteBuffer.wrap(bytes);
+    while (out.remaining() >= Long.BYTES) {
+      out.putLong(random.nextLong());
+    }
+    while (out.hasRemaining()) {
+      out.put((byte) random.nextInt());
+    }
     return bytes;
   }
 

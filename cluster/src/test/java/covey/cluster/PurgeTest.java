@@ -111,6 +111,21 @@ class PurgeTest extends Scene {
   }
 
   @Test
+  void aFailedRevalidationLendsNoPurgedCopyToThoseWhoJoinedItLater() {
+    Page page = tagged().with("Cache-Control", "max-age=1, stale-if-error=600");
+    get(a, page);
+    pass(3);
+    page.unreachable = true;
+    page.delay = Duration.ofSeconds(5);
+    begin(a, page);
+    pass(1);
+
+    purge(Ban.Scope.TAG, page);
+
+    assertThat(get(a, page, "If-None-Match", "\"1-null\"").response).isNull();
+  }
+
+  @Test
   void aMemberThatMissedMoreThanIsOnRecordRevalidatesEverything() {
     Page page = tagged();
     Page untouched = tagged();

@@ -18,6 +18,7 @@ final class Visit implements Sink {
   boolean whole;
   int leaveAfter = Integer.MAX_VALUE;
   Duration pause = Duration.ZERO;
+  Runnable onHead = () -> {};
   private final Loop loop;
   private final ByteArrayOutputStream received = new ByteArrayOutputStream();
   private Done withheld;
@@ -73,6 +74,7 @@ final class Visit implements Sink {
     assertThat(response).as("an earlier head").isNull();
     assertThat(isOver()).isFalse();
     response = head;
+    onHead.run();
   }
 
   @Override

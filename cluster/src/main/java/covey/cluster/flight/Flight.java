@@ -36,6 +36,10 @@ public final class Flight {
   private final Want want;
   private final Intake intake;
   private final long bansSeen;
+
+  /** How many bans the node had applied when the known copy was looked up. */
+  private final long knownSince;
+
   private final List<Waiter> waiters = new ArrayList<>(1);
   private final List<Reader> readers = new ArrayList<>(1);
   private Stage stage = Stage.AT_DISK;
@@ -49,7 +53,8 @@ public final class Flight {
   private long pace;
   private long attendedAt;
 
-  Flight(Flights table, Want want, Intake intake, long bansSeen) {
+  Flight(Flights table, Want want, Intake intake, long bansSeen, long knownSince) {
+    this.knownSince = knownSince;
     this.table = table;
     this.want = want;
     this.intake = intake;
@@ -73,9 +78,11 @@ public final class Flight {
     return answer;
   }
 
-  /** The latest stale copy that the flight has heard of. */
+  /** The latest stale copy that the flight has heard of, unless it has been purged since. */
   public @Nullable Head stale() {
-    return want.pinned() == null ? known : null;
+    return known == null || want.pinned() != null || table.isBanned(knownSince, want.key(), known)
+        ? null
+        : known;
   }
 
   public boolean isOver() {

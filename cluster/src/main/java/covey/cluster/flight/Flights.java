@@ -59,7 +59,8 @@ public final class Flights {
    */
   public Flight open(Want want, @Nullable Head known, long bansSeen) {
     Flight flight =
-        new Flight(this, want, new Intake(store, placer, disk, want.key()), guard.count());
+        new Flight(
+            this, want, new Intake(store, placer, disk, want.key()), guard.count(), bansSeen);
     flight.remember(known);
     running.computeIfAbsent(want.key(), key -> new LinkedHashSet<>(2)).add(flight);
     holdingBytes.add(flight);
@@ -118,6 +119,10 @@ public final class Flights {
   /** Whether a ban that came after a flight began names a response. */
   public boolean isBanned(Flight flight, Head head) {
     return guard.bannedAfter(flight.bansSeen(), flight.want().key(), head);
+  }
+
+  boolean isBanned(long bansSeen, String key, Head head) {
+    return guard.bannedAfter(bansSeen, key, head);
   }
 
   long nanos() {

@@ -161,7 +161,7 @@ public final class Purges {
     }
     boolean isBehind = ledger.isBehind(theirs);
     if (!isBehind) {
-      vigil.caughtUp(sync.quoted(), loop.nanos());
+      vigil.caughtUp(sync.quoted());
     }
     List<Purge> missing = sync.digest() == ledger.digest() ? List.of() : ledger.missingFrom(theirs);
     // The answer to a bare question carries what this node alone has, and asks for the reverse.

@@ -15,6 +15,7 @@ public final class Vigil {
   private volatile long trustedUntil = Long.MAX_VALUE;
   private boolean doubting;
   private long doubtingSince;
+  private long tickedAt;
 
   /** Any thread may ask, and is right even before the loop has woken up. */
   public boolean isInDoubt(long now) {
@@ -22,7 +23,9 @@ public final class Vigil {
   }
 
   void tick(long now, boolean hasPeers) {
-    if (!doubting && isInDoubt(now)) {
+    boolean stoodStill = doubting ? now - tickedAt > LONGEST_PAUSE_NANOS : isInDoubt(now);
+    tickedAt = now;
+    if (stoodStill) {
       doubt(now);
     } else if (!doubting || now - doubtingSince > LONGEST_DOUBT_NANOS) {
       doubting = false;
@@ -37,10 +40,10 @@ public final class Vigil {
   }
 
   /** A peer has answered a question that was put at that time, and has nothing more to tell. */
-  void caughtUp(long askedAt, long now) {
+  void caughtUp(long askedAt) {
     if (doubting && askedAt >= doubtingSince) {
       doubting = false;
-      trustedUntil = now + LONGEST_PAUSE_NANOS;
+      trustedUntil = askedAt + LONGEST_PAUSE_NANOS;
     }
   }
 }
