@@ -17,8 +17,9 @@ import org.jspecify.annotations.Nullable;
 public final class Headers {
   public static final Headers EMPTY = new Headers(new String[0], 0);
 
-  private static final Set<String> HOP_BY_HOP =
-      names(
+  private static final int FEW = 8;
+  private static final List<String> HOP_BY_HOP =
+      List.of(
           "Connection",
           "Keep-Alive",
           "Proxy-Connection",
@@ -152,8 +153,22 @@ public final class Headers {
 
   /** Leaves out the fields that describe one connection (RFC 9110 section 7.6.1). */
   public Headers endToEnd() {
-    Set<String> listed = names(list("Connection").toArray(String[]::new));
-    return only(name -> !HOP_BY_HOP.contains(name) && !listed.contains(name));
+    List<String> listed = list("Connection");
+    if (listed.size() > FEW) {
+      Set<String> many = names(listed.toArray(String[]::new));
+      return only(name -> !isAmong(name, HOP_BY_HOP) && !many.contains(name));
+    }
+    return only(name -> !isAmong(name, HOP_BY_HOP) && !isAmong(name, listed));
+  }
+
+  /** Names of other lengths are told apart at once, so for a few this beats a set. */
+  private static boolean isAmong(String name, List<String> names) {
+    for (int i = 0; i < names.size(); i++) {
+      if (names.get(i).equalsIgnoreCase(name)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /**

@@ -1,7 +1,5 @@
 package covey.proxy.origin;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.regex.Pattern;
@@ -10,7 +8,6 @@ import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpResponse;
 import org.apache.hc.core5.http.ProtocolException;
-import org.apache.hc.core5.http.config.CharCodingConfig;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.impl.nio.ClientHttp1IOEventHandler;
 import org.apache.hc.core5.http.impl.nio.ClientHttp1StreamDuplexerFactory;
@@ -37,11 +34,8 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
 
   static final int MOST_HEAD_BYTES = 64 * 1024;
   private static final String TAKEOVER = Takeover.class.getName();
-  private static final Pattern NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
-  private static final Pattern LENGTH = Pattern.compile("[0-9]{1,18}");
 
-  /** Without a charset, HttpClient writes "?" for the bytes from 0x80 to 0x9F. */
-  static final CharCodingConfig BYTES = CharCodingConfig.custom().setCharset(ISO_8859_1).build();
+  private static final Pattern LENGTH = Pattern.compile("[0-9]{1,18}");
 
   private static final Http1Config CONFIG =
       Http1Config.custom()
@@ -95,7 +89,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
             .build();
     return new ClientHttp1IOEventHandler(
         new ClientHttp1StreamDuplexerFactory(
-                noteRequests, CONFIG, BYTES, null, () -> wire, null, null)
+                noteRequests, CONFIG, null, null, () -> wire, HeadWriter::new, null)
             .create(session));
   }
 
@@ -135,7 +129,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
       throw new ProtocolException("its status is " + response.getCode());
     }
     for (Header header : response.getHeaders()) {
-      if (!NAME.matcher(header.getName()).matches()) {
+      if (!isToken(header.getName())) {
         throw new ProtocolException("a header's name is not a token");
       }
     }
@@ -156,6 +150,20 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
       response.removeHeaders("Content-Length");
       response.addHeader(lengths[0]);
     }
+  }
+
+  private static boolean isToken(String name) {
+    for (int i = 0; i < name.length(); i++) {
+      char c = name.charAt(i);
+      if (c <= ' '
+          || c > '~'
+          || (c < 'a' && "\"(),/:;<=>?@[\\]".indexOf(c) >= 0)
+          || c == '{'
+          || c == '}') {
+        return false;
+      }
+    }
+    return !name.isEmpty();
   }
 
   @Override

@@ -1,5 +1,7 @@
 package covey.proxy.origin;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import covey.cache.message.Headers;
 import java.net.SocketTimeoutException;
 import java.net.URISyntaxException;
@@ -14,6 +16,7 @@ import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.HttpResponseInterceptor;
 import org.apache.hc.core5.http.ProtocolException;
+import org.apache.hc.core5.http.config.CharCodingConfig;
 import org.apache.hc.core5.http.message.BasicHttpRequest;
 import org.apache.hc.core5.http.nio.AsyncClientExchangeHandler;
 import org.apache.hc.core5.http.nio.command.RequestExecutionCommand;
@@ -47,7 +50,7 @@ final class Multiplex {
               .setInitialWindowSize(WINDOW_BYTES)
               .setMaxHeaderListSize(Http1Wire.MOST_HEAD_BYTES)
               .build(),
-          Http1Wire.BYTES,
+          CharCodingConfig.custom().setCharset(ISO_8859_1).build(),
           null);
 
   private final IOSession session;
