@@ -1,6 +1,8 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
+import covey.cache.http.ByteRange;
+import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
@@ -23,14 +25,41 @@ import java.security.SecureRandom;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** One node's door to the group's cache. Any thread may call it. */
+/**
+ * One node's door to the group's cache. Any thread may call it.
+ *
+ * <p>A program needs {@link #join(String, ByteSize)}, {@link #get}, {@link #read}, {@link
+ * #invalidate} and {@link #close}. These are a thin layer over {@link #serve}, which is what the
+ * proxy calls.
+ */
 public final class CooperativeCache implements AutoCloseable {
   private static final long LARGEST_HOT_TIER = 48 << 20;
   private static final long MOST_BYTES_IN_FLIGHT = 1L << 30;
 
+  private static final int LOADING_THREADS = 16;
+  private static final int MOST_WAITING_LOADS = 10_000;
+
+  /** Keeps a program's keys apart from the URLs of proxies in the same group. */
+  private static final String OWN_KEYS = "key:";
+
+  private final ThreadPoolExecutor loading =
+      new ThreadPoolExecutor(
+          LOADING_THREADS,
+          LOADING_THREADS,
+          0,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(MOST_WAITING_LOADS),
+          task -> {
+            Thread thread = new Thread(task, "covey-load");
+            thread.setDaemon(true);
+            return thread;
+          });
   private final Engine engine;
   private final Transport transport;
   private final Runnable release;
@@ -40,6 +69,17 @@ public final class CooperativeCache implements AutoCloseable {
     this.engine = engine;
     this.transport = transport;
     this.release = release;
+  }
+
+  /**
+   * Joins the programs on this machine that name the same group, or founds it.
+   *
+   * @param memory the most that this member stores, off the heap
+   */
+  public static CooperativeCache join(String group, ByteSize memory) throws IOException {
+    return join(
+        NodeSettings.of("process-" + ProcessHandle.current().pid(), memory),
+        GroupSettings.local(group));
   }
 
   /**
@@ -93,6 +133,39 @@ public final class CooperativeCache implements AutoCloseable {
     engine.start();
     engine.roster.awaitIntroductions();
     return cache;
+  }
+
+  /**
+   * An object from this member, a peer or else the contents, which only one member opens however
+   * many ask at once. The future fails with an {@link IOException} if the load does.
+   */
+  public CompletableFuture<byte[]> get(String key, Contents contents) {
+    return collect(key, Headers.EMPTY, contents);
+  }
+
+  /**
+   * A part of one version of an object, as {@link #get} gives the whole. It is short at the end.
+   */
+  public CompletableFuture<byte[]> read(String key, long position, int length, Contents contents) {
+    if (position < 0 || length <= 0) {
+      throw new IllegalArgumentException("cannot read " + length + " bytes at " + position);
+    }
+    return collect(
+        key, Headers.of("Range", new ByteRange(position, position + length - 1).field()), contents);
+  }
+
+  /** Makes every member drop an object that was read through {@link #get} or {@link #read}. */
+  public CompletableFuture<PurgeResult> invalidate(String key) {
+    return purge(List.of(Ban.ofKey(OWN_KEYS + key))).thenApplyAsync(result -> result);
+  }
+
+  private CompletableFuture<byte[]> collect(String key, Headers headers, Contents contents) {
+    Reading reading = new Reading();
+    serve(
+        Request.get(OWN_KEYS + key).with(headers),
+        new ContentLoader(key, contents, loading),
+        reading);
+    return reading.offTheLoop();
   }
 
   /** Answers a request of any method, without blocking. A local hit stays on the calling thread. */
@@ -157,6 +230,7 @@ public final class CooperativeCache implements AutoCloseable {
   public void close() {
     if (closed.compareAndSet(false, true)) {
       engine.stop();
+      loading.shutdown();
       transport.close();
       release.run();
     }
