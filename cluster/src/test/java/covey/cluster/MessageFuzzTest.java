@@ -110,11 +110,11 @@ class MessageFuzzTest {
     }
   }
 
-  /** The greatest and least numbers, and their neighbours, take the place of each byte in turn. */
+  /** Each takes the place of each number, length and character in turn. */
   @ParameterizedTest
   @MethodSource("seeds")
   void extremeNumbersAnywhere(byte[] seed) {
-    long[] extremes = {-1, Integer.MAX_VALUE, Long.MAX_VALUE, Long.MIN_VALUE};
+    long[] extremes = {0, -1, Integer.MAX_VALUE, Long.MAX_VALUE, Long.MIN_VALUE};
     check(seed);
     for (int at = 2; at < Math.min(seed.length, 600); at++) {
       int end = at;

@@ -4,6 +4,7 @@ import covey.cache.Digest;
 import covey.cache.http.Head;
 import covey.cache.replace.Copy;
 import covey.cache.replace.Role;
+import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cache.store.StoreListener;
@@ -125,7 +126,7 @@ public final class Mover implements StoreListener {
   }
 
   private void received(NodeId from, Move move) {
-    if (guard.admits(from, move.purges(), move.key(), move.head())) {
+    if (isWholeBlock(move) && guard.admits(from, move.purges(), move.key(), move.head())) {
       counters.learn(Digest.of(move.key()), move.standing());
       Head head = store.recognise(move.key(), move.head());
       disk.put(move.key(), head, move.index(), move.bytes());
@@ -147,6 +148,12 @@ public final class Mover implements StoreListener {
       registrar.hurry();
     }
     post.send(from, new Moved(weight(move.bytes()), counters.room()));
+  }
+
+  private static boolean isWholeBlock(Move move) {
+    long left = move.head().length() - Blocks.startOf(move.index());
+    return (left > 0 || move.index() == 0)
+        && move.bytes().remaining() == Math.min(left, Blocks.SIZE);
   }
 
   private void assign(Keeping.Assignment assignment) {
