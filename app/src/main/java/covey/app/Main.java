@@ -1,5 +1,6 @@
 package covey.app;
 
+import covey.app.config.AdminSettings;
 import covey.app.config.Settings;
 import java.util.List;
 import java.util.Objects;
@@ -29,8 +30,10 @@ public final class Main {
         .addSubcommand(new DemoCommand())
         .addSubcommand(SettingFlags.add(new ServeCommand(), RouteCommand.othersFlags()))
         .addSubcommand(SettingFlags.add(new RouteCommand(), RouteCommand.FLAGS))
+        .addSubcommand(SettingFlags.add(new StatusCommand(), AdminSettings.forCallers()))
+        .addSubcommand(SettingFlags.add(new PurgeCommand(), AdminSettings.forCallers()))
         .addSubcommand(
-            SettingFlags.add(new StatusCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
+            SettingFlags.add(new WarmCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(SettingFlags.add(new GetCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(new SimulateCommand())
         .addSubcommand(new ReplayCommand())

@@ -26,6 +26,7 @@ final class RouteCommand implements Callable<Integer> {
           "name",
           "listen",
           "admin",
+          "admin-token-file",
           "origin",
           "origin-ca",
           "connect-timeout",

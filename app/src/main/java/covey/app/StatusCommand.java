@@ -2,8 +2,9 @@ package covey.app;
 
 import covey.app.admin.AdminClient;
 import covey.app.admin.ClusterReport;
+import covey.app.admin.NodeReport;
+import covey.app.admin.NodesReport;
 import covey.app.config.ConfigException;
-import covey.app.config.Settings;
 import covey.cache.ByteSize;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -26,9 +27,37 @@ final class StatusCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws ConfigException, IOException {
-    ClusterReport report = new AdminClient(SettingFlags.load(spec).get(Settings.ADMIN)).cluster();
+    AdminClient admin = AdminClient.of(SettingFlags.load(spec));
+    ClusterReport report = admin.cluster();
     spec.commandLine().getOut().append(json ? report.toJson() + "\n" : describe(report)).flush();
+    boolean caches =
+        report.members().stream()
+            .anyMatch(
+                member -> member.name().equals(report.self()) && member.role().equals("cache"));
+    if (!json && caches) {
+      spec.commandLine().getOut().append(describeDisks(admin.nodes())).flush();
+    }
     return ExitCode.OK;
+  }
+
+  private static String describeDisks(NodesReport report) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("DISK OF", "USED", "CAPACITY", "OBJECTS", "DAMAGED", "STATE"));
+    for (NodeReport node : report.nodes()) {
+      if (node.diskCapacity() > 0) {
+        rows.add(
+            List.of(
+                node.name(),
+                new ByteSize(node.diskUsed()).toString(),
+                new ByteSize(node.diskCapacity()).toString(),
+                String.valueOf(node.diskObjects()),
+                String.valueOf(node.diskDamaged()),
+                node.diskTrouble().isEmpty() ? "ok" : "not writing: " + node.diskTrouble()));
+      }
+    }
+    String silent = Terminal.printable(String.join(", ", report.missing()));
+    return (rows.size() > 1 ? "\n" + Terminal.table(rows) : "")
+        + (silent.isEmpty() ? "" : "\nNo answer in time from " + silent + ".\n");
   }
 
   private static String describe(ClusterReport report) {

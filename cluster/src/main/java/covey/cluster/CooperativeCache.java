@@ -23,6 +23,7 @@ import covey.cluster.transport.Transport;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.util.List;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -208,6 +209,11 @@ public final class CooperativeCache implements AutoCloseable {
   /** Where this node meets the others, for a person. */
   public String describeTransport() {
     return transport.describe();
+  }
+
+  /** The ports of this machine on which it meets them. */
+  public Set<Integer> groupPorts() {
+    return transport.localPorts();
   }
 
   public Statistics statistics() {

@@ -71,7 +71,7 @@ class OperatingTest extends Scenario {
             "{\"memory\":1,\"memory\":0}")) {
       assertThat(put(node, JSON, body).status()).as(body).isEqualTo(400);
     }
-    assertThat(put(node, "Content-Type: text/plain", "{\"memory\":0}").status()).isEqualTo(415);
+    assertThat(put(node, "Origin: http://other.example", "{\"memory\":0}").status()).isEqualTo(403);
     Client admin = closeLater(new Client(node.admin()));
     assertThat(admin.get("/api/memory").status()).isEqualTo(405);
     admin.send("PUT", "/api/memory", JSON, "Content-Length: 2000000");

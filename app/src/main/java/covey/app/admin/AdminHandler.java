@@ -21,11 +21,27 @@ final class AdminHandler extends Handler.Abstract {
   static final int MOST_BODY_BYTES = 1 << 20;
 
   private final List<Endpoint> endpoints =
-      Stream.of(StatusRoutes.endpoints(), MemoryRoutes.endpoints(), ProxyListRoutes.endpoints())
+      Stream.of(
+              StatusRoutes.endpoints(),
+              MemoryRoutes.endpoints(),
+              ProxyListRoutes.endpoints(),
+              PurgeRoutes.endpoints(),
+              ObjectRoutes.endpoints())
           .flatMap(List::stream)
           .toList();
 
+  private final Gate gate;
   private volatile @Nullable Joined joined;
+
+  AdminHandler(Gate gate) {
+    this.gate = gate;
+  }
+
+  /** A pushed body is streamed, and may have any size. */
+  static boolean isPush(Request request) {
+    return request.getMethod().equals("PUT")
+        && ObjectRoutes.PATH.equals(Request.getPathInContext(request));
+  }
 
   void answerFor(@Nullable Joined node) {
     joined = node;
@@ -34,8 +50,18 @@ final class AdminHandler extends Handler.Abstract {
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // An action may take long. Reads still end.
+    try {
+      gate.admit(request.getMethod(), Request.getPathInContext(request), request.getHeaders());
+    } catch (Rejection rejection) {
+      callback.completeWith(write(rejection.reply(), response));
+      return true;
+    }
     CompletableFuture<ByteBuffer> body = new CompletableFuture<>();
-    Content.Source.asByteBuffer(request, Promise.from(body));
+    if (isPush(request)) {
+      body.complete(ByteBuffer.allocate(0));
+    } else {
+      Content.Source.asByteBuffer(request, Promise.from(body));
+    }
     CompletionStage<Reply> reply = body.thenCompose(bytes -> reply(request, bytes, response));
     callback.completeWith(reply.thenCompose(done -> write(done, response)).toCompletableFuture());
     return true;
@@ -78,8 +104,11 @@ final class AdminHandler extends Handler.Abstract {
     throw new Rejection(HttpStatus.METHOD_NOT_ALLOWED_405, "use " + String.join(" or ", allowed));
   }
 
-  private static CompletableFuture<Void> write(Reply reply, Response response) {
+  static CompletableFuture<Void> write(Reply reply, Response response) {
     response.setStatus(reply.status());
+    if (reply.status() == HttpStatus.UNAUTHORIZED_401) {
+      response.getHeaders().put(HttpHeader.WWW_AUTHENTICATE, "Bearer realm=\"covey\"");
+    }
     response
         .getHeaders()
         .put(HttpHeader.CONTENT_TYPE, reply.type())

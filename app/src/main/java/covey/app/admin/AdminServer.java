@@ -1,14 +1,19 @@
 package covey.app.admin;
 
 import covey.cluster.CooperativeCache;
+import covey.proxy.Routing;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
+import java.util.List;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.handler.SizeLimitHandler;
+import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
@@ -29,7 +34,7 @@ public final class AdminServer implements AutoCloseable {
    *
    * @throws BindException if the port is taken
    */
-  public static AdminServer start(InetSocketAddress address) throws IOException {
+  public static AdminServer start(InetSocketAddress address, Gate gate) throws IOException {
     QueuedThreadPool threads = new QueuedThreadPool(8, 2);
     threads.setName("covey-admin");
     threads.setReservedThreads(0);
@@ -44,9 +49,18 @@ public final class AdminServer implements AutoCloseable {
     } catch (IOException e) {
       throw e.getCause() instanceof BindException refused ? refused : e;
     }
-    AdminHandler handler = new AdminHandler();
+    AdminHandler handler = new AdminHandler(gate);
     server.addConnector(connector);
-    SizeLimitHandler bounded = new SizeLimitHandler(AdminHandler.MOST_BODY_BYTES, -1);
+    SizeLimitHandler bounded =
+        new SizeLimitHandler(AdminHandler.MOST_BODY_BYTES, -1) {
+          @Override
+          public boolean handle(Request request, Response response, Callback callback)
+              throws Exception {
+            return AdminHandler.isPush(request)
+                ? handler.handle(request, response, callback)
+                : super.handle(request, response, callback);
+          }
+        };
     bounded.setHandler(handler);
     server.setHandler(bounded);
     LifeCycle.start(server);
@@ -58,8 +72,10 @@ public final class AdminServer implements AutoCloseable {
     return address;
   }
 
-  public void ready(String group, boolean forward, CooperativeCache cache) {
-    handler.answerFor(new Joined(group, forward, cache));
+  public void ready(String group, Routing routing, CooperativeCache cache) {
+    List.of(StatusRoutes.NODE, ObjectRoutes.HOLDING, ObjectRoutes.LIFETIME)
+        .forEach(question -> question.answerOn(cache, server.getThreadPool()));
+    handler.answerFor(new Joined(group, routing, cache));
   }
 
   public void notReady() {

@@ -1,7 +1,10 @@
 package covey.app.admin;
 
+import covey.cache.ByteSize;
+import covey.cache.disk.DiskStore;
 import covey.cluster.CooperativeCache;
 import covey.cluster.Statistics;
+import java.util.Objects;
 
 /** The body of {@code GET /api/node}: a node's {@link Statistics}, with sizes in bytes. */
 public record NodeReport(
@@ -14,10 +17,18 @@ public record NodeReport(
     long misses,
     long originRequests,
     long queryTimeouts,
-    long messagesSent) {
+    long messagesSent,
+    long diskCapacity,
+    long diskUsed,
+    long diskObjects,
+    long diskDamaged,
+    String diskTrouble) {
+  private static final DiskStore.Status NO_DISK =
+      new DiskStore.Status(0, new ByteSize(0), new ByteSize(0), 0, null);
 
   static NodeReport of(CooperativeCache cache) {
     Statistics now = cache.statistics();
+    DiskStore.Status disk = Objects.requireNonNullElse(now.disk(), NO_DISK);
     return new NodeReport(
         cache.self().name(),
         cache.self().capacity().bytes(),
@@ -28,6 +39,11 @@ public record NodeReport(
         now.misses(),
         now.originRequests(),
         now.queryTimeouts(),
-        now.messagesSent());
+        now.messagesSent(),
+        disk.capacity().bytes(),
+        disk.used().bytes(),
+        disk.objects(),
+        disk.damaged(),
+        Objects.requireNonNullElse(disk.trouble(), ""));
   }
 }

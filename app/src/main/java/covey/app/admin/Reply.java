@@ -9,6 +9,10 @@ record Reply(int status, String type, String body) {
   }
 
   static Reply json(Object value) {
-    return new Reply(HttpStatus.OK_200, "application/json", Json.write(value) + "\n");
+    return json(HttpStatus.OK_200, value);
+  }
+
+  static Reply json(int status, Object value) {
+    return new Reply(status, "application/json", Json.write(value) + "\n");
   }
 }

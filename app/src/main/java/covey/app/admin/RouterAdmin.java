@@ -6,7 +6,6 @@ import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.util.Set;
 import java.util.function.Supplier;
-import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -23,10 +22,12 @@ import org.jspecify.annotations.Nullable;
 public final class RouterAdmin implements AutoCloseable {
   private final Server server = new Server(new QueuedThreadPool(8, 2));
   private final int port;
+  private final Gate gate;
   private volatile @Nullable Supplier<ClusterReport> cluster;
 
   /** Listens at once, and answers 503 until {@link #ready}. */
-  public RouterAdmin(InetSocketAddress address) throws IOException {
+  public RouterAdmin(InetSocketAddress address, Gate gate) throws IOException {
+    this.gate = gate;
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
     ServerConnector connector = new ServerConnector(server, 0, 1, new HttpConnectionFactory(http));
@@ -70,14 +71,16 @@ public final class RouterAdmin implements AutoCloseable {
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
       boolean reads = Set.of("GET", "HEAD").contains(request.getMethod());
-      Reply reply = reads ? page(Request.getPathInContext(request)) : Reply.text(405, "use GET");
-      response.setStatus(reply.status());
-      response
-          .getHeaders()
-          .put("Allow", "GET, HEAD")
-          .put("Content-Type", reply.type())
-          .put("Cache-Control", "no-store");
-      Content.Sink.write(response, true, reply.body(), callback);
+      String path = Request.getPathInContext(request);
+      Reply reply;
+      try {
+        gate.admit(request.getMethod(), path, request.getHeaders());
+        reply = reads ? page(path) : Reply.text(405, "use GET");
+      } catch (Rejection rejection) {
+        reply = rejection.reply();
+      }
+      response.getHeaders().put("Allow", "GET, HEAD");
+      callback.completeWith(AdminHandler.write(reply, response));
       return true;
     }
 

@@ -1,10 +1,18 @@
 package covey.app.admin;
 
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import org.eclipse.jetty.http.HttpStatus;
 
 /** How the node and its group are doing. */
 final class StatusRoutes {
+  static final Question<NodeReport> NODE =
+      new Question<>(
+          "node",
+          NodeReport.class,
+          (cache, about) -> CompletableFuture.completedFuture(NodeReport.of(cache)));
+
   private StatusRoutes() {}
 
   static List<Endpoint> endpoints() {
@@ -12,6 +20,13 @@ final class StatusRoutes {
         Endpoint.get("/ready", node -> Reply.text(HttpStatus.OK_200, "ready")),
         Endpoint.get(
             "/api/cluster", node -> Reply.json(ClusterReport.of(node.group(), node.cache()))),
-        Endpoint.get("/api/node", node -> Reply.json(NodeReport.of(node.cache()))));
+        Endpoint.get("/api/node", node -> Reply.json(NodeReport.of(node.cache()))),
+        new Endpoint("GET", "/api/nodes", StatusRoutes::nodes));
+  }
+
+  private static CompletionStage<Reply> nodes(Call call) {
+    return NODE.ask(call, "")
+        .thenApply(
+            all -> Reply.json(new NodesReport(List.copyOf(all.given().values()), all.missing())));
   }
 }

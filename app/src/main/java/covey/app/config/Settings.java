@@ -100,7 +100,7 @@ public final class Settings {
   /** In the order that help lists them. */
   public static final List<Setting<?>> ALL =
       Stream.of(
-              List.of(CONFIG, NAME, LISTEN, ADMIN),
+              List.of(CONFIG, NAME, LISTEN, ADMIN, AdminSettings.TOKEN_FILE),
               RoutingSettings.ALL,
               List.of(MEMORY, POLICY),
               DiskChoice.ALL,

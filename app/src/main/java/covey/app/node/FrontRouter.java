@@ -1,5 +1,6 @@
 package covey.app.node;
 
+import covey.app.admin.Gate;
 import covey.app.admin.RouterAdmin;
 import covey.app.config.AllocationSettings;
 import covey.app.config.ConfigException;
@@ -48,6 +49,7 @@ public final class FrontRouter implements AutoCloseable {
     Routing routing = RoutingSettings.of(config);
     Protocols protocols = ProtocolSettings.of(config);
     Sharing sharing = sharing(config, warnings);
+    Gate gate = Gate.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       RouterServer server =
@@ -58,7 +60,8 @@ public final class FrontRouter implements AutoCloseable {
                   RouterServer.bind(
                       new ProxySettings(Node.name(config, at.getPort()), at, routing, protocols)));
       undo.push(server::close);
-      RouterAdmin admin = Ports.bind(config, Settings.ADMIN, RouterAdmin::new);
+      RouterAdmin admin =
+          Ports.bind(config, Settings.ADMIN, address -> new RouterAdmin(address, gate));
       undo.push(admin::close);
       Observer observer =
           Observer.join(

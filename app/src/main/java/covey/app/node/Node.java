@@ -1,6 +1,7 @@
 package covey.app.node;
 
 import covey.app.admin.AdminServer;
+import covey.app.admin.Gate;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
@@ -29,8 +30,10 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -74,6 +77,7 @@ public final class Node implements AutoCloseable {
     Protocols protocols = ProtocolSettings.of(config);
     Optional<Certificates> certificates = ProtocolSettings.certificates(config);
     Optional<IcpSettings> icp = NeighbourSettings.of(config);
+    Gate gate = Gate.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       ProxyServer proxy =
@@ -94,7 +98,8 @@ public final class Node implements AutoCloseable {
       if (icp.isPresent()) {
         Ports.bind(config, NeighbourSettings.ICP, address -> proxy.bindIcp(address, icp.get()));
       }
-      AdminServer admin = Ports.bind(config, Settings.ADMIN, AdminServer::start);
+      AdminServer admin =
+          Ports.bind(config, Settings.ADMIN, address -> AdminServer.start(address, gate));
       undo.push(admin::close);
       NodeSettings settings =
           new NodeSettings(
@@ -113,8 +118,11 @@ public final class Node implements AutoCloseable {
               config.get(Settings.POLICY));
       CooperativeCache cache = CooperativeCache.join(settings, group, DiskChoice.of(config));
       undo.push(cache::close);
+      Set<Integer> ownPorts = new HashSet<>(cache.groupPorts());
+      ownPorts.add(admin.address().getPort());
+      proxy.protect(ownPorts);
       proxy.start(cache, DeliverySettings.of(config));
-      admin.ready(group.name(), routing.isForward(), cache);
+      admin.ready(group.name(), routing, cache);
       undo.clear();
       return new Node(config, routing, proxy, admin, cache);
     } finally {

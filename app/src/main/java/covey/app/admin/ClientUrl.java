@@ -1,0 +1,117 @@
+package covey.app.admin;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Request;
+import covey.proxy.Routing;
+import covey.proxy.route.Arrival;
+import covey.proxy.route.DirectRouter;
+import covey.proxy.route.Refusal;
+import java.net.InetAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A URL that an operator gave, routed as if a client had asked for it. */
+final class ClientUrl implements Arrival {
+  private static final int LONGEST = 8192;
+  private static final Pattern WHOLE = Pattern.compile("(?i)(https?)://([^/?]+).*");
+
+  private final Routing routing;
+  private final String url;
+  private final String authority;
+  private final boolean secure;
+
+  /** Leaves out the fragment and escapes what is not ASCII, as a browser does. */
+  ClientUrl(Routing routing, String text) throws Rejection {
+    if (text.length() > LONGEST || text.chars().anyMatch(c -> c <= ' ' || c == 0x7f)) {
+      throw new Rejection(
+          400, "a URL has at most " + LONGEST + " characters, and no space or control character");
+    }
+    boolean oneSite = !routing.isForward() && routing.router() instanceof DirectRouter;
+    String whole = oneSite && text.startsWith("/") ? "http://localhost" + text : text;
+    this.routing = routing;
+    this.url = escaped(whole.replaceFirst("(?s)#.*", ""));
+    Matcher parts = WHOLE.matcher(url);
+    if (!parts.matches()) {
+      throw new Rejection(
+          400,
+          "'%s' is not a whole URL such as http://example.com/a%s"
+              .formatted(text, oneSite ? ", nor a path such as /a" : ""));
+    }
+    this.secure = parts.group(1).equalsIgnoreCase("https");
+    this.authority = parts.group(2);
+  }
+
+  private static String escaped(String text) {
+    StringBuilder ascii = new StringBuilder();
+    for (byte each : text.getBytes(StandardCharsets.UTF_8)) {
+      ascii.append(each < 0 ? "%%%02X".formatted(each) : Character.toString(each));
+    }
+    return ascii.toString();
+  }
+
+  List<String> keys() throws Rejection {
+    try {
+      return routing.keys(url);
+    } catch (Refusal refusal) {
+      throw rejection(refusal);
+    }
+  }
+
+  List<String> keyPrefixes() throws Rejection {
+    try {
+      return routing.keyPrefixes(url);
+    } catch (Refusal refusal) {
+      throw rejection(refusal);
+    }
+  }
+
+  /** What the cache is asked when a client gets this URL without any fields. */
+  Request request() throws Rejection {
+    try {
+      return routing.router().plan(this).request();
+    } catch (Refusal refusal) {
+      throw rejection(refusal);
+    }
+  }
+
+  private Rejection rejection(Refusal refusal) {
+    return new Rejection(400, url + ": " + refusal.getMessage());
+  }
+
+  @Override
+  public String method() {
+    return "GET";
+  }
+
+  @Override
+  public String target() {
+    return url;
+  }
+
+  @Override
+  public Headers headers() {
+    return Headers.EMPTY;
+  }
+
+  @Override
+  public String authority() {
+    return authority;
+  }
+
+  @Override
+  public boolean isSecure() {
+    return secure;
+  }
+
+  @Override
+  public InetAddress peer() {
+    return InetAddress.getLoopbackAddress();
+  }
+
+  @Override
+  public Headers claims() {
+    return Headers.EMPTY;
+  }
+}

@@ -1,0 +1,92 @@
+package covey.app.admin;
+
+import covey.cache.message.Reason;
+import covey.cache.message.Request;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The body of {@code GET /api/object}.
+ *
+ * @param cached whether some member has a whole copy, fresh or not
+ * @param count the group's accesses, aged
+ * @param reason why it is not cached, as a word; empty if it is
+ * @param explanation the same, for a person
+ */
+record ObjectReport(
+    String key,
+    boolean cached,
+    String home,
+    double count,
+    List<Holding.Copy> copies,
+    String reason,
+    String explanation,
+    List<String> missing) {
+
+  private record Why(String word, String sentence) {}
+
+  static ObjectReport of(Request request, Question.Answers<Holding> answers) {
+    Collection<Holding> all = answers.given().values();
+    List<Holding.Copy> copies = all.stream().flatMap(each -> each.copies().stream()).toList();
+    Optional<Map.Entry<String, Holding>> home =
+        answers.given().entrySet().stream().filter(each -> each.getValue().home()).findFirst();
+    double count =
+        home.map(each -> each.getValue().count())
+            .filter(known -> known > 0)
+            .orElseGet(() -> all.stream().mapToDouble(Holding::count).max().orElse(0));
+    boolean cached = copies.stream().anyMatch(Holding.Copy::complete);
+    Why why = cached ? new Why("", "") : why(request, answers, count);
+    return new ObjectReport(
+        request.key(),
+        cached,
+        home.map(Map.Entry::getKey).orElse(""),
+        count,
+        copies,
+        why.word(),
+        why.sentence(),
+        answers.missing());
+  }
+
+  private static Why why(Request request, Question.Answers<Holding> answers, double count) {
+    Collection<Holding> all = answers.given().values();
+    if (request.rules().bypass()) {
+      return refused(Reason.BYPASS);
+    }
+    for (Reason reason : Reason.values()) {
+      if (all.stream().anyMatch(each -> each.refusal().equals(reason.name()))) {
+        return refused(reason);
+      }
+    }
+    if (all.stream().anyMatch(each -> !each.copies().isEmpty())) {
+      return new Why("partial", "Only parts are stored: ranges, or a fetch that is under way.");
+    }
+    if (!answers.missing().isEmpty()) {
+      return new Why("unknown", "No member that answered has it, but not all have answered.");
+    }
+    return count > 0
+        ? new Why(
+            "not-kept",
+            "It has been asked for. It was purged, evicted, too large or too cold to get in,"
+                + " or its last fetch failed or was refused more than two minutes ago.")
+        : new Why("not-asked", "The group remembers no request for it.");
+  }
+
+  private static Why refused(Reason reason) {
+    String sentence =
+        switch (reason) {
+          case BYPASS -> "A rule sends this URL past the cache.";
+          case NO_STORE -> "The response says Cache-Control: no-store.";
+          case PRIVATE -> "The response says Cache-Control: private.";
+          case AUTHORIZATION -> "The request had Authorization, and the response is not public.";
+          case STATUS -> "The response's status is not stored, or not without a stated lifetime.";
+          case VARY_ALL -> "The response's Vary is *, or cannot be read.";
+          case NO_LIFETIME -> "The response has no lifetime, and no ETag or Last-Modified.";
+          case SET_COOKIE -> "The response sets a cookie, and states no lifetime.";
+          case REQUEST -> "The request forbade storing.";
+          default -> "The last response could not be shared.";
+        };
+    return new Why(reason.label(), sentence);
+  }
+}

@@ -1,0 +1,64 @@
+package covey.app.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import covey.cache.message.Request;
+import covey.cluster.CooperativeCache;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** Tells of one object, stores one, or changes its lifetime. */
+final class ObjectRoutes {
+  static final String PATH = "/api/object";
+
+  static final Question<Holding> HOLDING = new Question<>("object", Holding.class, Holding::of);
+  static final Question<Integer> LIFETIME =
+      new Question<>("lifetime", Integer.class, ObjectRoutes::applyLifetime);
+
+  /** The answer to a new lifetime, with the number of copies that got it. */
+  record Changed(int copies, List<String> applied, List<String> missing) {}
+
+  private ObjectRoutes() {}
+
+  static List<Endpoint> endpoints() {
+    return List.of(
+        new Endpoint(
+            "GET", PATH, call -> report(call, call.url().request()).thenApply(Reply::json)),
+        new Endpoint("PUT", PATH, Push::start),
+        new Endpoint("POST", "/api/lifetime", ObjectRoutes::setLifetime));
+  }
+
+  static CompletableFuture<ObjectReport> report(Call call, Request request) {
+    return HOLDING.ask(call, request.key()).thenApply(answers -> ObjectReport.of(request, answers));
+  }
+
+  private static CompletionStage<Reply> setLifetime(Call call) throws Rejection {
+    JsonNode body = call.json();
+    JsonNode seconds = body.path("seconds");
+    if (body.size() != 2 || !seconds.isInt() || seconds.intValue() < 0) {
+      throw new Rejection(
+          400, "send a URL and whole seconds from now, as in {\"url\":...,\"seconds\":3600}");
+    }
+    List<String> keys = new ClientUrl(call.node().routing(), PurgeRoutes.text(body, "url")).keys();
+    return LIFETIME
+        .ask(call, seconds.intValue() + " " + String.join(" ", keys))
+        .thenApply(
+            answers -> {
+              int copies = answers.given().values().stream().mapToInt(Integer::intValue).sum();
+              int status = !answers.missing().isEmpty() ? 504 : copies == 0 ? 404 : 200;
+              List<String> applied = List.copyOf(answers.given().keySet());
+              return Reply.json(status, new Changed(copies, applied, answers.missing()));
+            });
+  }
+
+  /** The order is the seconds and then the keys, between spaces. */
+  private static CompletableFuture<Integer> applyLifetime(CooperativeCache cache, String order) {
+    List<String> words = List.of(order.split(" "));
+    Duration lifetime = Duration.ofSeconds(Integer.parseInt(words.get(0)));
+    return words.stream()
+        .skip(1)
+        .map(key -> cache.inspector().setLifetime(key, lifetime))
+        .reduce(CompletableFuture.completedFuture(0), (a, b) -> a.thenCombine(b, Integer::sum));
+  }
+}

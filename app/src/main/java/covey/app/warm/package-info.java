@@ -1,0 +1,5 @@
+/** Fills a group from lists of URLs and sitemaps. */
+@NullMarked
+package covey.app.warm;
+
+import org.jspecify.annotations.NullMarked;
