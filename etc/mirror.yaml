@@ -10,7 +10,7 @@ memory: 8G
 group: mirror
 
 rules:
-  # After its lifetime a copy is revalidated, not fetched again. 
+  # After its lifetime a copy is revalidated, not fetched again.
   - default-ttl: 10m
     # Builds go on while a repository is down.
     stale-if-unreachable: 7d
