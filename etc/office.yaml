@@ -1,8 +1,13 @@
-# A forward proxy for an office. Give `listen` this machine's address on the office network:
-# whoever can reach the port can use the proxy.
+# A forward proxy for an office. Give `listen` this machine's address on the office network.
 listen: 192.0.2.10:3128
 memory: 4G
 group: office
+
+# Loopback and all private networks may use the proxy, unless you name your own.
+# allow-clients: [192.168.10.0/24, "fd00:10::/64"]
+# htpasswd: /etc/covey/users
+deny-domains: [ads.example.com]
+connect-ports: [443, 8443]
 
 rules:
   - host: [intranet.example.org, "*.intranet.example.org"]

@@ -1,18 +1,31 @@
 package covey.proxy;
 
+import covey.proxy.access.Access;
+import covey.proxy.front.Limits;
 import covey.proxy.origin.Parent;
 import covey.proxy.tls.Trust;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How connections to origins are made.
+ * How connections to origins are made, and which ones from clients are taken.
  *
  * @param connectTimeout the longest wait for a connection to one address of an origin
  * @param originTimeout the longest that an origin may keep silent while it is waited for
  */
 public record Protocols(
-    Duration connectTimeout, Duration originTimeout, Trust trust, @Nullable Parent parent) {
+    Duration connectTimeout,
+    Duration originTimeout,
+    Trust trust,
+    @Nullable Parent parent,
+    Access access,
+    Limits limits) {
+  /** With the default access lists and limits. */
+  public Protocols(
+      Duration connectTimeout, Duration originTimeout, Trust trust, @Nullable Parent parent) {
+    this(connectTimeout, originTimeout, trust, parent, Access.DEFAULT, Limits.standard());
+  }
+
   /** The JVM's trust, and no parent. */
   public static Protocols plain(Duration connectTimeout, Duration originTimeout) {
     return new Protocols(connectTimeout, originTimeout, Trust.system(), null);

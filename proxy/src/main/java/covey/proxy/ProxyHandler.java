@@ -20,10 +20,12 @@ import covey.proxy.front.Via;
 import covey.proxy.front.WebSockets;
 import covey.proxy.neighbour.Neighbours;
 import covey.proxy.origin.OriginClient;
+import covey.proxy.route.Origin;
 import covey.proxy.route.Plan;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.Route;
 import covey.proxy.route.Router;
+import java.util.Objects;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpStatus;
@@ -45,6 +47,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private final ResponseFields fields;
   private final Router router;
   private final Service service;
+  private final PurgeMethod purges;
   private final OriginClient origins;
   private final WebSockets webSockets;
   private final @Nullable Tunnels tunnels;
@@ -54,6 +57,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       String name,
       Router router,
       Service service,
+      PurgeMethod purges,
       Redirects redirects,
       @Nullable Neighbours neighbours,
       OriginClient origins,
@@ -64,6 +68,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     this.neighbours = neighbours;
     this.redirects = redirects;
     this.service = service;
+    this.purges = purges;
     this.origins = origins;
     this.webSockets = new WebSockets(origins, fields);
     this.tunnels = tunnels;
@@ -108,10 +113,12 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       if (via.isIn(headers)) {
         throw new Refusal(508, "The request has already passed through this proxy.");
       }
-      if (!HttpMethod.CONNECT.asString().equals(request.getMethod())) {
+      if (HttpMethod.CONNECT.asString().equals(request.getMethod())) {
+        tunnel(request, response, callback);
+      } else if (PurgeMethod.NAME.equals(request.getMethod())) {
+        purges.answer(arrival(request, headers), response, callback);
+      } else {
         serve(request, headers, response, callback);
-      } else if (tunnels == null || !tunnels.handle(request, response, callback)) {
-        throw new Refusal(501, "A reverse proxy opens no tunnels.");
       }
     } catch (Refusal refusal) {
       Refusals.answer(response, refusal.failure(), callback);
@@ -119,9 +126,22 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     return true;
   }
 
+  private void tunnel(Request request, Response response, Callback callback) throws Exception {
+    if (tunnels != null) {
+      String authority = Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
+      Entrance.passOf(request).tunnel(Origin.ofTunnel(authority));
+    }
+    if (tunnels == null || !tunnels.handle(request, response, callback)) {
+      throw new Refusal(501, "A reverse proxy opens no tunnels.");
+    }
+  }
+
   private void serve(Request request, Headers headers, Response response, Callback callback)
       throws Refusal {
     Plan plan = router.plan(arrival(request, headers));
+    if (tunnels != null) {
+      Entrance.passOf(request).visit(plan.origin());
+    }
     String hop = via.received(request.getConnectionMetaData().getHttpVersion());
     if (WebSockets.isUpgrade(request)) {
       Route route = plan.attempts().get(0).route();

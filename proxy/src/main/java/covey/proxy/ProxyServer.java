@@ -1,13 +1,21 @@
 package covey.proxy;
 
+import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
+import covey.cluster.purge.PurgeResult;
 import covey.cluster.serve.Detour;
 import covey.icp.v2.IcpPort;
 import covey.icp.v2.IcpSettings;
+import covey.proxy.access.Access;
+import covey.proxy.access.Destinations;
+import covey.proxy.access.Gate;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.LastOrders;
+import covey.proxy.front.Limits;
+import covey.proxy.front.Loiterers;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.ResponseWriter;
+import covey.proxy.front.Seats;
 import covey.proxy.front.Tunnels;
 import covey.proxy.neighbour.Neighbours;
 import covey.proxy.origin.OriginClient;
@@ -20,9 +28,11 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -41,9 +51,7 @@ public final class ProxyServer implements AutoCloseable {
   private final Router router;
   private final Server server;
   private final InetSocketAddress address;
-  private Reach reach;
-
-  @SuppressWarnings("UnusedVariable")
+  private @Nullable Gate gate;
   private Set<Integer> ownPorts = Set.of();
 
   private @Nullable IcpPort icp;
@@ -55,7 +63,6 @@ public final class ProxyServer implements AutoCloseable {
     this.router = router;
     this.server = connector.getServer();
     this.address = new InetSocketAddress(settings.listen().getAddress(), connector.getLocalPort());
-    this.reach = settings.routing().isForward() ? Reach.of(address.getAddress()) : Reach.ANYWHERE;
   }
 
   /**
@@ -85,9 +92,6 @@ public final class ProxyServer implements AutoCloseable {
     boolean forward = settings.routing().isForward();
     ServerConnector connector = Connectors.openTls(server, listen, shown.context(), !forward);
     certificates = shown;
-    if (forward && reach == Reach.ANYWHERE) {
-      reach = Reach.of(listen.getAddress());
-    }
     tlsAddress = new InetSocketAddress(listen.getAddress(), connector.getLocalPort());
     return tlsAddress;
   }
@@ -101,6 +105,11 @@ public final class ProxyServer implements AutoCloseable {
   /** Names ports of this machine that no forward client may reach. Call before {@link #start}. */
   public void protect(Set<Integer> ownPorts) {
     this.ownPorts = Set.copyOf(ownPorts);
+  }
+
+  /** Swaps the access lists of a proxy that has started. Open tunnels stay open. */
+  public void enforce(Access lists) {
+    Objects.requireNonNull(gate, "the proxy has not started").enforce(lists);
   }
 
   public Optional<IcpPort> icp() {
@@ -148,6 +157,7 @@ public final class ProxyServer implements AutoCloseable {
     startWith(
         (request, loader, sink) ->
             cache.serve(request, loader, sink, loader instanceof Detour way ? way : Detour.NEVER),
+        cache::purge,
         redirects);
     if (icp != null) {
       icp.start(url -> holds(cache, url));
@@ -155,13 +165,28 @@ public final class ProxyServer implements AutoCloseable {
   }
 
   void startWith(Service service) throws IOException {
-    startWith(service, Redirects.NONE);
+    PurgeResult nothingStored = new PurgeResult(List.of(settings.name()), List.of());
+    startWith(service, bans -> CompletableFuture.completedFuture(nothingStored), Redirects.NONE);
   }
 
-  private void startWith(Service service, Redirects redirects) throws IOException {
+  private Gate openGate() {
+    boolean onLoopback =
+        address.getAddress().isLoopbackAddress()
+            && (tlsAddress == null || tlsAddress.getAddress().isLoopbackAddress());
+    gate =
+        new Gate(settings.protocols().access(), Destinations.onThisMachine(onLoopback, ownPorts));
+    return gate;
+  }
+
+  void startWith(
+      Service service,
+      Function<List<Ban>, CompletableFuture<PurgeResult>> purge,
+      Redirects redirects)
+      throws IOException {
     boolean forward = settings.routing().isForward();
     Protocols protocols = settings.protocols();
-    Resolver resolver = new Resolver(reach);
+    Gate guard = openGate();
+    Resolver resolver = new Resolver(forward ? guard : Reach.ANYWHERE);
     OriginClient origins =
         new OriginClient(
             resolver,
@@ -182,6 +207,7 @@ public final class ProxyServer implements AutoCloseable {
             }
             origins.close();
             resolver.close();
+            guard.close();
           }
         });
     Tunnels tunnels =
@@ -189,12 +215,33 @@ public final class ProxyServer implements AutoCloseable {
             ? new Tunnels(
                 resolver, protocols.connectTimeout(), protocols.parent() == null ? null : origins)
             : null;
-    server.setHandler(
+    PurgeMethod purges = new PurgeMethod(guard, router, purge);
+    listen(
+        forward ? guard : null,
         new ProxyHandler(
-            settings.name(), router, attentive(service), redirects, neighbours, origins, tunnels));
+            settings.name(),
+            router,
+            attentive(service),
+            purges,
+            redirects,
+            neighbours,
+            origins,
+            tunnels));
+  }
+
+  private void listen(@Nullable Gate clients, ProxyHandler handler) throws IOException {
+    Limits limits = settings.protocols().limits();
+    Seats seats = new Seats(limits);
+    for (Connector connector : server.getConnectors()) {
+      ServerConnector port = (ServerConnector) connector;
+      port.setIdleTimeout(limits.clientTimeout().toMillis());
+      port.getSelectorManager().addEventListener(seats);
+    }
+    server.setHandler(new Entrance(seats, clients, handler));
     server.setErrorHandler(Refusals::answerJetty);
     try {
       server.start();
+      new Loiterers(server, seats).run();
       if (certificates != null) {
         watch(certificates);
       }

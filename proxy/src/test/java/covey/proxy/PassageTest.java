@@ -108,9 +108,9 @@ class PassageTest extends SecureScene {
     useParent();
     open(null);
     Wire client =
-        client().send("CONNECT site.invalid:80 HTTP/1.1\r\nHost: site.invalid:80\r\n\r\nearly");
+        client().send("CONNECT site.invalid:443 HTTP/1.1\r\nHost: site.invalid:443\r\n\r\nearly");
     Wire server = accept();
-    assertThat(server.head().start()).isEqualTo("CONNECT site.invalid:80 HTTP/1.1");
+    assertThat(server.head().start()).isEqualTo("CONNECT site.invalid:443 HTTP/1.1");
     server.send("HTTP/1.1 200 Open\r\n\r\nhello");
     assertThat(client.head().status()).isEqualTo(200);
     assertThat(client.read(5) + server.read(5)).isEqualTo("helloearly");

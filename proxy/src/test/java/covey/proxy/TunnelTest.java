@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.Tunnels;
 import covey.proxy.origin.Resolver;
-import covey.proxy.route.Reach;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -56,7 +55,8 @@ class TunnelTest extends Scene {
   void anAddressOutOfReachGives403() throws Exception {
     org.eclipse.jetty.server.Server server = new org.eclipse.jetty.server.Server();
     int port = Connectors.open(server, new InetSocketAddress(LOOPBACK, 0)).getLocalPort();
-    server.setHandler(new Tunnels(closing(new Resolver(Reach.ELSEWHERE)), PATIENT));
+    server.setHandler(
+        new Tunnels(closing(new Resolver((to, at, tunnel) -> "is closed.")), PATIENT));
     server.start();
     closing(server::stop);
     Wire client = closing(new Wire(new Socket(LOOPBACK, port)));

@@ -79,7 +79,9 @@ public final class ProtocolSettings {
           config.get(CONNECT_TIMEOUT),
           config.get(ORIGIN_TIMEOUT),
           Trust.systemAnd(config.find(ORIGIN_CA).orElse(List.of())),
-          config.find(PARENT).orElse(null));
+          config.find(PARENT).orElse(null),
+          AccessSettings.of(config),
+          LimitSettings.of(config));
     } catch (IOException e) {
       throw mistake(config, ORIGIN_CA, String.valueOf(e.getMessage()));
     }

@@ -105,6 +105,8 @@ public final class Settings {
               List.of(MEMORY, POLICY),
               DiskChoice.ALL,
               ProtocolSettings.ALL,
+              AccessSettings.ALL,
+              LimitSettings.ALL,
               AllocationSettings.ALL,
               DeliverySettings.ALL,
               NeighbourSettings.ALL,

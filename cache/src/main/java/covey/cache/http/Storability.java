@@ -29,6 +29,7 @@ final class Storability {
           "Content-Type");
 
   private static final long LONGEST_HEURISTIC_SECONDS = 24 * 3600;
+  private static final int MOST_TAGS = 1000;
 
   private final Request request;
   private final int status;
@@ -124,6 +125,10 @@ final class Storability {
     if (headers.list("Vary").stream()
         .anyMatch(name -> name.equals("*") || !Directives.isToken(name))) {
       return Reason.VARY_ALL;
+    }
+    // Keeping only some of them would let the response outlive a purge of another.
+    if (Tags.of(headers).size() > MOST_TAGS) {
+      return Reason.TOO_MANY_TAGS;
     }
     return Demand.of(request.headers()).noStore() ? Reason.REQUEST : null;
   }

@@ -18,7 +18,8 @@ public enum Reason {
   VARY_ALL("miss"),
   NO_LIFETIME("miss"),
   SET_COOKIE("miss"),
-  BUSY("miss");
+  BUSY("miss"),
+  TOO_MANY_TAGS("miss");
 
   private final String forward;
 

@@ -190,4 +190,13 @@ class StorabilityTest {
     Terms terms = head.terms();
     return head.isShareable() ? String.valueOf(terms.lifetime()) : terms.refusal().label();
   }
+
+  @Test
+  void aResponseWithTooManyTagsIsNotStored() {
+    Request request = Request.get("http://site/");
+    String fields = "CC: max-age=60 & Surrogate-Key: " + "a ".repeat(999) + "b";
+    assertThat(verdict(stored(request, 200, fields))).isEqualTo("60");
+    assertThat(verdict(stored(request, 200, fields + " & Cache-Tag: c")))
+        .isEqualTo("too-many-tags");
+  }
 }

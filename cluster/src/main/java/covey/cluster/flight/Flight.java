@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * fastest reader sets the pace, and one that falls out of the window finds its bytes elsewhere.
  */
 public final class Flight {
+  private static final int MOST_WAITERS = 10_000;
   private static final long READ_AHEAD = 2L * Blocks.SIZE;
   private static final long LONG_TRAIL = 32L * Blocks.SIZE;
   private static final long LONGEST_UNATTENDED_NANOS = Duration.ofSeconds(30).toNanos();
@@ -110,6 +111,11 @@ public final class Flight {
     } else {
       waiter.answered(this, answer);
     }
+  }
+
+  /** Whether so many wait for the head that no more clients should. */
+  public boolean isCrowded() {
+    return waiters.size() >= MOST_WAITERS;
   }
 
   public boolean hasWaiters() {

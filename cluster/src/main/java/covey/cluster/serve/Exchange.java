@@ -223,7 +223,9 @@ final class Exchange implements Order.Starter {
     Want want = errand.want(slot, stale, mode);
     Flight running = mode == Mode.ALONE ? null : node.fetcher().running(want);
     joined = running != null;
-    if (running != null) {
+    if (running != null && running.isCrowded()) {
+      fail(new Failure(503, "Too many requests wait for this object."));
+    } else if (running != null) {
       running.await(this);
     } else {
       node.fetcher()

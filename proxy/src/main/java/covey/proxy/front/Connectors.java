@@ -7,12 +7,13 @@ import covey.proxy.route.Refusal;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
-import java.time.Duration;
+import java.nio.ByteBuffer;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpMethod;
+import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.http2.HTTP2Cipher;
 import org.eclipse.jetty.io.Connection;
@@ -26,6 +27,8 @@ import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.server.internal.HttpConnection;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.NanoTime;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 
 /**
@@ -35,7 +38,16 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 public final class Connectors {
   private static final int MOST_HEAD_BYTES = 64 * 1024;
   private static final int MOST_SELECTORS = 64;
-  private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
+  private static final byte[] TOO_SLOW =
+      """
+      HTTP/1.1 408 Request Timeout\r
+      Connection: close\r
+      Content-Type: text/plain\r
+      Content-Length: 36\r
+      \r
+      The request's head came too slowly.
+      """
+          .getBytes(ISO_8859_1);
   private static final char UNDECODABLE = 0xFFFD;
   private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
 
@@ -90,7 +102,7 @@ public final class Connectors {
     connector.setHost(address.getAddress().getHostAddress());
     connector.setPort(address.getPort());
     connector.setAcceptQueueSize(4096);
-    connector.setIdleTimeout(IDLE_LIMIT.toMillis());
+    connector.setIdleTimeout(Limits.DEFAULT_CLIENT_TIMEOUT.toMillis());
     try {
       connector.open();
     } catch (IOException e) {
@@ -153,6 +165,21 @@ public final class Connectors {
 
     RawConnection(HttpConfiguration configuration, Connector connector, EndPoint endPoint) {
       super(configuration, connector, endPoint);
+    }
+
+    /** A head that trickles in has a third of the idle timeout to arrive. */
+    @Override
+    public void onFillable() {
+      HttpParser parser = getParser();
+      if (parser.isStart()
+          || !parser.inHeaderState()
+          || NanoTime.millisSince(parser.getBeginNanoTime())
+              <= getConnector().getIdleTimeout() / 3) {
+        super.onFillable();
+      } else {
+        Runnable close = getEndPoint()::close;
+        getEndPoint().write(Callback.from(close), ByteBuffer.wrap(TOO_SLOW));
+      }
     }
 
     @Override

@@ -23,14 +23,23 @@ public final class Refusals {
   /** Closes the connection too if a message may have been malformed, or a tunnel was expected. */
   public static void answer(Response response, Failure failure, Callback callback) {
     String cause = failure.cause().substring(0, Math.min(LONGEST_CAUSE, failure.cause().length()));
-    byte[] line = (UNPRINTABLE.matcher(cause).replaceAll("?") + "\n").getBytes(US_ASCII);
-    int status = failure.status();
+    say(response, failure.status(), cause, callback);
+  }
+
+  /** The same for any status, and a text that is known to be short enough. */
+  public static void say(Response response, int status, String text, Callback callback) {
+    byte[] line = (UNPRINTABLE.matcher(text).replaceAll("?") + "\n").getBytes(US_ASCII);
     response.setStatus(status);
     HttpFields.Mutable fields = response.getHeaders();
     fields.put(HttpHeader.CONTENT_TYPE, "text/plain");
     fields.put("X-Content-Type-Options", "nosniff");
     fields.put(HttpHeader.CACHE_CONTROL, "no-store");
     fields.put(HttpHeader.CONTENT_LENGTH, line.length);
+    if (status == 407) {
+      fields.put(HttpHeader.PROXY_AUTHENTICATE, "Basic realm=\"Covey\", charset=\"UTF-8\"");
+    } else if (status == 429 || status == 503) {
+      fields.put(HttpHeader.RETRY_AFTER, "1");
+    }
     if (status == 400 || status == 502 || response.getRequest().getMethod().equals("CONNECT")) {
       fields.put(HttpFields.CONNECTION_CLOSE);
     }

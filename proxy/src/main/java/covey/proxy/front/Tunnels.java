@@ -58,7 +58,9 @@ public final class Tunnels extends ConnectHandler {
     Runnable resolveAndConnect =
         () -> {
           try {
-            List<InetAddress> addresses = resolver.resolve(request.getHttpURI().getHost());
+            List<InetAddress> addresses =
+                resolver.resolve(
+                    request.getHttpURI().getHost(), request.getHttpURI().getPort(), true);
             request.setAttribute(UNTRIED, new Untried(addresses.iterator()));
             super.handleConnect(request, response, callback, authority);
           } catch (UnknownHostException e) {

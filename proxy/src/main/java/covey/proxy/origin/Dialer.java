@@ -85,7 +85,7 @@ final class Dialer implements AutoCloseable {
                       opened,
                       failed);
               int port = parent == null ? origin.port() : parent.port();
-              connect(addresses(origin).iterator(), port, opening);
+              connect(addresses(origin, use == Use.TUNNEL).iterator(), port, opening);
             } catch (UnknownHostException | RuntimeException e) {
               failed.accept(e);
             }
@@ -95,11 +95,11 @@ final class Dialer implements AutoCloseable {
     }
   }
 
-  private List<InetAddress> addresses(Origin origin) throws UnknownHostException {
+  private List<InetAddress> addresses(Origin origin, boolean tunnel) throws UnknownHostException {
     if (parent == null) {
-      return resolver.resolve(origin.host());
+      return resolver.resolve(origin.host(), origin.port(), tunnel);
     }
-    resolver.checkWithoutDns(origin.host());
+    resolver.checkWithoutDns(origin, tunnel);
     return List.of(InetAddress.getAllByName(parent.host()));
   }
 

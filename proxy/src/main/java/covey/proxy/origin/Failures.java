@@ -18,7 +18,7 @@ public final class Failures {
   /** For what is thrown before there is a connection. */
   public static Failure connecting(String authority, Throwable cause) {
     if (cause instanceof Resolver.OutOfReachException) {
-      return new Failure(403, authority + " is a local address, closed to this proxy's clients.");
+      return new Failure(403, authority + " " + cause.getMessage());
     }
     if (cause instanceof UnknownHostException) {
       return Failure.badGateway("The name of " + authority + " cannot be resolved.");

@@ -15,6 +15,11 @@ public final class DirectRouter implements Router {
     }
 
     @Override
+    public Origin origin() {
+      return route.origin();
+    }
+
+    @Override
     public List<Attempt> attempts() {
       return List.of(new Attempt(route, null));
     }

@@ -5,6 +5,7 @@ import java.net.UnknownHostException;
 import java.util.Arrays;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A range of addresses, such as {@code 10.0.0.0/8}. */
 public final class Network {
@@ -43,6 +44,21 @@ public final class Network {
       throw new IllegalArgumentException(complaint);
     }
     return new Network(address, bits);
+  }
+
+  public boolean isOneAddress() {
+    return bits == address.length * Byte.SIZE;
+  }
+
+  /** The address that a host spells out in the usual way, if it does. Never looks a name up. */
+  static @Nullable InetAddress literal(String host) {
+    try {
+      return FORM.matcher(host).matches()
+          ? InetAddress.getAllByName(host.contains(":") ? "[" + host + "]" : host)[0]
+          : null;
+    } catch (UnknownHostException malformed) {
+      return null;
+    }
   }
 
   public boolean contains(byte[] other) {

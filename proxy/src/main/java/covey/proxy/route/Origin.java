@@ -1,8 +1,10 @@
 package covey.proxy.route;
 
+import java.net.InetAddress;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A scheme, a host and a port, in the one spelling that all nodes agree on.
@@ -14,6 +16,7 @@ import java.util.regex.Pattern;
 public record Origin(String scheme, String host, int port, String authority, String url) {
   private static final Pattern AUTHORITY =
       Pattern.compile("([a-z0-9._~-]{1,255}|\\[[0-9a-f.]*:[0-9a-f:.]{1,44}])(?::([0-9]{0,5}))?");
+  private static final Pattern LOCAL_NAME = Pattern.compile("(.*\\.)?localhost\\.?");
 
   public static Origin of(String anyScheme, String anyAuthority) throws Refusal {
     String scheme =
@@ -41,6 +44,13 @@ public record Origin(String scheme, String host, int port, String authority, Str
   /** The far end of a tunnel, to which the proxy itself speaks no TLS. */
   public static Origin ofTunnel(String authority) throws Refusal {
     return of("http", authority);
+  }
+
+  /** The host's address if its name alone tells it, as a literal or {@code localhost} does. */
+  public @Nullable InetAddress evidentAddress() {
+    return LOCAL_NAME.matcher(host).matches()
+        ? InetAddress.getLoopbackAddress()
+        : Network.literal(host);
   }
 
   public boolean isSecure() {

@@ -13,6 +13,11 @@ public interface Plan {
   /** The origins to try, in order; at least one. */
   List<Attempt> attempts();
 
+  /** The first origin to try. */
+  default Origin origin() {
+    return attempts().get(0).route().origin();
+  }
+
   /** What an origin is asked when the cache asks this. */
   default Request outgoing(Request asked) {
     return asked;

@@ -1,23 +1,18 @@
 package covey.proxy.route;
 
 import java.net.InetAddress;
+import org.jspecify.annotations.Nullable;
 
-/** Which addresses a proxy connects to for its clients. */
-public enum Reach {
-  ANYWHERE,
+/** Where a proxy connects for its clients. */
+@FunctionalInterface
+public interface Reach {
+  /** For origins that the operator chose. */
+  Reach ANYWHERE = (address, port, tunnel) -> null;
 
-  /** Not those that mean "here", which a client on another machine could not reach by itself. */
-  ELSEWHERE;
-
-  /** The reach of a forward proxy that listens on this address. */
-  public static Reach of(InetAddress listener) {
-    return listener.isLoopbackAddress() ? ANYWHERE : ELSEWHERE;
-  }
-
-  public boolean allows(InetAddress address) {
-    return this == ANYWHERE
-        || !(address.isLoopbackAddress()
-            || address.isAnyLocalAddress()
-            || address.isLinkLocalAddress());
-  }
+  /**
+   * Why not to connect, as the rest of a sentence about the destination; null if nothing is amiss.
+   *
+   * @param address null for a name whose addresses are not known, which is taken to be elsewhere
+   */
+  @Nullable String objection(@Nullable InetAddress address, int port, boolean tunnel);
 }

@@ -90,7 +90,8 @@ class OriginClientTest {
 
   @Test
   void aNameThatResolvesOutOfReachGives403() throws Exception {
-    assertThat(fetch("localhost", own, Reach.ELSEWHERE, "")).startsWith("403 localhost:");
+    assertThat(fetch("localhost", own, (to, port, tunnel) -> "is closed.", ""))
+        .startsWith("403 localhost:");
   }
 
   @Test

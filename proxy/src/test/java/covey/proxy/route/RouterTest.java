@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import covey.cache.message.Headers;
-import java.net.InetAddress;
 import java.net.URI;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -89,22 +88,5 @@ class RouterTest {
   void onlyOptionsMayAskAboutTheWholeServer() throws Refusal {
     assertThat(routeBelow("OPTIONS", "*").target()).isEqualTo("*");
     assertThatThrownBy(() -> routeBelow("GET", "*")).isInstanceOf(Refusal.class);
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "127.0.0.1, 127.0.0.1, true",
-    "::1, 192.0.2.1, true",
-    "0.0.0.0, 192.0.2.1, true",
-    "0.0.0.0, 127.9.9.9, false",
-    "0.0.0.0, 0.0.0.0, false",
-    "192.0.2.1, ::1, false",
-    "192.0.2.1, ::ffff:127.0.0.1, false",
-    "192.0.2.1, fe80::1, false"
-  })
-  void localAddressesAreForLocalClients(String listener, String to, boolean allowed)
-      throws Exception {
-    assertThat(Reach.of(InetAddress.getByName(listener)).allows(InetAddress.getByName(to)))
-        .isEqualTo(allowed);
   }
 }

@@ -1,0 +1,94 @@
+package covey.proxy.access;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import at.favre.lib.crypto.bcrypt.BCrypt;
+import at.favre.lib.crypto.bcrypt.LongPasswordStrategies;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.commons.codec.digest.Md5Crypt;
+
+/** The users of an htpasswd file. Immutable. */
+public final class Passwords {
+  private static final Pattern HASH =
+      Pattern.compile(
+          "\\$2[aby]\\$(0[4-9]|1[0-7])\\$[./A-Za-z0-9]{53}"
+              + "|\\$apr1\\$[./A-Za-z0-9]{1,8}\\$[./A-Za-z0-9]{22}"
+              + "|\\{SHA}[+/A-Za-z0-9]{27}=");
+
+  private final Map<String, String> hashes;
+
+  /** Checked for an unknown user, who then takes as long to refuse as a known one. */
+  private final String decoy;
+
+  private Passwords(Map<String, String> hashes) {
+    this.hashes = hashes;
+    this.decoy = hashes.values().iterator().next();
+  }
+
+  /** A complaint gives the line's number and never its text, which may be a password. */
+  public static Passwords parse(String text) {
+    Map<String, String> hashes = new LinkedHashMap<>();
+    List<String> lines = text.lines().map(String::strip).toList();
+    for (int i = 0; i < lines.size(); i++) {
+      String line = lines.get(i);
+      if (line.isEmpty() || line.startsWith("#")) {
+        continue;
+      }
+      String[] parts = line.split(":", 3);
+      if (parts.length < 2 || parts[0].isEmpty() || !HASH.matcher(parts[1]).matches()) {
+        throw new IllegalArgumentException(
+            "line " + (i + 1) + " is not USER:HASH in bcrypt, apr1 or SHA; use htpasswd -B");
+      }
+      if (hashes.put(parts[0], parts[1]) != null) {
+        throw new IllegalArgumentException("line " + (i + 1) + " repeats a user");
+      }
+    }
+    if (hashes.isEmpty()) {
+      throw new IllegalArgumentException("it lists no user");
+    }
+    return new Passwords(hashes);
+  }
+
+  /** Whether a field's value holds a user's Basic credentials (RFC 7617). Slow by design. */
+  boolean accepts(String field) {
+    if (!field.regionMatches(true, 0, "Basic ", 0, "Basic ".length())) {
+      return false;
+    }
+    byte[] pair;
+    try {
+      pair = Base64.getDecoder().decode(field.substring("Basic ".length()).strip());
+    } catch (IllegalArgumentException notBase64) {
+      return false;
+    }
+    int colon = new String(pair, StandardCharsets.ISO_8859_1).indexOf(':');
+    if (colon < 0) {
+      return false;
+    }
+    String hash = hashes.get(new String(pair, 0, colon, StandardCharsets.UTF_8));
+    byte[] password = Arrays.copyOfRange(pair, colon + 1, pair.length);
+    return matches(hash == null ? decoy : hash, password) && hash != null;
+  }
+
+  private static boolean matches(String hash, byte[] password) {
+    if (hash.startsWith("$2")) {
+      // Like htpasswd, it reads the first 72 bytes.
+      return BCrypt.verifyer(
+              BCrypt.Version.VERSION_2Y, LongPasswordStrategies.truncate(BCrypt.Version.VERSION_2Y))
+          .verify(password, hash.getBytes(US_ASCII))
+          .verified;
+    }
+    String computed =
+        hash.startsWith("{SHA}")
+            ? "{SHA}" + Base64.getEncoder().encodeToString(DigestUtils.sha1(password))
+            : Md5Crypt.apr1Crypt(password, hash);
+    return MessageDigest.isEqual(computed.getBytes(US_ASCII), hash.getBytes(US_ASCII));
+  }
+}
