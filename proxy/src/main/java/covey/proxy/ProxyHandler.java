@@ -25,6 +25,7 @@ import covey.proxy.route.Plan;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.Route;
 import covey.proxy.route.Router;
+import covey.proxy.watch.Traffic;
 import java.util.Objects;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpMethod;
@@ -51,6 +52,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private final OriginClient origins;
   private final WebSockets webSockets;
   private final @Nullable Tunnels tunnels;
+  private final Traffic traffic;
   private @Nullable HealthChecks checks;
 
   ProxyHandler(
@@ -61,7 +63,9 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       Redirects redirects,
       @Nullable Neighbours neighbours,
       OriginClient origins,
-      @Nullable Tunnels tunnels) {
+      @Nullable Tunnels tunnels,
+      Traffic traffic) {
+    this.traffic = traffic;
     this.via = new Via(name);
     this.fields = new ResponseFields(name, via);
     this.router = router;
@@ -149,7 +153,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       return;
     }
     ClientBody body = ClientBody.of(request);
-    ResponseWriter client = new ResponseWriter(response, callback, fields, body);
+    ResponseWriter client = new ResponseWriter(response, callback, fields, body, traffic);
     Miss miss = new Miss(plan, hop, body, client);
     service.serve(miss.hasBody() ? withBody(plan.request()) : plan.request(), miss, client);
   }

@@ -24,6 +24,7 @@ import covey.proxy.route.Reach;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.Router;
 import covey.proxy.tls.Certificates;
+import covey.proxy.watch.Traffic;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -51,6 +52,7 @@ public final class ProxyServer implements AutoCloseable {
   private final Router router;
   private final Server server;
   private final InetSocketAddress address;
+  private final Traffic traffic = new Traffic();
   private @Nullable Gate gate;
   private Set<Integer> ownPorts = Set.of();
 
@@ -110,6 +112,10 @@ public final class ProxyServer implements AutoCloseable {
   /** Swaps the access lists of a proxy that has started. Open tunnels stay open. */
   public void enforce(Access lists) {
     Objects.requireNonNull(gate, "the proxy has not started").enforce(lists);
+  }
+
+  public Traffic traffic() {
+    return traffic;
   }
 
   public Optional<IcpPort> icp() {
@@ -226,7 +232,8 @@ public final class ProxyServer implements AutoCloseable {
             redirects,
             neighbours,
             origins,
-            tunnels));
+            tunnels,
+            traffic));
   }
 
   private void listen(@Nullable Gate clients, ProxyHandler handler) throws IOException {
@@ -238,6 +245,7 @@ public final class ProxyServer implements AutoCloseable {
       port.getSelectorManager().addEventListener(seats);
     }
     server.setHandler(new Entrance(seats, clients, handler));
+    server.setRequestLog(traffic);
     server.setErrorHandler(Refusals::answerJetty);
     try {
       server.start();

@@ -1,11 +1,15 @@
 package covey.app.admin;
 
+import covey.app.monitor.Figures;
+import covey.app.monitor.Monitor;
 import covey.cluster.CooperativeCache;
 import covey.proxy.Routing;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
@@ -76,6 +80,16 @@ public final class AdminServer implements AutoCloseable {
     List.of(StatusRoutes.NODE, ObjectRoutes.HOLDING, ObjectRoutes.LIFETIME)
         .forEach(question -> question.answerOn(cache, server.getThreadPool()));
     handler.answerFor(new Joined(group, routing, cache));
+  }
+
+  /** Offers the node's figures to the group. Call before {@link #ready}. */
+  public void publish(CooperativeCache cache, Monitor monitor) {
+    Executor threads = server.getThreadPool();
+    new Question<>(
+            Figures.TOPIC,
+            Figures.class,
+            (node, about) -> CompletableFuture.supplyAsync(monitor::figures, threads))
+        .answerOn(cache, threads);
   }
 
   public void notReady() {

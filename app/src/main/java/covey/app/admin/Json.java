@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import covey.app.monitor.Figures;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
@@ -35,6 +36,12 @@ final class Json {
   }
 
   static <T> T read(byte[] json, Class<T> type) throws IOException {
-    return MAPPER.readValue(json, type);
+    // Of all the reports, only the figures have a field that may be null.
+    return type == Figures.class
+        ? MAPPER
+            .readerFor(type)
+            .without(DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES)
+            .readValue(json)
+        : MAPPER.readValue(json, type);
   }
 }

@@ -11,6 +11,7 @@ import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
+import covey.app.monitor.Monitor;
 import covey.cache.ByteSize;
 import covey.cluster.CooperativeCache;
 import covey.cluster.NodeSettings;
@@ -122,6 +123,7 @@ public final class Node implements AutoCloseable {
       ownPorts.add(admin.address().getPort());
       proxy.protect(ownPorts);
       proxy.start(cache, DeliverySettings.of(config));
+      admin.publish(cache, new Monitor(cache, proxy));
       admin.ready(group.name(), routing, cache);
       undo.clear();
       return new Node(config, routing, proxy, admin, cache);

@@ -4,7 +4,9 @@ import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
+import covey.cache.message.Outcome;
 import covey.cache.message.Sink;
+import covey.proxy.watch.Traffic;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -35,6 +37,9 @@ public final class ResponseWriter implements Sink, Callback {
   private final Callback exchange;
   private final ResponseFields fields;
   private final @Nullable ClientBody body;
+  private final @Nullable Traffic traffic;
+  private Outcome.Source supplier = Outcome.Source.ORIGIN;
+  private int writing;
   private @Nullable CompletableFuture<?> interims;
   private int interimCount;
   private covey.cache.message.@Nullable Response unsentHead;
@@ -48,10 +53,21 @@ public final class ResponseWriter implements Sink, Callback {
   /** The callback is completed when the response has been sent, or broken off. */
   public ResponseWriter(
       Response response, Callback exchange, ResponseFields fields, @Nullable ClientBody body) {
+    this(response, exchange, fields, body, null);
+  }
+
+  /** The same for a response of the cache, which is counted. */
+  public ResponseWriter(
+      Response response,
+      Callback exchange,
+      ResponseFields fields,
+      @Nullable ClientBody body,
+      @Nullable Traffic traffic) {
     this.response = response;
     this.exchange = exchange;
     this.fields = fields;
     this.body = body;
+    this.traffic = traffic;
   }
 
   /**
@@ -129,6 +145,7 @@ public final class ResponseWriter implements Sink, Callback {
     }
     this.done = done;
     this.last = last;
+    writing = bytes.remaining();
     if (!last && !bytes.hasRemaining()) {
       watch(); // A stream may now stay silent for long.
     }
@@ -156,6 +173,10 @@ public final class ResponseWriter implements Sink, Callback {
     boolean noContent = head.status() == 204 || head.status() == 304;
     long length = noContent ? UNKNOWN_LENGTH : head.length();
     response.setStatus(head.status());
+    supplier = head.outcome().source();
+    if (traffic != null) {
+      traffic.began(request(), head.outcome());
+    }
     HttpFields.Mutable out = response.getHeaders();
     List<HttpField> lines = fields.of(head, length);
     for (int i = 0; i < lines.size(); i++) {
@@ -188,6 +209,9 @@ public final class ResponseWriter implements Sink, Callback {
 
   private void refuseOrAbort(Failure failure) {
     if (response.isCommitted()) {
+      if (traffic != null) {
+        traffic.brokeOff();
+      }
       abort(new EofException(failure.cause()));
     } else {
       closeIfUnread();
@@ -210,6 +234,9 @@ public final class ResponseWriter implements Sink, Callback {
   @Override
   public void succeeded() {
     Done written = done;
+    if (traffic != null) {
+      traffic.sent(supplier, writing);
+    }
     if (last) {
       over = true;
       finish();

@@ -1,0 +1,69 @@
+package covey.app.monitor;
+
+import covey.cache.disk.DiskStore;
+import covey.cache.message.Outcome.Source;
+import covey.cluster.CooperativeCache;
+import covey.cluster.Statistics;
+import covey.proxy.ProxyServer;
+import covey.proxy.watch.Latencies;
+import covey.proxy.watch.Traffic;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** Reads one node's counters when somebody asks. It does nothing in between. */
+public final class Monitor {
+  private static final long SHORTEST_SAMPLE_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final CooperativeCache cache;
+  private final ProxyServer proxy;
+  private final long startedAt = System.nanoTime();
+  private long sampledAt = startedAt;
+  private long spentNanos = cpuNanos();
+  private double cpu;
+
+  public Monitor(CooperativeCache cache, ProxyServer proxy) {
+    this.cache = cache;
+    this.proxy = proxy;
+  }
+
+  public Figures figures() {
+    Statistics now = cache.statistics();
+    DiskStore.Status disk = now.disk();
+    Traffic traffic = proxy.traffic();
+    return new Figures(
+        TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - startedAt),
+        now.stored().bytes(),
+        cache.self().capacity().bytes(),
+        now.objects(),
+        disk == null ? 0 : disk.used().bytes(),
+        disk == null ? 0 : disk.capacity().bytes(),
+        disk == null ? null : disk.trouble(),
+        cpu(),
+        traffic.responses(Source.LOCAL),
+        traffic.responses(Source.PEER),
+        traffic.responses(Source.ORIGIN),
+        traffic.withStatusClass(5) + traffic.broken(),
+        now.originRequests(),
+        traffic.bytes(Source.LOCAL) + traffic.bytes(Source.PEER),
+        traffic.bytes(Source.ORIGIN),
+        Latencies.boundsMillis(),
+        traffic.latencies().counts());
+  }
+
+  /** The system counts in ticks, so a short sample would be noise. */
+  private synchronized double cpu() {
+    long now = System.nanoTime();
+    if (now - sampledAt >= SHORTEST_SAMPLE_NANOS) {
+      long spent = cpuNanos();
+      double processors = (double) (spent - spentNanos) / (now - sampledAt);
+      cpu = Math.min(1, processors / Runtime.getRuntime().availableProcessors());
+      sampledAt = now;
+      spentNanos = spent;
+    }
+    return cpu;
+  }
+
+  private static long cpuNanos() {
+    return ProcessHandle.current().info().totalCpuDuration().orElse(Duration.ZERO).toNanos();
+  }
+}
