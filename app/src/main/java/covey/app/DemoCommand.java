@@ -9,7 +9,10 @@ import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
-@Command(name = "demo", description = "Watch three nodes share a sample site, until Ctrl-C.")
+@Command(
+    name = "demo",
+    description = "Watch three nodes share a sample site, until Ctrl-C.",
+    footer = {"", "Examples:", "  covey demo"})
 final class DemoCommand implements Callable<Integer> {
   @SuppressWarnings("NullAway.Init")
   @Spec

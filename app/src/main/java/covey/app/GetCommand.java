@@ -24,7 +24,15 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-@Command(name = "get", description = "Download a URL through a group.")
+@Command(
+    name = "get",
+    description = "Download a URL through a group.",
+    footer = {
+      "",
+      "Examples:",
+      "  covey get http://example.org/big.iso -o big.iso",
+      "  covey get /index.html --admin 127.0.0.1:9091"
+    })
 final class GetCommand implements Callable<Integer> {
   private static final int UNSUCCESSFUL_STATUS = 3;
 

@@ -16,6 +16,13 @@ import picocli.CommandLine.ScopeType;
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     scope = ScopeType.INHERIT,
+    footer = {
+      "",
+      "Examples:",
+      "  covey demo",
+      "  covey serve --origin http://127.0.0.1:3000",
+      "  covey help serve"
+    },
     sortOptions = false,
     usageHelpAutoWidth = true)
 public final class Main {
@@ -25,10 +32,11 @@ public final class Main {
     System.exit(commandLine().execute(args));
   }
 
-  private static CommandLine commandLine() {
+  static CommandLine commandLine() {
     return new CommandLine(new Main())
         .addSubcommand(new DemoCommand())
         .addSubcommand(SettingFlags.add(new ServeCommand(), RouteCommand.othersFlags()))
+        .addSubcommand(SettingFlags.add(new CheckCommand(), RouteCommand.othersFlags()))
         .addSubcommand(SettingFlags.add(new RouteCommand(), RouteCommand.FLAGS))
         .addSubcommand(SettingFlags.add(new StatusCommand(), AdminSettings.forCallers()))
         .addSubcommand(SettingFlags.add(new PurgeCommand(), AdminSettings.forCallers()))
@@ -37,6 +45,7 @@ public final class Main {
         .addSubcommand(SettingFlags.add(new GetCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(new SimulateCommand())
         .addSubcommand(new ReplayCommand())
+        .addSubcommand(new CompletionCommand())
         .addSubcommand(new HelpCommand())
         .setExpandAtFiles(false)
         .setOverwrittenOptionsAllowed(true)

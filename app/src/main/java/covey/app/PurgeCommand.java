@@ -20,7 +20,15 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "purge",
     description = "Purge a URL, a prefix, a tag or everything, on every member.",
-    footer = {"", "The exit code is 3 if some member has not confirmed."})
+    footer = {
+      "",
+      "The exit code is 3 if some member has not confirmed.",
+      "",
+      "Examples:",
+      "  covey purge http://example.org/news",
+      "  covey purge --prefix http://example.org/img/ --soft",
+      "  covey purge --tag product-7 --json"
+    })
 final class PurgeCommand implements Callable<Integer> {
   private static final int UNCONFIRMED = 3;
 

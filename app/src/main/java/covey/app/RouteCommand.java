@@ -18,7 +18,14 @@ import picocli.CommandLine.Spec;
     name = "route",
     description = "Run a front router for a group until SIGTERM or Ctrl-C.",
     abbreviateSynopsis = true,
-    footer = {"", "With --origin, requests that no node can take go straight to that site."})
+    footer = {
+      "",
+      "With --origin, requests that no node can take go straight to that site.",
+      "",
+      "Examples:",
+      "  covey route --listen 0.0.0.0:8000",
+      "  covey route --allocate bcb --learn-from access.log"
+    })
 final class RouteCommand implements Callable<Integer> {
   private static final Set<String> SHARED_KEYS =
       Set.of(
@@ -54,6 +61,11 @@ final class RouteCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws ConfigException, IOException, InterruptedException {
+    Hangup.onSignal(
+        () ->
+            spec.commandLine()
+                .getErr()
+                .println("covey: a router reads its settings only at start"));
     FrontRouter router =
         FrontRouter.start(
             SettingFlags.load(spec),

@@ -4,6 +4,7 @@ import covey.app.config.ConfigException;
 import covey.app.node.Node;
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
@@ -17,6 +18,7 @@ import picocli.CommandLine.Spec;
       "",
       "Each flag is also a variable (COVEY_MEMORY) and a key in the file (memory: 1G).",
       "Flags beat variables, which beat the file.",
+      "SIGHUP reloads routes, rules, access lists and certificates.",
       "",
       "Examples:",
       "  covey serve                                  a forward proxy",
@@ -30,7 +32,10 @@ final class ServeCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws ConfigException, IOException, InterruptedException {
+    CompletableFuture<Node> started = new CompletableFuture<>();
+    Hangup.onSignal(() -> started.join().reload());
     Node node = Node.start(SettingFlags.load(spec));
+    started.complete(node);
     Shutdown shutdown = Shutdown.succeedOnSignal(node::stop);
     spec.commandLine().getOut().append(node.describe()).flush();
     shutdown.await();

@@ -25,7 +25,16 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** {@code covey simulate}: what Covey and its alternatives would do for a log. */
-@Command(name = "simulate", description = "Show what a group would do for an access log.")
+@Command(
+    name = "simulate",
+    description = "Show what a group would do for an access log.",
+    footer = {
+      "",
+      "Examples:",
+      "  covey simulate access.log",
+      "  covey simulate access.log.gz --nodes 2,4,8 --memory 1G --html report.html",
+      "  covey simulate access.log --policy all --json"
+    })
 @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 final class SimulateCommand implements Callable<Integer> {
   private static final Map<String, Function<Report, String>> FORMATS =
@@ -69,6 +78,13 @@ final class SimulateCommand implements Callable<Integer> {
       paramLabel = "table|csv|json",
       description = "What to print. Default: table.")
   private String format = "table";
+
+  @Option(names = "--json", description = "The same as --format json.")
+  void json(boolean wanted) {
+    if (wanted) {
+      format = "json";
+    }
+  }
 
   @Option(names = "--html", paramLabel = "FILE", description = "Also write a report with charts.")
   private @Nullable Path html;

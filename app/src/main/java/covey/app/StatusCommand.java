@@ -16,7 +16,10 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-@Command(name = "status", description = "List a group's members, as one node sees them.")
+@Command(
+    name = "status",
+    description = "List a group's members, as one node sees them.",
+    footer = {"", "Examples:", "  covey status", "  covey status --admin 127.0.0.1:9091 --json"})
 final class StatusCommand implements Callable<Integer> {
   @SuppressWarnings("NullAway.Init")
   @Spec

@@ -1,5 +1,6 @@
 package covey.app;
 
+import covey.app.admin.Json;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Settings;
@@ -24,7 +25,14 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "warm",
     description = "Fill a group from a list of URLs or a sitemap.",
-    footer = {"", "The exit code is 3 if some URL or sitemap failed."})
+    footer = {
+      "",
+      "The exit code is 3 if some URL or sitemap failed.",
+      "",
+      "Examples:",
+      "  covey warm urls.txt",
+      "  covey warm http://example.org/sitemap.xml --concurrency 32 --json"
+    })
 final class WarmCommand implements Callable<Integer> {
   private static final int SOME_FAILED = 3;
   private static final int MOST_AT_ONCE = 256;
@@ -38,6 +46,9 @@ final class WarmCommand implements Callable<Integer> {
 
   @Option(names = "--concurrency", paramLabel = "N", description = "Requests at once. Default: 8.")
   private int concurrency = 8;
+
+  @Option(names = "--json", description = "Print the counts as JSON.")
+  private boolean json;
 
   @Override
   @SuppressWarnings("FutureReturnValueIgnored") // The progress ends with its executor.
@@ -68,7 +79,9 @@ final class WarmCommand implements Callable<Integer> {
       progress.awaitTermination(1, TimeUnit.SECONDS);
       err.append(clear).flush();
     }
-    spec.commandLine().getOut().println(describe(warmer.summary()));
+    spec.commandLine()
+        .getOut()
+        .println(json ? Json.write(warmer.summary()) : describe(warmer.summary()));
     return warmer.summary().failed() == 0 ? ExitCode.OK : SOME_FAILED;
   }
 

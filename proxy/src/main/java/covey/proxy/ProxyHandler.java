@@ -92,6 +92,12 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   @Override
   protected void doStart() throws Exception {
     super.doStart();
+    restartChecks();
+  }
+
+  /** Runs the health checks of the routes in force, and no others. */
+  synchronized void restartChecks() {
+    stopChecks();
     String hop = via.received(HttpVersion.HTTP_1_1);
     checks =
         new HealthChecks(
@@ -100,11 +106,15 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     router.probes().forEach(checks::start);
   }
 
-  @Override
-  protected void doStop() throws Exception {
+  private synchronized void stopChecks() {
     if (checks != null) {
       checks.close();
     }
+  }
+
+  @Override
+  protected void doStop() throws Exception {
+    stopChecks();
     super.doStop();
   }
 

@@ -118,6 +118,12 @@ public final class ProxyServer implements AutoCloseable {
     return traffic;
   }
 
+  /** Swaps the routes and rules of a proxy that has started. It stays forward or reverse. */
+  public void reroute(Routing next) {
+    settings.routing().become(next);
+    server.getDescendant(ProxyHandler.class).restartChecks();
+  }
+
   public Optional<IcpPort> icp() {
     return Optional.ofNullable(icp);
   }

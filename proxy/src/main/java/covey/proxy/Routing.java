@@ -1,7 +1,10 @@
 package covey.proxy;
 
+import covey.proxy.route.Arrival;
 import covey.proxy.route.DirectRouter;
 import covey.proxy.route.Network;
+import covey.proxy.route.Plan;
+import covey.proxy.route.Probe;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.RouteSettings;
 import covey.proxy.route.Router;
@@ -11,11 +14,11 @@ import java.net.URI;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Where requests go, and by which rules they are cached. Immutable. */
+/** Where requests go, and by which rules they are cached. A reload changes it for all holders. */
 public final class Routing {
-  private final Router router;
+  private final SwitchedRouter router;
   private final boolean forward;
-  private final String description;
+  private volatile String description;
 
   /** For one site; null makes a forward proxy. */
   Routing(@Nullable URI origin) {
@@ -30,7 +33,7 @@ public final class Routing {
   }
 
   private Routing(Router router, boolean forward, String description) {
-    this.router = router;
+    this.router = new SwitchedRouter(router);
     this.forward = forward;
     this.description = description;
   }
@@ -64,6 +67,15 @@ public final class Routing {
         "reverse proxy with " + routes.size() + (routes.size() == 1 ? " route" : " routes"));
   }
 
+  /** Takes on the routes and rules of another routing of the same kind. */
+  void become(Routing next) {
+    if (next.forward != forward) {
+      throw new IllegalArgumentException("a proxy stays forward or reverse while it runs");
+    }
+    router.current = next.router.current;
+    description = next.description;
+  }
+
   public boolean isForward() {
     return forward;
   }
@@ -91,5 +103,34 @@ public final class Routing {
 
   public Router router() {
     return router;
+  }
+
+  /** A request keeps the plan that it was given, so a switch disturbs none under way. */
+  private static final class SwitchedRouter implements Router {
+    private volatile Router current;
+
+    SwitchedRouter(Router first) {
+      current = first;
+    }
+
+    @Override
+    public Plan plan(Arrival arrival) throws Refusal {
+      return current.plan(arrival);
+    }
+
+    @Override
+    public List<String> keys(String url) throws Refusal {
+      return current.keys(url);
+    }
+
+    @Override
+    public List<String> keyPrefixes(String urlPrefix) throws Refusal {
+      return current.keyPrefixes(urlPrefix);
+    }
+
+    @Override
+    public List<Probe> probes() {
+      return current.probes();
+    }
   }
 }

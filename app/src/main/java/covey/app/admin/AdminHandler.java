@@ -24,6 +24,7 @@ final class AdminHandler extends Handler.Abstract {
       Stream.of(
               StatusRoutes.endpoints(),
               MemoryRoutes.endpoints(),
+              ReloadRoutes.endpoints(),
               ProxyListRoutes.endpoints(),
               PurgeRoutes.endpoints(),
               ObjectRoutes.endpoints())

@@ -10,6 +10,7 @@ import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
@@ -76,10 +77,11 @@ public final class AdminServer implements AutoCloseable {
     return address;
   }
 
-  public void ready(String group, Routing routing, CooperativeCache cache) {
+  public void ready(
+      String group, Routing routing, CooperativeCache cache, Supplier<ReloadReport> reload) {
     List.of(StatusRoutes.NODE, ObjectRoutes.HOLDING, ObjectRoutes.LIFETIME)
         .forEach(question -> question.answerOn(cache, server.getThreadPool()));
-    handler.answerFor(new Joined(group, routing, cache));
+    handler.answerFor(new Joined(group, routing, cache, reload));
   }
 
   /** Offers the node's figures to the group. Call before {@link #ready}. */

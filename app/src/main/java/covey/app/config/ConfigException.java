@@ -12,7 +12,7 @@ public final class ConfigException extends Exception {
     this(List.of(mistake));
   }
 
-  ConfigException(List<String> mistakes) {
+  public ConfigException(List<String> mistakes) {
     super(String.join("\n", mistakes));
     this.mistakes = List.copyOf(mistakes);
   }

@@ -18,7 +18,7 @@ record ConfigFile(Map<Setting<?>, Given> settings, List<RouteSettings> routes, L
     List<Setting<?>> settings =
         Settings.ALL.stream().filter(setting -> !setting.equals(Settings.CONFIG)).toList();
     Map<String, YamlValue> entries =
-        YamlValue.parse(file.toString(), TextFile.read(file), mistakes)
+        YamlValue.parse(file.toString(), TextFile.read(file).replace('\u00a0', ' '), mistakes)
             .entries(
                 Stream.concat(settings.stream().map(Setting::key), Stream.of("routes", "rules"))
                     .toList());

@@ -1,20 +1,25 @@
 package covey.app.config;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The settings in force, each checked, and where each came from. Immutable. */
 public final class Configuration {
-  private record Value(Object parsed, String source, boolean given) {}
+  private record Value(Object parsed, String text, String source, boolean given) {}
 
   private final Map<Setting<?>, Value> values;
   private final ConfigFile file;
+  private final Map<Setting<?>, Given> beyondFile;
 
-  private Configuration(Map<Setting<?>, Value> values, ConfigFile file) {
+  private Configuration(
+      Map<Setting<?>, Value> values, ConfigFile file, Map<Setting<?>, Given> beyondFile) {
+    this.beyondFile = Map.copyOf(beyondFile);
     this.file = file;
     this.values = Map.copyOf(values);
   }
@@ -38,13 +43,21 @@ public final class Configuration {
         given.put(setting, new Given(variable, setting.variable()));
       }
     }
+    return load(given);
+  }
 
+  private static Configuration load(Map<Setting<?>, Given> given) throws ConfigException {
     List<String> mistakes = new ArrayList<>();
     Map<Setting<?>, Value> values = new HashMap<>();
     for (Setting<?> setting : Settings.ALL) {
       if (setting.fallback() != null) {
         values.put(
-            setting, new Value(setting.parser().apply(setting.fallback()), setting.flag(), false));
+            setting,
+            new Value(
+                setting.parser().apply(setting.fallback()),
+                setting.fallback(),
+                setting.flag(),
+                false));
       }
     }
     Map<Setting<?>, Value> overrides = parse(given, mistakes);
@@ -56,7 +69,39 @@ public final class Configuration {
     if (!mistakes.isEmpty()) {
       throw new ConfigException(mistakes);
     }
-    return new Configuration(values, file);
+    return new Configuration(values, file, given);
+  }
+
+  /**
+   * The same flags and variables, and the file as it is now. A drained pipe or a file that is just
+   * being rewritten is refused: it would read as the defaults, and so lift the access lists.
+   */
+  public Configuration reread() throws ConfigException {
+    Path path = find(Settings.CONFIG).orElse(null);
+    if (path != null && Files.exists(path) && !Files.isRegularFile(path)) {
+      throw new ConfigException(path + ": only a regular file can be read again");
+    }
+    Configuration next = load(beyondFile);
+    if (next.file.equals(ConfigFile.NONE) && !file.equals(ConfigFile.NONE)) {
+      throw new ConfigException(path + ": has become empty");
+    }
+    return next;
+  }
+
+  /** The keys of the settings that differ in {@code next}, and that only a start applies. */
+  public List<String> needRestartFor(Configuration next) {
+    return Settings.ALL.stream()
+        .filter(setting -> !Settings.RELOADED.contains(setting))
+        .filter(setting -> !same(values.get(setting), next.values.get(setting)))
+        .map(Setting::key)
+        .toList();
+  }
+
+  private static boolean same(@Nullable Value one, @Nullable Value other) {
+    if (one == null || other == null) {
+      return one == null && other == null;
+    }
+    return one.text().equals(other.text()) || one.parsed().equals(other.parsed());
   }
 
   private static Map<Setting<?>, Value> parse(Map<Setting<?>, Given> given, List<String> mistakes) {
@@ -72,7 +117,7 @@ public final class Configuration {
         continue;
       }
       try {
-        values.put(setting, new Value(setting.parser().apply(text), value.source(), true));
+        values.put(setting, new Value(setting.parser().apply(text), text, value.source(), true));
       } catch (IllegalArgumentException e) {
         mistakes.add(value.source() + ": " + e.getMessage());
       }

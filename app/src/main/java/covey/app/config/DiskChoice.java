@@ -2,6 +2,7 @@ package covey.app.config;
 
 import covey.cache.ByteSize;
 import covey.cluster.disk.DiskSettings;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,10 @@ public final class DiskChoice {
   public static @Nullable DiskSettings of(Configuration config) throws ConfigException {
     if (config.isGiven(DISK_SIZE) && !config.isGiven(DISK)) {
       throw new ConfigException(List.of(config.source(DISK_SIZE) + ": needs disk, the directory"));
+    }
+    Path place = config.find(DISK).orElse(null);
+    if (place != null && Files.exists(place) && !Files.isDirectory(place)) {
+      throw new ConfigException(config.source(DISK) + ": " + place + " is not a directory");
     }
     return config
         .find(DISK)

@@ -15,6 +15,17 @@ import java.util.Set;
 final class RouteSection {
   private static final Duration CHECK_INTERVAL = Duration.ofSeconds(5);
 
+  static final List<String> KEYS =
+      List.of(
+          "host",
+          "path",
+          "strip-path",
+          "origin",
+          "keep-host",
+          "forwarded",
+          "health-check",
+          "rules");
+
   private RouteSection() {}
 
   static List<RouteSettings> read(Optional<YamlValue> list) {
@@ -39,17 +50,7 @@ final class RouteSection {
   }
 
   private static RouteSettings route(YamlValue item) {
-    Section keys =
-        new Section(
-            item,
-            "host",
-            "path",
-            "strip-path",
-            "origin",
-            "keep-host",
-            "forwarded",
-            "health-check",
-            "rules");
+    Section keys = new Section(item, KEYS);
     if (keys.find("origin").isEmpty()) {
       item.note("a route needs an 'origin'");
     }
@@ -65,7 +66,7 @@ final class RouteSection {
   }
 
   private static RouteSettings.HealthCheck healthCheck(YamlValue value) {
-    Section keys = new Section(value, "path", "interval");
+    Section keys = new Section(value, List.of("path", "interval"));
     return new RouteSettings.HealthCheck(
         keys.one("path", RouteSection::target).orElse("/"),
         keys.one("interval", Values::duration).orElse(CHECK_INTERVAL));

@@ -10,6 +10,20 @@ import java.util.Optional;
 final class RuleSection {
   private static final Duration LONGEST_LIFETIME = Duration.ofDays(3650);
 
+  static final List<String> KEYS =
+      List.of(
+          "host",
+          "path",
+          "bypass",
+          "bypass-cookies",
+          "share-cookies",
+          "ignore-reload",
+          "default-ttl",
+          "min-ttl",
+          "max-ttl",
+          "stale-if-unreachable",
+          "drop-query");
+
   private RuleSection() {}
 
   static List<Rule> read(Optional<YamlValue> list) {
@@ -17,20 +31,7 @@ final class RuleSection {
   }
 
   private static Rule rule(YamlValue item) {
-    Section keys =
-        new Section(
-            item,
-            "host",
-            "path",
-            "bypass",
-            "bypass-cookies",
-            "share-cookies",
-            "ignore-reload",
-            "default-ttl",
-            "min-ttl",
-            "max-ttl",
-            "stale-if-unreachable",
-            "drop-query");
+    Section keys = new Section(item, KEYS);
     Duration least = keys.one("min-ttl", RuleSection::lifetime).orElse(null);
     Duration greatest = keys.one("max-ttl", RuleSection::lifetime).orElse(null);
     if (least != null && greatest != null && least.compareTo(greatest) > 0) {

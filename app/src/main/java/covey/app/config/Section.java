@@ -9,8 +9,8 @@ import java.util.function.Function;
 final class Section {
   private final Map<String, YamlValue> entries;
 
-  Section(YamlValue mapping, String... keys) {
-    entries = mapping.entries(List.of(keys));
+  Section(YamlValue mapping, List<String> keys) {
+    entries = mapping.entries(keys);
   }
 
   Optional<YamlValue> find(String key) {

@@ -115,5 +115,14 @@ public final class Settings {
           .<Setting<?>>flatMap(List::stream)
           .toList();
 
+  /** What a reload applies, besides the routes and rules. */
+  static final List<Setting<?>> RELOADED =
+      Stream.of(
+              RoutingSettings.ALL,
+              AccessSettings.ALL,
+              List.of(ProtocolSettings.TLS_CERT, ProtocolSettings.TLS_KEY))
+          .<Setting<?>>flatMap(List::stream)
+          .toList();
+
   private Settings() {}
 }

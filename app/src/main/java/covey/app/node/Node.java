@@ -52,13 +52,16 @@ public final class Node implements AutoCloseable {
   private final ProxyServer proxy;
   private final AdminServer admin;
   private final CooperativeCache cache;
+  private final Reload reload;
 
   private Node(
       Configuration config,
       Routing routing,
       ProxyServer proxy,
       AdminServer admin,
-      CooperativeCache cache) {
+      CooperativeCache cache,
+      Reload reload) {
+    this.reload = reload;
     this.config = config;
     this.routing = routing;
     this.proxy = proxy;
@@ -124,9 +127,10 @@ public final class Node implements AutoCloseable {
       proxy.protect(ownPorts);
       proxy.start(cache, DeliverySettings.of(config));
       admin.publish(cache, new Monitor(cache, proxy));
-      admin.ready(group.name(), routing, cache);
+      Reload reload = new Reload(config, routing, proxy, certificates);
+      admin.ready(group.name(), routing, cache, reload::run);
       undo.clear();
-      return new Node(config, routing, proxy, admin, cache);
+      return new Node(config, routing, proxy, admin, cache, reload);
     } finally {
       undo.forEach(Runnable::run);
     }
@@ -150,6 +154,11 @@ public final class Node implements AutoCloseable {
 
   private static String url(InetSocketAddress address) {
     return "http://" + Addresses.format(address);
+  }
+
+  /** Reads the settings again, applies what can change, and logs the outcome. */
+  public void reload() {
+    reload.run();
   }
 
   public Member self() {

@@ -42,6 +42,14 @@ record Listing(List<String> pages, List<String> sitemaps) {
             .map(line -> line.replace('\u00a0', ' ').strip())
             .filter(line -> !line.isEmpty() && !line.startsWith("#"))
             .toList();
+    for (String line : lines) {
+      if (line.indexOf('\ufffd') >= 0) {
+        throw new IOException(
+            "'"
+                + line.replace('\ufffd', '?')
+                + "' is in an unknown code page: save the list as UTF-8");
+      }
+    }
     return new Listing(lines, List.of());
   }
 

@@ -6,13 +6,31 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class RouteSectionTest {
   @TempDir Path directory;
+
+  @Test
+  void theManualListsTheKeysOfARouteAndOfARule() throws IOException {
+    List<List<String>> tables =
+        Stream.of(Files.readString(Path.of("../docs/routes.md")).split("\n\n"))
+            .map(
+                block ->
+                    block
+                        .lines()
+                        .filter(row -> row.startsWith("| `"))
+                        .map(row -> row.split("`")[1])
+                        .toList())
+            .toList();
+    assertThat(tables).contains(RouteSection.KEYS, RuleSection.KEYS);
+  }
 
   @ParameterizedTest
   @CsvSource(

@@ -14,6 +14,13 @@ import org.junit.jupiter.api.io.TempDir;
 
 class ListingTest {
   @Test
+  void aUrlInACodePageIsRefusedAndACommentIsNot() {
+    byte[] list = "# \u00e9t\u00e9\n/caf\u00e9".getBytes(StandardCharsets.ISO_8859_1);
+    assertThatThrownBy(() -> Listing.read(new ByteArrayInputStream(list)))
+        .hasMessageStartingWith("'/caf?' is in an unknown code page");
+  }
+
+  @Test
   void aListIsReadAsEditorsSaveIt() throws IOException {
     String list = "\ufeff# pages\r\n/a \r\n\r\n/é\r/c";
     for (var charset :

@@ -1,5 +1,6 @@
 package covey.cluster.transport;
 
+import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -10,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
@@ -91,7 +93,11 @@ public final class Secrets {
       if (bytes.length > MAX_FILE_BYTES) {
         throw new IllegalArgumentException("the file is larger than 16K");
       }
-      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+      // PowerShell writes UTF-16 with a byte-order mark.
+      boolean marked =
+          bytes.length > 1
+              && Set.of(0xfeff, 0xfffe).contains((int) ByteBuffer.wrap(bytes).getChar());
+      return (marked ? UTF_16 : UTF_8).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (java.nio.charset.CharacterCodingException e) {
       throw new IllegalArgumentException("the file is not UTF-8 text", e);
     } catch (NoSuchFileException e) {

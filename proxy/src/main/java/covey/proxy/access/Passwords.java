@@ -47,6 +47,10 @@ public final class Passwords {
         throw new IllegalArgumentException(
             "line " + (i + 1) + " is not USER:HASH in bcrypt, apr1 or SHA; use htpasswd -B");
       }
+      if (parts[0].indexOf('\ufffd') >= 0) {
+        throw new IllegalArgumentException(
+            "line " + (i + 1) + " is in an unknown code page: save the file as UTF-8");
+      }
       if (hashes.put(parts[0], parts[1]) != null) {
         throw new IllegalArgumentException("line " + (i + 1) + " repeats a user");
       }

@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
 public final class Certificates {
   private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
 
-  private final List<KeyFiles> files;
+  private List<KeyFiles> files;
   private final List<Credential> inForce = new ArrayList<>();
   private final Map<KeyFiles, List<String>> stamps = new HashMap<>();
   private final NameChooser chooser = new NameChooser();
@@ -60,6 +60,16 @@ public final class Certificates {
     } catch (GeneralSecurityException e) {
       throw new IOException("cannot set up TLS: " + e.getMessage(), e);
     }
+  }
+
+  /** Shows and follows the files of others, which have just been read, in place of its own. */
+  public synchronized void replaceWith(Certificates others) {
+    files = others.files;
+    stamps.clear();
+    stamps.putAll(others.stamps);
+    inForce.clear();
+    inForce.addAll(others.inForce);
+    chooser.offer(inForce);
   }
 
   /** Reads each pair that has changed. A bad one is logged once, and changes nothing. */

@@ -1,0 +1,68 @@
+package covey.app.node;
+
+import covey.app.admin.Gate;
+import covey.app.config.AccessSettings;
+import covey.app.config.ConfigException;
+import covey.app.config.Configuration;
+import covey.app.config.DiskChoice;
+import covey.app.config.NeighbourSettings;
+import covey.app.config.ProtocolSettings;
+import covey.app.config.RoutingSettings;
+import covey.app.config.SecretSettings;
+import covey.app.config.Settings;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Finds what a node would refuse at its start, and opens no port to do so. */
+public final class Check {
+  private interface Part {
+    void examine(Configuration config) throws ConfigException;
+  }
+
+  private static final List<Part> PARTS =
+      List.of(
+          GroupChoice::of,
+          config -> SecretSettings.of(config, System.getenv()),
+          Check::groupAddress,
+          RoutingSettings::of,
+          AccessSettings::of,
+          ProtocolSettings::of,
+          ProtocolSettings::certificates,
+          NeighbourSettings::of,
+          DiskChoice::of,
+          Gate::of);
+
+  private Check() {}
+
+  /** Throws with the mistakes of every part, where a start stops at the first. */
+  public static void all(Configuration config) throws ConfigException {
+    Set<String> mistakes = new LinkedHashSet<>();
+    for (Part part : PARTS) {
+      try {
+        part.examine(config);
+      } catch (ConfigException e) {
+        mistakes.addAll(e.mistakes());
+      }
+    }
+    if (!mistakes.isEmpty()) {
+      throw new ConfigException(List.copyOf(mistakes));
+    }
+  }
+
+  /** What the transport would refuse on any machine. */
+  private static void groupAddress(Configuration config) throws ConfigException {
+    InetAddress bind = config.get(Settings.BIND).getAddress();
+    String source = config.source(Settings.BIND);
+    if (bind.isAnyLocalAddress()) {
+      throw new ConfigException(
+          source + ": name the one address at which other nodes reach this one");
+    }
+    boolean multicast = !config.isGiven(Settings.PEERS) && !config.isGiven(Settings.DISCOVER_DNS);
+    if (multicast && !(bind instanceof Inet4Address)) {
+      throw new ConfigException(source + ": multicast needs IPv4; give peers or discover-dns");
+    }
+  }
+}
