@@ -127,6 +127,13 @@ class AdminApiTest extends Scenario {
     assertThat(covey("status", admin, file).succeed()).containsPattern("node1 .* 64M .* ok");
   }
 
+  @Test
+  void theProxyDoesNotLeadToTheAdminPort() {
+    Node node = group(Mode.FORWARD).inThisJvm().add();
+    Client client = closeLater(new Client(node.url(), node.admin()));
+    assertThat(client.get("/api/node").status()).isEqualTo(403);
+  }
+
   private String sitemap(String root, String entry, String... paths) {
     StringBuilder xml = new StringBuilder("<" + root + ">");
     for (String path : paths) {

@@ -33,7 +33,7 @@ public final class Origin implements AutoCloseable {
   private volatile Function<Asked, Resource> otherwise =
       request -> Resource.of("not scripted").withStatus(404);
 
-  Origin() {
+  public Origin() {
     try {
       server = new ServerSocket(0, 512, InetAddress.getByName("127.0.0.1"));
     } catch (IOException e) {

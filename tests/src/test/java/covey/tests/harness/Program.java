@@ -57,6 +57,10 @@ public final class Program implements AutoCloseable {
     return abort(names[0] + " is not installed");
   }
 
+  public long pid() {
+    return process.pid();
+  }
+
   public String out() {
     return read(out);
   }
