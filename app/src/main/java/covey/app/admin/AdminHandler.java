@@ -3,6 +3,7 @@ package covey.app.admin;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.stream.Stream;
@@ -20,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 final class AdminHandler extends Handler.Abstract {
   static final int MOST_BODY_BYTES = 1 << 20;
 
+  final DashboardRoutes dashboard = new DashboardRoutes();
+
   private final List<Endpoint> endpoints =
       Stream.of(
               StatusRoutes.endpoints(),
@@ -27,6 +30,7 @@ final class AdminHandler extends Handler.Abstract {
               ReloadRoutes.endpoints(),
               ProxyListRoutes.endpoints(),
               PurgeRoutes.endpoints(),
+              dashboard.endpoints(),
               ObjectRoutes.endpoints())
           .flatMap(List::stream)
           .toList();
@@ -51,8 +55,13 @@ final class AdminHandler extends Handler.Abstract {
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // An action may take long. Reads still end.
+    String path = Request.getPathInContext(request);
+    if (DashboardFiles.has(path) && Set.of("GET", "HEAD").contains(request.getMethod())) {
+      callback.completeWith(write(DashboardFiles.read(path), response));
+      return true;
+    }
     try {
-      gate.admit(request.getMethod(), Request.getPathInContext(request), request.getHeaders());
+      gate.admit(request.getMethod(), path, request.getHeaders());
     } catch (Rejection rejection) {
       callback.completeWith(write(rejection.reply(), response));
       return true;
@@ -85,7 +94,8 @@ final class AdminHandler extends Handler.Abstract {
     String path = Request.getPathInContext(request);
     String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
     List<String> allowed = new ArrayList<>();
-    for (Endpoint endpoint : endpoints) {
+    for (Endpoint endpoint :
+        Stream.concat(endpoints.stream(), dashboard.demoEndpoints().stream()).toList()) {
       if (endpoint.path().equals(path)) {
         if (endpoint.method().equals(method)) {
           return endpoint;
@@ -97,7 +107,7 @@ final class AdminHandler extends Handler.Abstract {
       List<String> paths = endpoints.stream().map(Endpoint::path).distinct().sorted().toList();
       throw new Rejection(
           HttpStatus.NOT_FOUND_404,
-          "This is Covey's admin port. It has " + String.join(", ", paths));
+          "This is Covey's admin port. It has a dashboard at /, and " + String.join(", ", paths));
     }
     response
         .getHeaders()
@@ -114,6 +124,7 @@ final class AdminHandler extends Handler.Abstract {
         .getHeaders()
         .put(HttpHeader.CONTENT_TYPE, reply.type())
         .put(HttpHeader.CACHE_CONTROL, "no-store")
+        .put("Content-Security-Policy", DashboardFiles.POLICY)
         .put("X-Content-Type-Options", "nosniff");
     return Callback.Completable.with(
         written -> Content.Sink.write(response, true, reply.body(), written));

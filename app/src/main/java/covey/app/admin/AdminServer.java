@@ -79,7 +79,11 @@ public final class AdminServer implements AutoCloseable {
 
   public void ready(
       String group, Routing routing, CooperativeCache cache, Supplier<ReloadReport> reload) {
-    List.of(StatusRoutes.NODE, ObjectRoutes.HOLDING, ObjectRoutes.LIFETIME)
+    List.of(
+            StatusRoutes.NODE,
+            ObjectRoutes.HOLDING,
+            ObjectRoutes.LIFETIME,
+            handler.dashboard.hottest)
         .forEach(question -> question.answerOn(cache, server.getThreadPool()));
     handler.answerFor(new Joined(group, routing, cache, reload));
   }
@@ -92,6 +96,10 @@ public final class AdminServer implements AutoCloseable {
             Figures.class,
             (node, about) -> CompletableFuture.supplyAsync(monitor::figures, threads))
         .answerOn(cache, threads);
+  }
+
+  public void offer(DemoControls controls) {
+    handler.dashboard.offer(controls);
   }
 
   public void notReady() {

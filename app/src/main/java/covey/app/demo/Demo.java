@@ -1,7 +1,6 @@
 package covey.app.demo;
 
 import covey.app.config.ConfigException;
-import covey.app.config.Configuration;
 import covey.app.node.Node;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,21 +10,21 @@ import java.net.Proxy;
 import java.net.URI;
 import java.net.URLConnection;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 
 /** Three real nodes in front of a sample site, and a short tour of what they do. */
 public final class Demo implements AutoCloseable {
-  private static final List<String> NAMES = List.of("quail", "grouse", "partridge");
+  private static final int NODES = 3;
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
   private final PrintWriter out;
   private final String command;
   private final String group = "demo-" + ProcessHandle.current().pid();
   private final SampleSite site = new SampleSite();
-  private final List<Node> nodes = new ArrayList<>();
+  private final Flock flock = new Flock(group, site);
+  private final Visitors visitors =
+      new Visitors(() -> flock.nodes().stream().map(node -> node.self().url()).toList());
 
   /**
    * Starts nothing yet.
@@ -45,35 +44,25 @@ public final class Demo implements AutoCloseable {
         "A sample site at %s takes %d ms over each page.%n",
         site.url(), SampleSite.DELAY.toMillis());
     out.printf("Three nodes stand in front of it, and find each other by multicast:%n%n");
-    for (String name : NAMES) {
-      // The long query timeout keeps the tour true on a busy machine.
-      Map<String, String> flags =
-          Map.of(
-              "name",
-              name,
-              "group",
-              group,
-              "origin",
-              site.url(),
-              "memory",
-              "32M",
-              "query-timeout",
-              "2s");
-      Node node = Node.start(Configuration.load(flags, Map.of()));
-      nodes.add(node);
-      out.printf("  %-9s  %s  (admin %s)%n", name, node.self().url(), node.self().adminUrl());
+    for (int i = 0; i < NODES; i++) {
+      Node node = flock.start();
+      out.printf(
+          "  %-9s  %s  (admin %s)%n",
+          node.self().name(), node.self().url(), node.self().adminUrl());
     }
-    awaitGroup();
+    List<Node> nodes = flock.nodes();
+    awaitGroup(nodes);
 
     out.printf("%nThe same page, three times:%n%n");
     show(nodes.get(0));
     show(nodes.get(1));
     show(nodes.get(0));
     out.printf("%nRequests that reached the site: %d%n", site.requests());
-    suggestCommands();
+    visitors.start();
+    suggestCommands(nodes);
   }
 
-  private void awaitGroup() throws IOException, InterruptedException {
+  private static void awaitGroup(List<Node> nodes) throws IOException, InterruptedException {
     long start = System.nanoTime();
     while (nodes.stream().anyMatch(node -> node.members().size() < nodes.size())) {
       if (System.nanoTime() - start > PATIENCE.toNanos()) {
@@ -107,7 +96,7 @@ public final class Demo implements AutoCloseable {
     return cacheStatus.contains("; hit") ? "local hit" : "miss";
   }
 
-  private void suggestCommands() {
+  private void suggestCommands(List<Node> nodes) {
     String first = nodes.get(0).self().url();
     String third = nodes.get(2).self().url();
     String admin = URI.create(nodes.get(0).self().adminUrl()).getAuthority();
@@ -118,13 +107,15 @@ public final class Demo implements AutoCloseable {
     out.printf("  %s status --admin %s%n", command, admin);
     out.printf(
         "  %s serve --group %s --origin %s    # a fourth node%n", command, group, site.url());
+    out.printf("%nVisitors keep coming. Watch them, and add and stop nodes, on the dashboard:%n%n");
+    out.printf("  %s/%n", nodes.get(0).self().adminUrl());
     out.printf("%nPress Ctrl-C to stop.%n");
   }
 
   @Override
   public synchronized void close() {
-    nodes.forEach(Node::close);
-    nodes.clear();
+    visitors.close();
+    flock.close();
     site.close();
   }
 }

@@ -41,6 +41,25 @@ final class SampleSite implements AutoCloseable {
     LifeCycle.stop(server);
   }
 
+  private static String cacheControl(String path) {
+    return switch (path) {
+      case "/private" -> "private";
+      case "/news/latest" -> "max-age=10";
+      default -> "max-age=3600";
+    };
+  }
+
+  /** Gives the visitors' pages the sizes that such pages have. Any other stays one line. */
+  private static String filling(String path) {
+    int mostKibibytes =
+        path.matches("/(images|assets)/.+")
+            ? 160
+            : path.matches("/|/(articles|products|news)/.+") ? 40 : 0;
+    return mostKibibytes == 0
+        ? ""
+        : (".".repeat(63) + "\n").repeat(16 * (4 + Math.floorMod(path.hashCode(), mostKibibytes)));
+  }
+
   private final class Pages extends Handler.Abstract {
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
@@ -50,10 +69,11 @@ final class SampleSite implements AutoCloseable {
           .getHeaders()
           .put(HttpHeader.CONTENT_TYPE, "text/plain; charset=utf-8")
           .put("X-Content-Type-Options", "nosniff")
-          .put(HttpHeader.CACHE_CONTROL, "/private".equals(path) ? "private" : "max-age=3600");
+          .put(HttpHeader.CACHE_CONTROL, cacheControl(path));
       String page =
           "This is %s, made at %s for the site's request number %d.\n"
-              .formatted(path, Instant.now(), number);
+                  .formatted(path, Instant.now(), number)
+              + filling(path);
       request
           .getComponents()
           .getScheduler()

@@ -1,6 +1,7 @@
 package covey.app.node;
 
 import covey.app.admin.AdminServer;
+import covey.app.admin.DemoControls;
 import covey.app.admin.Gate;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
@@ -159,6 +160,11 @@ public final class Node implements AutoCloseable {
   /** Reads the settings again, applies what can change, and logs the outcome. */
   public void reload() {
     reload.run();
+  }
+
+  /** Lets this node's dashboard add and stop the nodes of a demo. */
+  public void offer(DemoControls controls) {
+    admin.offer(controls);
   }
 
   public Member self() {

@@ -1,0 +1,70 @@
+package covey.app.admin;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+
+/** What the dashboard asks of a node. */
+final class DashboardRoutes {
+  final Question<Hottest.Offer> hottest = new Hottest.Scan().question();
+
+  private volatile List<Endpoint> demo = List.of();
+
+  private interface Change {
+    String make() throws IOException;
+  }
+
+  List<Endpoint> endpoints() {
+    return List.of(
+        new Endpoint(
+            "GET",
+            "/api/overview",
+            call -> Overview.gather(call, !demo.isEmpty()).thenApply(Reply::json)),
+        new Endpoint(
+            "GET",
+            "/api/hottest",
+            call ->
+                hottest
+                    .ask(call, "")
+                    .thenApply(answers -> Reply.json(Hottest.of(answers, call.node().routing())))));
+  }
+
+  /** Empty outside {@code covey demo}. */
+  List<Endpoint> demoEndpoints() {
+    return demo;
+  }
+
+  void offer(DemoControls controls) {
+    demo =
+        List.of(
+            new Endpoint("POST", "/api/demo/add", call -> change(call, controls::add)),
+            new Endpoint("POST", "/api/demo/stop", call -> stop(call, controls)));
+  }
+
+  private static CompletionStage<Reply> stop(Call call, DemoControls controls) throws Rejection {
+    String name = PurgeRoutes.text(call.json(), "name");
+    if (name.equals(call.node().cache().self().name())) {
+      throw new Rejection(409, "A node is stopped from another node's dashboard.");
+    }
+    return change(
+        call,
+        () -> {
+          controls.stop(name);
+          return name;
+        });
+  }
+
+  private static CompletionStage<Reply> change(Call call, Change change) {
+    return CompletableFuture.supplyAsync(
+        () -> {
+          try {
+            return Reply.json(Map.of("name", change.make()));
+          } catch (IOException e) {
+            return Reply.text(409, String.valueOf(e.getMessage()));
+          }
+        },
+        call.threads());
+  }
+}

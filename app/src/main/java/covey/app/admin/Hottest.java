@@ -1,0 +1,109 @@
+package covey.app.admin;
+
+import covey.cluster.CooperativeCache;
+import covey.cluster.operate.Inspector;
+import covey.proxy.Routing;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The body of {@code GET /api/hottest}: the group's most wanted objects, hottest first. */
+record Hottest(List<Hottest.Entry> objects, List<String> missing) {
+  private static final int SHOWN = 10;
+
+  /** More than are shown, since each member ranks by counts that it heard at its own time. */
+  private static final int OFFERED = 30;
+
+  private static final int LONGEST_KEY = 1000;
+  private static final String CUT = "…";
+  private static final Duration REMEMBERED = Duration.ofSeconds(5);
+
+  /**
+   * One object.
+   *
+   * @param isUrl whether the key can be looked up as a URL, which a route may prevent
+   * @param count the group's accesses, aged
+   */
+  record Entry(String key, boolean isUrl, double count, long length, List<String> holders) {}
+
+  /** One of a member's hottest objects. */
+  record Item(String key, double count, long length) {}
+
+  /** One member's answer. */
+  record Offer(List<Item> items) {}
+
+  /** A member's own ranking. It scans at most once in a while, however many ask. */
+  static final class Scan {
+    private @Nullable CompletableFuture<Offer> latest;
+    private long startedAt;
+
+    Question<Offer> question() {
+      return new Question<>("hottest", Offer.class, (cache, about) -> offer(cache));
+    }
+
+    private synchronized CompletableFuture<Offer> offer(CooperativeCache cache) {
+      long now = System.nanoTime();
+      CompletableFuture<Offer> last = latest;
+      if (last != null && (!last.isDone() || now - startedAt < REMEMBERED.toNanos())) {
+        return last;
+      }
+      startedAt = now;
+      latest =
+          cache
+              .inspector()
+              .hottest(OFFERED)
+              .thenApply(all -> new Offer(all.stream().map(Hottest::item).toList()));
+      return latest;
+    }
+  }
+
+  private static Item item(Inspector.Hot hot) {
+    String key = hot.key();
+    return new Item(
+        key.length() > LONGEST_KEY ? key.substring(0, LONGEST_KEY) + CUT : key,
+        hot.count(),
+        hot.length());
+  }
+
+  static Hottest of(Question.Answers<Offer> answers, Routing routing) {
+    Map<String, Item> best = new HashMap<>();
+    Map<String, Set<String>> holders = new HashMap<>();
+    answers
+        .given()
+        .forEach(
+            (member, offer) -> {
+              for (Item item : offer.items()) {
+                best.merge(item.key(), item, (a, b) -> a.count() >= b.count() ? a : b);
+                holders.computeIfAbsent(item.key(), key -> new TreeSet<>()).add(member);
+              }
+            });
+    List<Entry> objects =
+        best.values().stream()
+            .sorted(Comparator.comparingDouble(Item::count).reversed().thenComparing(Item::key))
+            .limit(SHOWN)
+            .map(
+                item ->
+                    new Entry(
+                        item.key(),
+                        isUrl(item.key(), routing),
+                        item.count(),
+                        item.length(),
+                        List.copyOf(holders.getOrDefault(item.key(), Set.of()))))
+            .toList();
+    return new Hottest(objects, answers.missing());
+  }
+
+  private static boolean isUrl(String key, Routing routing) {
+    try {
+      return !key.endsWith(CUT) && new ClientUrl(routing, key).request().key().equals(key);
+    } catch (Rejection unrouted) {
+      return false;
+    }
+  }
+}

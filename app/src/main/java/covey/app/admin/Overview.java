@@ -1,0 +1,64 @@
+package covey.app.admin;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import covey.app.monitor.Figures;
+import covey.cluster.CooperativeCache;
+import covey.cluster.group.Member;
+import covey.cluster.transport.NodeId;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The body of {@code GET /api/overview}.
+ *
+ * @param self the id of the member that answered
+ * @param demo whether nodes can be added and stopped
+ */
+record Overview(String group, String self, boolean demo, List<Overview.Entry> members) {
+  /** One member. It has no figures if it is an observer, or gave none in time. */
+  record Entry(String name, String id, String url, String role, @Nullable JsonNode figures) {}
+
+  static CompletableFuture<Overview> gather(Call call, boolean demo) {
+    CooperativeCache cache = call.node().cache();
+    List<Member> asked = cache.members();
+    return cache
+        .surveys()
+        .ask(Figures.TOPIC, "")
+        .thenApplyAsync(
+            votes ->
+                new Overview(
+                    call.node().group(), cache.self().id().toString(), demo, entries(asked, votes)),
+            call.threads());
+  }
+
+  static List<Entry> entries(List<Member> asked, Map<Member, String> votes) {
+    Map<NodeId, String> byId = new HashMap<>();
+    votes.forEach((member, vote) -> byId.put(member.id(), vote));
+    return asked.stream()
+        .sorted(Comparator.comparing(Member::name))
+        .map(
+            member ->
+                new Entry(
+                    member.name(),
+                    member.id().toString(),
+                    member.url(),
+                    member.role().name().toLowerCase(Locale.ROOT),
+                    figures(byId.getOrDefault(member.id(), ""))))
+        .toList();
+  }
+
+  private static @Nullable JsonNode figures(String vote) {
+    try {
+      JsonNode figures = Json.tree(vote);
+      return figures.isObject() ? figures : null;
+    } catch (JsonProcessingException unreadable) {
+      return null;
+    }
+  }
+}
