@@ -109,7 +109,7 @@ final class Engine {
     Mover mover = new Mover(loop, post, store, disk, rooms, counters, guard, registrar, moves);
     store.listen(mover);
     Warming warming = new Warming(loop, post, roster, store, counters, mover);
-    budget = new Budget(loop, roster, store, rooms, mover, warming);
+    budget = new Budget(loop, roster, store, rooms, counters, mover, warming);
     flights =
         new Flights(
             loop, store, new Placer(loop, roster, store, mover), disk, guard, machine.inFlight());

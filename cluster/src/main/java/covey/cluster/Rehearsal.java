@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  * the query path takes longer than a query may, and a home that is late costs an origin request.
  */
 final class Rehearsal implements Sink {
-  private static final int OBJECTS = 40;
+  private static final int OBJECTS = 12;
 
   private int unanswered;
 

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Who is in the group: the nodes in the transport's view that have introduced themselves. */
@@ -26,6 +27,7 @@ public final class Roster {
   private volatile Member self;
   private final Map<NodeId, Member> introduced = new HashMap<>();
   private final List<Runnable> listeners = new ArrayList<>();
+  private final List<Consumer<NodeId>> welcomers = new ArrayList<>();
   private final CountDownLatch settled = new CountDownLatch(1);
   private Set<NodeId> view = Set.of();
   private Set<NodeId> peers = Set.of();
@@ -46,6 +48,11 @@ public final class Roster {
 
   public void onChange(Runnable listener) {
     listeners.add(listener);
+  }
+
+  /** Names who is told of each new peer, after the change. */
+  public void onArrival(Consumer<NodeId> welcomer) {
+    welcomers.add(welcomer);
   }
 
   public Member self() {
@@ -170,12 +177,14 @@ public final class Roster {
       List<Member> caches = all.stream().filter(m -> m.role() == Member.Role.CACHE).toList();
       Set<NodeId> others = new LinkedHashSet<>(caches.stream().map(Member::id).toList());
       others.remove(self.id());
+      List<NodeId> arrived = others.stream().filter(node -> !peers.contains(node)).toList();
       peers = Collections.unmodifiableSet(others);
       homes = new Homes(caches.isEmpty() ? all : caches);
       members = List.copyOf(all);
       capacity = all.stream().mapToLong(member -> member.capacity().bytes()).sum();
       largest = all.stream().mapToLong(member -> member.capacity().bytes()).max().orElse(0);
       listeners.forEach(Runnable::run);
+      welcomers.forEach(arrived::forEach);
     }
     if (all.size() >= view.size()) {
       settled.countDown();

@@ -60,7 +60,7 @@ public final class Registrar {
           }
         });
     disk.onChange(this::changed);
-    roster.onChange(this::registerAfresh);
+    roster.onChange(this::membersChanged);
   }
 
   /** Keeps up a lease that the home has granted. */
@@ -150,10 +150,15 @@ public final class Registrar {
         entry.variant().fingerprint(), entry.isComplete(), freshMillis, entry.role());
   }
 
-  private void registerAfresh() {
+  /** Members often come several at a time, and are then registered with only once. */
+  private void membersChanged() {
     resync.cancel();
-    epoch++;
     heartbeat();
+    resync = loop.schedule(BATCH_DELAY, this::registerAfresh);
+  }
+
+  private void registerAfresh() {
+    epoch++;
     if (roster.peers().isEmpty()) {
       register(Collections.emptyIterator(), Collections.emptyIterator());
     } else {

@@ -23,16 +23,25 @@ public final class Budget {
   private final Roster roster;
   private final Store store;
   private final Rooms rooms;
+  private final Counters counters;
   private final Mover mover;
   private final Warming warming;
   private final ByteSize ceiling;
   private int change;
 
-  public Budget(Loop loop, Roster roster, Store store, Rooms rooms, Mover mover, Warming warming) {
+  public Budget(
+      Loop loop,
+      Roster roster,
+      Store store,
+      Rooms rooms,
+      Counters counters,
+      Mover mover,
+      Warming warming) {
     this.loop = loop;
     this.roster = roster;
     this.store = store;
     this.rooms = rooms;
+    this.counters = counters;
     this.mover = mover;
     this.warming = warming;
     this.ceiling = store.budget();
@@ -45,18 +54,21 @@ public final class Budget {
 
   /** {@code then} runs once the store is within the budget, or another has taken its place. */
   public void set(ByteSize budget, Runnable then) {
+    // Just after a change of members, the spare that a master counts on may be gone.
+    boolean inDoubt = counters.isSettling();
     Change next = new Change(++change, budget.bytes(), then);
     boolean grows = budget.bytes() > store.budget().bytes();
     store.resize(
         new ByteSize(
             Math.max(budget.bytes(), Math.min(store.budget().bytes(), store.used().bytes()))));
     roster.advertise(budget);
+    roster.peers().forEach(counters::compareRoom);
     if (grows) {
       warming.askSoon();
     }
     if (budget.bytes() == 0 && !roster.peers().isEmpty()) {
       // Time may run out, so the best go first. Evicting would start with the worst.
-      new Shortlist(loop, store, entry -> entry.role() == Role.SOLE, next::start).run();
+      new Shortlist(loop, store, entry -> entry.role() == Role.SOLE || inDoubt, next::start).run();
     } else {
       next.start(new ArrayDeque<>());
     }

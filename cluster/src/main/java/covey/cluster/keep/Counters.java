@@ -67,11 +67,8 @@ public final class Counters {
     this.table = table;
     this.strain = strain;
     post.on(Counts.class, this::received);
-    roster.onChange(
-        () -> {
-          changedAt = loop.nanos();
-          roster.peers().forEach(peer -> post.send(peer, new Counts(List.of(), false, room())));
-        });
+    roster.onChange(() -> changedAt = loop.nanos());
+    roster.onArrival(this::compareRoom);
     store.listen(
         new StoreListener() {
           @Override
@@ -117,6 +114,15 @@ public final class Counters {
     if (loop.nanos() - reportedAt >= PERIOD_PER_MEMBER_NANOS * roster.peers().size()) {
       report();
     }
+  }
+
+  /** Tells a peer of this node's room, and hears of the peer's. */
+  void compareRoom(NodeId peer) {
+    post.send(peer, new Counts(List.of(), false, room()));
+  }
+
+  boolean isSettling() {
+    return loop.nanos() - changedAt < SETTLING_NANOS;
   }
 
   Room room() {
@@ -167,7 +173,7 @@ public final class Counters {
       }
       return;
     }
-    boolean settling = loop.nanos() - changedAt < SETTLING_NANOS;
+    boolean settling = isSettling();
     List<Count> totals = new ArrayList<>();
     for (Count count : batch.counts()) {
       double own = table.count(count.digest());

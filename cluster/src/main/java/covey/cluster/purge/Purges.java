@@ -63,6 +63,7 @@ public final class Purges {
     post.on(Ack.class, this::acknowledged);
     post.on(Sync.class, this::synced);
     roster.onChange(this::membersChanged);
+    roster.onArrival(this::ask);
   }
 
   /**
@@ -124,7 +125,6 @@ public final class Purges {
       inGroup = true;
       apply(List.of(), () -> {});
     }
-    roster.peers().forEach(this::ask);
   }
 
   private void received(NodeId from, Purge purge) {
