@@ -35,7 +35,7 @@ final class RouteCommand implements Callable<Integer> {
           "admin",
           "admin-token-file",
           "origin",
-          "origin-ca",
+          "origin-ca", "allow-clients", "max-connections", "max-client-connections", "client-timeout",
           "connect-timeout",
           "origin-timeout",
           "secret-file",

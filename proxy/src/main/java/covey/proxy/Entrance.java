@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a request passes first: the limits on connections, and a forward proxy's list of clients.
  */
-final class Entrance extends Handler.Wrapper {
+public final class Entrance extends Handler.Wrapper {
   private static final String PASS = Gate.Pass.class.getName();
 
   private final Seats seats;
   private final @Nullable Gate gate;
 
   /** With no gate, every client is welcome. */
-  Entrance(Seats seats, @Nullable Gate gate, Handler next) {
+  public Entrance(Seats seats, @Nullable Gate gate, Handler next) {
     super(next);
     this.seats = seats;
     this.gate = gate;

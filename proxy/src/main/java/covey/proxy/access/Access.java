@@ -50,7 +50,7 @@ public record Access(
     purgers = purgers == null ? null : List.copyOf(purgers);
   }
 
-  boolean admits(InetAddress client) {
+  public boolean admits(InetAddress client) {
     return isIn(clients, client);
   }
 

@@ -87,8 +87,10 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
       if (via.isIn(headers)) {
         throw new Refusal(508, "The request has already passed through this router.");
       }
+      Arrival arrival = new JettyArrival(request, headers, false);
+      admit(arrival);
       if (!request.getMethod().equals("CONNECT")) {
-        serve(request, new JettyArrival(request, headers, false), response, callback);
+        serve(request, arrival, response, callback);
       } else if (!settings.routing().isForward()) {
         throw new Refusal(501, "A reverse proxy opens no tunnels.");
       } else if (request.getHttpURI().getPort() < 1) {
@@ -103,7 +105,15 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
     return true;
   }
 
-  private void serve(Request request, Arrival arrival, Response response, Callback callback)
+  /** Nodes see only the router's address, so it must itself keep strangers from a forward group. */
+private void admit(Arrival arrival) throws Refusal {
+boolean proxies = settings.routing().isForward() && (arrival.method().equals("CONNECT") || !arrival.target().startsWith("/"));
+if (proxies && !settings.protocols().access().admits(arrival.peer())) {
+throw new Refusal(403, arrival.peer().getHostAddress() + " may not use this proxy (allow-clients).");
+}
+}
+
+private void serve(Request request, Arrival arrival, Response response, Callback callback)
       throws Refusal {
     Itinerary.Asked asked = asked(request, arrival);
     String target = asked.target();

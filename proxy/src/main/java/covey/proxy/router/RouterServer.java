@@ -1,10 +1,13 @@
 package covey.proxy.router;
 
 import covey.cluster.group.Member;
+import covey.proxy.Entrance;
 import covey.proxy.ProxySettings;
 import covey.proxy.front.Connectors;
 import covey.proxy.front.LastOrders;
+import covey.proxy.front.Limits;
 import covey.proxy.front.Refusals;
+import covey.proxy.front.Seats;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -43,7 +46,13 @@ public final class RouterServer implements AutoCloseable {
   /** The supplier must give the same list until the group changes, and never block. */
   public void start(Sharing sharing, Supplier<List<Member>> members) {
     Server server = connector.getServer();
-    server.setHandler(new RouterHandler(settings, sharing, new Fleet(sharing, members)));
+    Limits limits = settings.protocols().limits();
+    Seats seats = new Seats(limits);
+    connector.setIdleTimeout(limits.clientTimeout().toMillis());
+    connector.getSelectorManager().addEventListener(seats);
+    server.setHandler(
+        new Entrance(
+            seats, null, new RouterHandler(settings, sharing, new Fleet(sharing, members))));
     server.setErrorHandler(Refusals::answerJetty);
     LifeCycle.start(server);
   }
