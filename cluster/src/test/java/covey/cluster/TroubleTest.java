@@ -74,7 +74,7 @@ class TroubleTest extends Scene {
 
   @Test
   void aSilentHomeCostsTheTimeoutAndNoMore() {
-pass(1);
+    pass(1);
     group.silence(c);
     IntStream.range(0, 20).forEach(i -> get(a, site.page(SMALL)));
     for (int i = 0; i < 20; i++) {

@@ -128,8 +128,13 @@ class FrontRouterTest extends Scenario {
         .isEqualTo(200);
     tunnel.get("/a/../b%2f?c=|").assertIs(odd);
 
-URI closed = url(router("allow-clients", "192.0.2.0/24"), "listen");
-assertThat(closeLater(new Client(closed, origin.url())).get("/").status()).isEqualTo(403);
-assertThat(closeLater(new Client(closed)).write(connect.getBytes(StandardCharsets.UTF_8)).receive().status()).isEqualTo(403);
+    URI closed = url(router("allow-clients", "192.0.2.0/24"), "listen");
+    assertThat(closeLater(new Client(closed, origin.url())).get("/").status()).isEqualTo(403);
+    assertThat(
+            closeLater(new Client(closed))
+                .write(connect.getBytes(StandardCharsets.UTF_8))
+                .receive()
+                .status())
+        .isEqualTo(403);
   }
 }

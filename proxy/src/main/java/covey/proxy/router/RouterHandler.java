@@ -106,14 +106,17 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
   }
 
   /** Nodes see only the router's address, so it must itself keep strangers from a forward group. */
-private void admit(Arrival arrival) throws Refusal {
-boolean proxies = settings.routing().isForward() && (arrival.method().equals("CONNECT") || !arrival.target().startsWith("/"));
-if (proxies && !settings.protocols().access().admits(arrival.peer())) {
-throw new Refusal(403, arrival.peer().getHostAddress() + " may not use this proxy (allow-clients).");
-}
-}
+  private void admit(Arrival arrival) throws Refusal {
+    boolean proxies =
+        settings.routing().isForward()
+            && (arrival.method().equals("CONNECT") || !arrival.target().startsWith("/"));
+    if (proxies && !settings.protocols().access().admits(arrival.peer())) {
+      throw new Refusal(
+          403, arrival.peer().getHostAddress() + " may not use this proxy (allow-clients).");
+    }
+  }
 
-private void serve(Request request, Arrival arrival, Response response, Callback callback)
+  private void serve(Request request, Arrival arrival, Response response, Callback callback)
       throws Refusal {
     Itinerary.Asked asked = asked(request, arrival);
     String target = asked.target();
