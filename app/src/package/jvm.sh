@@ -90,8 +90,14 @@ launch() {
   # The young generation is fixed, and the rest of the heap grows only with what stays alive, which
   # is the index. Stored bytes and socket buffers are direct memory. Covey bounds those, so the
   # JVM's bound is lifted.
-  options="-Xms96m -Xmn48m -Xmx$(heap "$@")m -XX:GCTimeRatio=1 -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=40"
-  options="$options -XX:MaxDirectMemorySize=16384g"
+  most=$(heap "$@")
+  options="-Xmx${most}m -XX:MinHeapFreeRatio=30 -XX:MaxHeapFreeRatio=50 -XX:MaxDirectMemorySize=16384g"
+  case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms96m -Xmn48m" ;; esac
+  # The serial collector empties the heap before it grows it. A large index would make its pauses long.
+  case ${JAVA_OPTS:-} in
+    *-XX:+Use*GC*) ;;
+    *) if [ "$most" -le 4096 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:GCTimeRatio=1"; fi ;;
+  esac
   case ${1:-} in
     serve | route | demo) options="$options -XX:+ExitOnOutOfMemoryError" ;;
     simulate) options="-XX:MaxRAMPercentage=50 -XX:+UseSerialGC -Xmn48m -XX:MaxInlineLevel=6 -XX:FreqInlineSize=60 -XX:InlineSmallCode=600" ;;

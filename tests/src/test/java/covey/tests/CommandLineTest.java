@@ -40,6 +40,9 @@ class CommandLineTest extends Scenario {
     "--help, 512",
     "--memory 8G, 4480",
     "--memory=1.5gib, 1152",
+    "--disk cache, 832",
+    "--disk cache --disk-size=1T, 33280",
+    "--disk-size 1T, 512",
     "--config big.yaml, 2432",
     "--config big.yaml --memory 4M, 386"
   })
