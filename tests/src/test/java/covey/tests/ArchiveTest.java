@@ -1,15 +1,16 @@
 package covey.tests;
 
-import java.util.jar.Attributes;
-import java.util.jar.JarFile;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import covey.tests.harness.Scenario;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import covey.tests.harness.Scenario;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.jar.Attributes;
+import java.util.jar.JarFile;
+import org.junit.jupiter.api.Test;
 
 /** The archive's layout. {@code tests/packages} installs and runs the packages. */
 class ArchiveTest extends Scenario {
@@ -30,7 +31,8 @@ class ArchiveTest extends Scenario {
     assertThat(paths.lines()).allMatch(path -> path.startsWith(name + "/"));
     assertThat(paths).doesNotContain("junit", "/target/");
     assertThat(home.resolve("bin/covey")).isExecutable();
-    assertThat(List.of("covey.jar", "lib/jvm.sh", "README.md", "docs/installing.md", "etc/site.yaml"))
+    assertThat(
+            List.of("covey.jar", "lib/jvm.sh", "README.md", "docs/installing.md", "etc/site.yaml"))
         .allSatisfy(path -> assertThat(home.resolve(path)).isNotEmptyFile());
     assertThat(manifest.getValue("Class-Path").split(" "))
         .allSatisfy(path -> assertThat(home.resolve(path)).isNotEmptyFile());
