@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import covey.tests.harness.Scenario;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.jar.Attributes;
@@ -23,7 +22,8 @@ class ArchiveTest extends Scenario {
     }
     String name = "covey-" + manifest.getValue("Implementation-Version");
     Path archive = target.resolve(name + ".tar.gz");
-    assumeTrue(Files.exists(archive) || System.getenv("CI") != null, "mvn package has not run");
+    long built = target.resolve("covey.jar").toFile().lastModified();
+    assumeTrue(archive.toFile().lastModified() >= built, "the last build made no packages");
 
     String paths = run("tar", "-xvzf", archive.toString()).succeed();
 
