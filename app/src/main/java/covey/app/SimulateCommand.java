@@ -44,7 +44,7 @@ final class SimulateCommand implements Callable<Integer> {
 
   @Parameters(
       paramLabel = "LOG",
-      description = "Common, Combined or Squid format, plain or gzip; - for standard input.")
+      description = "Common, Combined, Squid or JSON format, plain or gzip; - for standard input.")
   private String log;
 
   @Option(names = "--nodes", paramLabel = "N,...", description = "Group sizes. Default: 4.")

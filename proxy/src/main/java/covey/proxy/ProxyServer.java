@@ -17,6 +17,7 @@ import covey.proxy.front.Refusals;
 import covey.proxy.front.ResponseWriter;
 import covey.proxy.front.Seats;
 import covey.proxy.front.Tunnels;
+import covey.proxy.front.Visits;
 import covey.proxy.neighbour.Neighbours;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Resolver;
@@ -25,6 +26,7 @@ import covey.proxy.route.Refusal;
 import covey.proxy.route.Router;
 import covey.proxy.tls.Certificates;
 import covey.proxy.watch.Traffic;
+import covey.proxy.watch.VisitLog;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -251,7 +253,7 @@ public final class ProxyServer implements AutoCloseable {
       port.getSelectorManager().addEventListener(seats);
     }
     server.setHandler(new Entrance(seats, clients, handler));
-    server.setRequestLog(traffic);
+    server.setRequestLog(new Visits(traffic));
     server.setErrorHandler(Refusals::answerJetty);
     try {
       server.start();
@@ -292,6 +294,7 @@ public final class ProxyServer implements AutoCloseable {
     try {
       icp().ifPresent(IcpPort::close);
       LifeCycle.stop(server);
+      Optional.ofNullable(traffic.log()).ifPresent(VisitLog::close);
     } finally {
       for (Connector connector : server.getConnectors()) {
         ((ServerConnector) connector).close();

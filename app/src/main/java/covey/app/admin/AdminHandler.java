@@ -23,9 +23,11 @@ final class AdminHandler extends Handler.Abstract {
 
   final DashboardRoutes dashboard = new DashboardRoutes();
 
-  private final List<Endpoint> endpoints =
+  final MonitorRoutes monitoring = new MonitorRoutes();
+  final List<Endpoint> endpoints =
       Stream.of(
               StatusRoutes.endpoints(),
+              monitoring.endpoints(),
               MemoryRoutes.endpoints(),
               ReloadRoutes.endpoints(),
               ProxyListRoutes.endpoints(),

@@ -88,8 +88,9 @@ public final class AdminServer implements AutoCloseable {
     handler.answerFor(new Joined(group, routing, cache, reload));
   }
 
-  /** Offers the node's figures to the group. Call before {@link #ready}. */
+  /** Offers the node's figures to the group, and its metrics. Call before {@link #ready}. */
   public void publish(CooperativeCache cache, Monitor monitor) {
+    handler.monitoring.read(monitor);
     Executor threads = server.getThreadPool();
     new Question<>(
             Figures.TOPIC,

@@ -110,6 +110,7 @@ public final class Settings {
               AllocationSettings.ALL,
               DeliverySettings.ALL,
               NeighbourSettings.ALL,
+              LogSettings.ALL,
               List.of(SecretSettings.SECRET_FILE),
               List.of(GROUP, BIND, GROUP_PORT, PEERS, DISCOVER_DNS, LOOKUP, QUERY_TIMEOUT))
           .<Setting<?>>flatMap(List::stream)

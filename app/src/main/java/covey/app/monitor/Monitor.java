@@ -9,6 +9,7 @@ import covey.proxy.watch.Latencies;
 import covey.proxy.watch.Traffic;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one node's counters when somebody asks. It does nothing in between. */
 public final class Monitor {
@@ -20,6 +21,7 @@ public final class Monitor {
   private long sampledAt = startedAt;
   private long spentNanos = cpuNanos();
   private double cpu;
+  private @Nullable Metrics metrics;
 
   public Monitor(CooperativeCache cache, ProxyServer proxy) {
     this.cache = cache;
@@ -50,6 +52,18 @@ public final class Monitor {
         traffic.latencies().counts());
   }
 
+  /** In Prometheus's text format. The first call loads Micrometer. */
+  public String metrics() {
+    return meters().scrape(cache.statistics());
+  }
+
+  private synchronized Metrics meters() {
+    if (metrics == null) {
+      metrics = new Metrics(cache, proxy);
+    }
+    return metrics;
+  }
+
   /** The system counts in ticks, so a short sample would be noise. */
   private synchronized double cpu() {
     long now = System.nanoTime();
@@ -63,7 +77,7 @@ public final class Monitor {
     return cpu;
   }
 
-  private static long cpuNanos() {
+  static long cpuNanos() {
     return ProcessHandle.current().info().totalCpuDuration().orElse(Duration.ZERO).toNanos();
   }
 }

@@ -8,6 +8,7 @@ import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DeliverySettings;
 import covey.app.config.DiskChoice;
+import covey.app.config.LogSettings;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
@@ -94,6 +95,7 @@ public final class Node implements AutoCloseable {
                       new ProxySettings(
                           name(config, address.getPort()), address, routing, protocols)));
       undo.push(proxy::close);
+      LogSettings.open(config).ifPresent(proxy.traffic()::logTo);
       if (certificates.isPresent()) {
         Ports.bind(
             config,

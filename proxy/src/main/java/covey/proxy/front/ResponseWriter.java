@@ -112,6 +112,9 @@ public final class ResponseWriter implements Sink, Callback {
   private void left() {
     gone = true;
     over = true;
+    if (traffic != null && !response.isCommitted()) {
+      traffic.abandoned(request());
+    }
     source.cancel();
     breakOff(new EofException("the client has left"));
   }

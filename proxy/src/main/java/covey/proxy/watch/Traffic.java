@@ -6,21 +6,25 @@ import covey.cache.message.Reason;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.Request;
-import org.eclipse.jetty.server.RequestLog;
-import org.eclipse.jetty.server.Response;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Counts a proxy's responses since its start. Any thread may count and read, and counting neither
  * allocates nor locks.
  */
 @SuppressWarnings("EnumOrdinal")
-public final class Traffic implements RequestLog {
+public final class Traffic {
+  private static final String OUTCOME = Outcome.class.getName();
+  private static final String ABANDONED = Traffic.class.getName();
+  private static final int CLIENT_LEFT = 499;
+
   private final LongAdder[] statusClasses = adders(6);
   private final LongAdder[] sources = adders(Source.values().length);
   private final LongAdder[] bytes = adders(Source.values().length);
   private final LongAdder[] reasons = adders(Reason.values().length);
   private final LongAdder broken = new LongAdder();
   private final Latencies latencies = new Latencies();
+  private volatile @Nullable VisitLog log;
 
   static LongAdder[] adders(int count) {
     return Stream.generate(LongAdder::new).limit(count).toArray(LongAdder[]::new);
@@ -34,6 +38,9 @@ public final class Traffic implements RequestLog {
     if (reason != null) {
       reasons[reason.ordinal()].increment();
     }
+    if (log != null) {
+      request.setAttribute(OUTCOME, outcome);
+    }
   }
 
   /** Bytes of a body have been written to a client. */
@@ -46,10 +53,30 @@ public final class Traffic implements RequestLog {
     broken.increment();
   }
 
-  /** Jetty calls this at the end of every exchange, those that the cache never saw included. */
-  @Override
-  public void log(Request request, Response response) {
-    statusClasses[Math.max(1, Math.min(5, response.getStatus() / 100))].increment();
+  /** The client has left before its response began. */
+  public void abandoned(Request request) {
+    request.setAttribute(ABANDONED, true);
+  }
+
+  /** Returns the status that is counted: Jetty's 500 for a client that left is no fault of ours. */
+  public int ended(Request request, int status) {
+    int counted = status >= 500 && request.getAttribute(ABANDONED) != null ? CLIENT_LEFT : status;
+    statusClasses[Math.max(1, Math.min(5, counted / 100))].increment();
+    return counted;
+  }
+
+  /** Has every request logged from now on. The log closes with the proxy. */
+  public void logTo(VisitLog log) {
+    this.log = log;
+  }
+
+  public @Nullable VisitLog log() {
+    return log;
+  }
+
+  /** What the cache did for a request. It is kept only while there is a log. */
+  public static @Nullable Outcome outcome(Request request) {
+    return (Outcome) request.getAttribute(OUTCOME);
   }
 
   /** Takes a status's first digit, 1 to 5. */

@@ -48,7 +48,7 @@ public record AccessLog(String name, long entries, long badLines, String firstBa
       throw new IOException(
           bad == 0
               ? name + " is empty"
-              : name + " has no line in Common, Combined or Squid format; " + firstBad);
+              : name + " has no line in Common, Combined, Squid or JSON format; " + firstBad);
     }
     return new AccessLog(name, entries, bad, firstBad);
   }

@@ -1,5 +1,8 @@
 package covey.replay.log;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.format.DateTimeFormatter;
@@ -9,7 +12,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Parses lines in the Common, Combined and Squid formats. A line's characters stand for bytes. */
+/**
+ * Parses lines in the Common, Combined, Squid and Covey's JSON formats. A line's characters stand
+ * for bytes.
+ */
 final class LogFormats {
   private static final Pattern COMMON =
       Pattern.compile(
@@ -32,6 +38,9 @@ final class LogFormats {
 
   /** Null if the line is in none of the formats. */
   @Nullable LogEntry parse(String line) {
+    if (line.startsWith("{")) {
+      return json(line);
+    }
     Matcher squid = SQUID.matcher(line);
     if (squid.lookingAt()) {
       return new LogEntry(
@@ -44,6 +53,31 @@ final class LogFormats {
     }
     Matcher common = COMMON.matcher(line);
     return common.lookingAt() ? common(common) : null;
+  }
+
+  private static @Nullable LogEntry json(String line) {
+    try {
+      JsonNode fields = Json.MAPPER.readTree(line);
+      if (!fields.path("url").isTextual()
+          || !fields.path("status").isInt()
+          || !fields.path("bytes").asText().matches("\\d{1,15}")) {
+        return null;
+      }
+      return new LogEntry(
+          fields.path("client").asText(),
+          Instant.parse(fields.path("time").asText()),
+          fields.path("method").asText(),
+          visible(fields.path("url").asText()),
+          fields.path("status").intValue(),
+          fields.path("bytes").asLong());
+    } catch (JsonProcessingException | DateTimeException e) {
+      return null;
+    }
+  }
+
+  /** Loads Jackson only for a log that needs it. */
+  private static final class Json {
+    static final ObjectMapper MAPPER = new ObjectMapper();
   }
 
   private @Nullable LogEntry common(Matcher fields) {

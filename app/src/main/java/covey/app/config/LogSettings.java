@@ -1,0 +1,42 @@
+package covey.app.config;
+
+import covey.proxy.watch.LogFormat;
+import covey.proxy.watch.VisitLog;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/** The settings of the access log. */
+public final class LogSettings {
+  static final Setting<Path> FILE =
+      new Setting<>(
+          "access-log",
+          "FILE",
+          null,
+          Path::of,
+          "Append a line for each request to this file; - for standard output.");
+  static final Setting<LogFormat> FORMAT =
+      new Setting<>(
+          "access-log-format",
+          "combined|squid|json",
+          "combined",
+          text -> Values.choice(LogFormat.class, text),
+          "The form of the access log's lines.");
+
+  static final List<Setting<?>> ALL = List.of(FILE, FORMAT);
+
+  private LogSettings() {}
+
+  /** Opens the log, if one is asked for. */
+  public static Optional<VisitLog> open(Configuration config) throws ConfigException {
+    Optional<Path> file = config.find(FILE);
+    try {
+      return file.isEmpty()
+          ? Optional.empty()
+          : Optional.of(VisitLog.open(file.get(), config.get(FORMAT)));
+    } catch (IOException e) {
+      throw new ConfigException(config.source(FILE) + ": cannot write to " + e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,204 @@
+package covey.app.monitor;
+
+import com.sun.management.UnixOperatingSystemMXBean;
+import covey.cache.ByteSize;
+import covey.cache.disk.DiskStore;
+import covey.cache.message.Outcome.Source;
+import covey.cache.message.Reason;
+import covey.cluster.CooperativeCache;
+import covey.cluster.Statistics;
+import covey.cluster.group.Member;
+import covey.icp.v2.IcpCounters;
+import covey.proxy.ProxyServer;
+import covey.proxy.watch.Latencies;
+import covey.proxy.watch.Traffic;
+import covey.proxy.watch.VisitLog;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.prometheus.metrics.model.registry.Collector;
+import io.prometheus.metrics.model.snapshots.ClassicHistogramBuckets;
+import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
+import io.prometheus.metrics.model.snapshots.HistogramSnapshot.HistogramDataPointSnapshot;
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Supplier;
+
+/** A node's counters in Prometheus's text format. Every series exists from the first scrape. */
+final class Metrics {
+  private static final DiskStore.Status NO_DISK =
+      new DiskStore.Status(0, new ByteSize(0), new ByteSize(0), 0, null);
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private Statistics now;
+
+  Metrics(CooperativeCache cache, ProxyServer proxy) {
+    now = cache.statistics();
+    traffic(proxy.traffic());
+    group(cache);
+    disk();
+    proxy.icp().ifPresent(port -> icp(port.counters()));
+    process();
+  }
+
+  synchronized String scrape(Statistics latest) {
+    now = latest;
+    return registry.scrape();
+  }
+
+  private void traffic(Traffic traffic) {
+    for (int digit : new int[] {1, 2, 3, 4, 5}) {
+      counter(
+          "requests",
+          "Finished requests, by the class of their status.",
+          () -> traffic.withStatusClass(digit),
+          "status",
+          digit + "xx");
+    }
+    for (Source source : Source.values()) {
+      counter(
+          "responses",
+          "Responses of the cache, by who supplied them.",
+          () -> traffic.responses(source),
+          "source",
+          label(source));
+      counter(
+          "sent.bytes",
+          "Bytes of bodies sent to clients, by who supplied them.",
+          () -> traffic.bytes(source),
+          "source",
+          label(source));
+    }
+    for (Reason reason : Reason.values()) {
+      counter(
+          "forwarded",
+          "Responses that were not local hits, by why not.",
+          () -> traffic.forwarded(reason),
+          "reason",
+          reason.label());
+    }
+    counter(
+        "broken.responses", "Responses cut short because their source failed.", traffic::broken);
+    counter(
+        "access.log.dropped.lines",
+        "Lines that the access log has lost.",
+        () -> {
+          VisitLog log = traffic.log();
+          return log == null ? 0 : log.dropped();
+        });
+    // Micrometer cannot read a histogram that is kept elsewhere.
+    registry.getPrometheusRegistry().register((Collector) () -> histogram(traffic.latencies()));
+  }
+
+  private static HistogramSnapshot histogram(Latencies latencies) {
+    List<Double> bounds = new ArrayList<>();
+    Latencies.boundsMillis().forEach(millis -> bounds.add(millis / 1000));
+    bounds.add(Double.POSITIVE_INFINITY);
+    return HistogramSnapshot.builder()
+        .name("covey_response_head_seconds")
+        .help("The time from a request's head to the start of the cache's response.")
+        .dataPoint(
+            HistogramDataPointSnapshot.builder()
+                .classicHistogramBuckets(ClassicHistogramBuckets.of(bounds, latencies.counts()))
+                .sum(latencies.totalSeconds())
+                .build())
+        .build();
+  }
+
+  private void group(CooperativeCache cache) {
+    gauge(
+        "members",
+        "Members that cache, as this node sees them, itself included.",
+        () -> cache.members().stream().filter(each -> each.role() == Member.Role.CACHE).count());
+    gauge("store.objects", "Objects in memory.", () -> now.objects());
+    gauge("store.used.bytes", "Memory that objects take.", () -> now.stored().bytes());
+    gauge(
+        "store.capacity.bytes",
+        "Memory that objects may take.",
+        () -> cache.self().capacity().bytes());
+    counter("origin.requests", "Fetches from outside the group.", () -> now.originRequests());
+    counter(
+        "query.timeouts",
+        "Lookups that the group did not answer in time.",
+        () -> now.queryTimeouts());
+    counter("messages.sent", "Messages sent to other members.", () -> now.messagesSent());
+  }
+
+  private void disk() {
+    Supplier<DiskStore.Status> disk = () -> Objects.requireNonNullElse(now.disk(), NO_DISK);
+    gauge("disk.objects", "Objects on disk.", () -> disk.get().objects());
+    gauge("disk.used.bytes", "Disk space in use.", () -> disk.get().used().bytes());
+    gauge(
+        "disk.capacity.bytes",
+        "Disk space allowed; 0 without a disk.",
+        () -> disk.get().capacity().bytes());
+    gauge(
+        "disk.trouble",
+        "1 while the disk takes no writes.",
+        () -> disk.get().trouble() == null ? 0 : 1);
+    counter("disk.damaged", "Damaged records found on disk.", () -> disk.get().damaged());
+  }
+
+  private void icp(IcpCounters counters) {
+    for (IcpCounters.Event event : IcpCounters.Event.values()) {
+      counter(
+          "icp.events",
+          "What has happened by ICP.",
+          () -> counters.get(event),
+          "event",
+          label(event));
+    }
+  }
+
+  private void process() {
+    Runtime jvm = Runtime.getRuntime();
+    gauge(
+        "process.uptime.seconds",
+        "The time since the process started.",
+        () -> ManagementFactory.getRuntimeMXBean().getUptime() / 1e3);
+    counter("process.cpu.seconds", "Processor time used.", () -> Monitor.cpuNanos() / 1e9);
+    gauge(
+        "process.heap.used.bytes",
+        "Java heap in use, garbage included.",
+        () -> jvm.totalMemory() - jvm.freeMemory());
+    gauge("process.heap.max.bytes", "The limit of the Java heap.", jvm::maxMemory);
+    gauge("process.threads", "Live threads.", ManagementFactory.getThreadMXBean()::getThreadCount);
+    counter(
+        "process.gc.seconds",
+        "Time spent collecting garbage.",
+        () ->
+            ManagementFactory.getGarbageCollectorMXBeans().stream()
+                    .mapToLong(GarbageCollectorMXBean::getCollectionTime)
+                    .sum()
+                / 1e3);
+    if (ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix) {
+      gauge("process.open.files", "Open files and sockets.", unix::getOpenFileDescriptorCount);
+      gauge(
+          "process.max.files",
+          "The limit on open files and sockets.",
+          unix::getMaxFileDescriptorCount);
+    }
+  }
+
+  private void gauge(String name, String help, Supplier<Number> value) {
+    Gauge.builder("covey." + name, value).description(help).register(registry);
+  }
+
+  /** Micrometer holds a counter's subject weakly, so the subject is this long-lived object. */
+  private void counter(String name, String help, Supplier<Number> value, String... labels) {
+    FunctionCounter.builder("covey." + name, this, self -> value.get().doubleValue())
+        .description(help)
+        .tags(labels)
+        .register(registry);
+  }
+
+  private static String label(Enum<?> value) {
+    return value.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

@@ -1,0 +1,267 @@
+openapi: 3.0.3
+info:
+  title: Covey's admin API
+  version: "1"
+  description: >-
+    Sizes are in bytes. Every route answers 503 while the node starts or stops.
+    The token is needed only if the node has one.
+security: [{token: []}]
+paths:
+  /ready:
+    get:
+      summary: Whether the node serves clients
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        default: &refused {$ref: "#/components/responses/Refused"}
+  /metrics:
+    get:
+      summary: This node's metrics, in Prometheus's text format
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        default: *refused
+  /proxy.pac: &script
+    get:
+      summary: A script that tells browsers which forward proxy to use
+      security: []
+      responses:
+        "200":
+          description: The script.
+          content: {application/x-ns-proxy-autoconfig: {schema: {type: string}}}
+        default: *refused
+  /wpad.dat: *script
+  /proxies.txt:
+    get:
+      summary: The proxies' URLs, one on each line
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        default: *refused
+  /api/proxies:
+    get:
+      summary: The members that serve clients
+      security: []
+      responses:
+        "200":
+          description: The proxies.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Proxies"}}}
+        default: *refused
+  /api/openapi.json:
+    get:
+      summary: This description
+      responses:
+        "200":
+          description: OpenAPI 3.
+          content: {application/json: {schema: {type: object}}}
+        default: *refused
+  /api/cluster:
+    get:
+      summary: The members, as this node sees them
+      responses:
+        "200":
+          description: The group.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}
+        default: *refused
+  /api/node:
+    get:
+      summary: What this node holds, and has done since it started
+      responses:
+        "200": {$ref: "#/components/responses/Node"}
+        default: *refused
+  /api/nodes:
+    get:
+      summary: The same for every member
+      responses:
+        "200":
+          description: The members' answers.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Nodes"}}}
+        default: *refused
+  /api/memory:
+    put:
+      summary: Lower or restore this node's budget
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [memory]
+              properties:
+                memory: {oneOf: [{type: string}, {type: integer}]}
+            example: {memory: 64M}
+      responses:
+        "200": {$ref: "#/components/responses/Node"}
+        default: *refused
+  /api/purge:
+    post:
+      summary: Purge on every member
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              oneOf: [{required: [url]}, {required: [prefix]}, {required: [tag]}, {required: [all]}]
+              properties:
+                url: {type: string}
+                prefix: {type: string}
+                tag: {type: string}
+                all: {type: boolean, enum: [true]}
+                soft: {type: boolean, description: Make copies stale and keep them.}
+            example: {prefix: /news/}
+      responses:
+        "200": &purge {$ref: "#/components/responses/Purge"}
+        "504": *purge
+        default: *refused
+  /api/object:
+    parameters:
+      - {name: url, in: query, required: true, schema: {type: string}}
+    get:
+      summary: Who holds a URL, or why nobody does
+      responses:
+        "200": &object {$ref: "#/components/responses/Object"}
+        default: *refused
+    put:
+      summary: Purge a URL, and store this body for it
+      description: Send a lifetime in Cache-Control, unless a rule gives one. With 422 it was not kept.
+      parameters:
+        - {name: Cache-Control, in: header, schema: {type: string}, example: max-age=3600}
+      requestBody:
+        content: {"*/*": {schema: {type: string, format: binary}}}
+      responses:
+        "200": *object
+        "409": {description: A client's fetch came first. Send it again.}
+        "422": *object
+        "504": *purge
+        default: *refused
+  /api/lifetime:
+    post:
+      summary: Make every copy of a URL fresh for so many seconds from now
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [url, seconds]
+              properties:
+                url: {type: string}
+                seconds: {type: integer, format: int32, minimum: 0}
+      responses:
+        "200": &lifetime {$ref: "#/components/responses/Lifetime"}
+        "404": *lifetime
+        "504": *lifetime
+        default: *refused
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  responses:
+    Text:
+      description: Plain text.
+      content: {text/plain: {schema: {type: string}}}
+    Refused:
+      description: One line that names the cause.
+      content: {text/plain: {schema: {type: string}}}
+    Node:
+      description: This node.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Node"}}}
+    Purge:
+      description: Who has applied the purge. With 504, some member has not yet.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Purge"}}}
+    Object:
+      description: What the group knows of the URL.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Object"}}}
+    Lifetime:
+      description: The copies changed. With 404 there are none, and with 504 a member is missing.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Lifetime"}}}
+  schemas:
+    Cluster:
+      type: object
+      properties:
+        group: {type: string}
+        self: {type: string}
+        transport: {type: string}
+        members:
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              id: {type: string}
+              url: {type: string}
+              admin: {type: string}
+              role: {type: string, enum: [cache, observer]}
+              capacity: {type: integer, format: int64}
+    Proxies:
+      type: object
+      properties:
+        group: {type: string}
+        mode: {type: string, enum: [forward, reverse]}
+        proxies:
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              url: {type: string}
+              admin: {type: string}
+              capacity: {type: integer, format: int64}
+    Node:
+      type: object
+      properties:
+        name: {type: string}
+        capacity: {type: integer, format: int64}
+        stored: {type: integer, format: int64}
+        objects: {type: integer, format: int64}
+        localHits: {type: integer, format: int64}
+        peerHits: {type: integer, format: int64}
+        misses: {type: integer, format: int64}
+        originRequests: {type: integer, format: int64}
+        queryTimeouts: {type: integer, format: int64}
+        messagesSent: {type: integer, format: int64}
+        diskCapacity: {type: integer, format: int64}
+        diskUsed: {type: integer, format: int64}
+        diskObjects: {type: integer, format: int64}
+        diskDamaged: {type: integer, format: int64}
+        diskTrouble: {type: string, description: Empty unless the disk takes no writes.}
+    Nodes:
+      type: object
+      properties:
+        nodes: {type: array, items: {$ref: "#/components/schemas/Node"}}
+        missing: {type: array, items: {type: string}}
+    Purge:
+      type: object
+      properties:
+        applied: {type: array, items: {type: string}}
+        missing: {type: array, items: {type: string}}
+    Lifetime:
+      type: object
+      properties:
+        copies: {type: integer}
+        applied: {type: array, items: {type: string}}
+        missing: {type: array, items: {type: string}}
+    Object:
+      type: object
+      properties:
+        key: {type: string}
+        cached: {type: boolean}
+        home: {type: string}
+        count: {type: number, description: "The group's accesses, aged."}
+        reason: {type: string, description: Why it is not cached; empty if it is.}
+        explanation: {type: string}
+        missing: {type: array, items: {type: string}}
+        copies:
+          type: array
+          items:
+            type: object
+            properties:
+              node: {type: string}
+              tier: {type: string, enum: [memory, disk]}
+              role: {type: string}
+              complete: {type: boolean}
+              status: {type: integer}
+              length: {type: integer, format: int64}
+              varies: {type: array, items: {type: string}}
+              tags: {type: array, items: {type: string}}
+              age: {type: integer, format: int64}
+              ttl: {type: integer, format: int64, description: Seconds left; negative once stale.}

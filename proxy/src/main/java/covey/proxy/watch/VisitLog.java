@@ -1,0 +1,121 @@
+package covey.proxy.watch;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The access log. A thread of its own formats and writes; a line that cannot wait is dropped. */
+public final class VisitLog implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(VisitLog.class);
+  private static final long MOST_WAITING_BYTES = 8 << 20;
+  private static final int BATCH_BYTES = 64 << 10;
+  private static final Duration PAUSE = Duration.ofMillis(50);
+  private static final Duration TO_DRAIN = Duration.ofSeconds(3);
+
+  private final OutputStream out;
+  private final LogFormat format;
+  private final Queue<Visit> waiting = new ConcurrentLinkedQueue<>();
+  private final AtomicLong waitingBytes = new AtomicLong();
+  private final LongAdder dropped = new LongAdder();
+  private final Thread writer = new Thread(this::run, "covey-access-log");
+  private volatile boolean closed;
+  private boolean failing;
+
+  private VisitLog(OutputStream out, LogFormat format) {
+    this.out = out;
+    this.format = format;
+  }
+
+  /** Appends to a file, or writes to standard output if its name is {@code -}. */
+  public static VisitLog open(Path file, LogFormat format) throws IOException {
+    if (!file.toString().equals("-")) {
+      return to(new LogFile(file), format);
+    }
+    return to(
+        new FileOutputStream(FileDescriptor.out) {
+          @Override
+          public void close() {
+            // Standard output is the process's.
+          }
+        },
+        format);
+  }
+
+  static VisitLog to(OutputStream out, LogFormat format) {
+    VisitLog log = new VisitLog(out, format);
+    log.writer.setDaemon(true);
+    log.writer.start();
+    return log;
+  }
+
+  /** Never waits. */
+  public void add(Visit visit) {
+    if (waitingBytes.addAndGet(visit.weight()) > MOST_WAITING_BYTES) {
+      waitingBytes.addAndGet(-visit.weight());
+      dropped.increment();
+    } else {
+      waiting.add(visit);
+    }
+  }
+
+  /** The lines lost because the file was too slow, or could not be written. */
+  public long dropped() {
+    return dropped.sum();
+  }
+
+  private void run() {
+    try (out) {
+      while (!closed || !waiting.isEmpty()) {
+        if (waiting.isEmpty()) {
+          LockSupport.parkNanos(PAUSE.toNanos());
+        } else {
+          writeBatch();
+        }
+      }
+    } catch (IOException e) {
+      LOG.warn("Cannot close the access log: {}", e.getMessage());
+    }
+  }
+
+  private void writeBatch() {
+    StringBuilder batch = new StringBuilder(failing ? "\n" : ""); // Ends a line that was torn.
+    int lines = 0;
+    for (Visit visit; batch.length() < BATCH_BYTES && (visit = waiting.poll()) != null; lines++) {
+      waitingBytes.addAndGet(-visit.weight());
+      batch.append(format.line(visit)).append('\n');
+    }
+    try {
+      out.write(batch.toString().getBytes(StandardCharsets.US_ASCII));
+      failing = false;
+    } catch (IOException e) {
+      dropped.add(lines);
+      if (!failing) {
+        LOG.warn("Dropping lines of the access log until it can be written: {}", e.getMessage());
+      }
+      failing = true;
+    }
+  }
+
+  /** Writes what is waiting, unless that takes too long. */
+  @Override
+  public void close() {
+    closed = true;
+    LockSupport.unpark(writer);
+    try {
+      writer.join(TO_DRAIN.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}
