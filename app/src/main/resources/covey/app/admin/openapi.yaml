@@ -152,6 +152,50 @@ paths:
         "404": *lifetime
         "504": *lifetime
         default: *refused
+  /api/reload:
+    post:
+      summary: Read the settings again
+      responses:
+        "200": &reload
+          description: The outcome. With 422 nothing has changed.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Reload"}}}
+        "422": *reload
+        default: *refused
+  /api/overview:
+    get:
+      summary: Every member's figures, for the dashboard
+      responses:
+        "200":
+          description: The group.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Overview"}}}
+        default: *refused
+  /api/hottest:
+    get:
+      summary: The group's most wanted objects, hottest first
+      responses:
+        "200":
+          description: The objects.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Hottest"}}}
+        default: *refused
+  /api/demo/add:
+    post:
+      summary: Start a node (only in covey demo)
+      responses:
+        "200": &named
+          description: The node's name.
+          content: {application/json: {schema: {type: object, properties: {name: {type: string}}}}}
+        default: *refused
+  /api/demo/stop:
+    post:
+      summary: Stop another node (only in covey demo)
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [name], properties: {name: {type: string}}}
+      responses:
+        "200": *named
+        default: *refused
 components:
   securitySchemes:
     token: {type: http, scheme: bearer}
@@ -175,6 +219,42 @@ components:
       description: The copies changed. With 404 there are none, and with 504 a member is missing.
       content: {application/json: {schema: {$ref: "#/components/schemas/Lifetime"}}}
   schemas:
+    Reload:
+      type: object
+      properties:
+        reloaded: {type: boolean}
+        mistakes: {type: array, items: {type: string}}
+        needRestart: {type: array, items: {type: string}}
+    Overview:
+      type: object
+      properties:
+        group: {type: string}
+        self: {type: string}
+        demo: {type: boolean}
+        members:
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              id: {type: string}
+              url: {type: string}
+              role: {type: string, enum: [cache, observer]}
+              figures: {type: object, nullable: true, description: Counts since the member started.}
+    Hottest:
+      type: object
+      properties:
+        missing: {type: array, items: {type: string}}
+        objects:
+          type: array
+          items:
+            type: object
+            properties:
+              key: {type: string}
+              isUrl: {type: boolean}
+              count: {type: number}
+              length: {type: integer, format: int64}
+              holders: {type: array, items: {type: string}}
     Cluster:
       type: object
       properties:

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class OpenApiTest {
@@ -28,9 +29,16 @@ class OpenApiTest {
           .filter(key -> !key.equals("parameters"))
           .forEach(method -> described.add(method.toUpperCase(Locale.ROOT) + " " + path.getKey()));
     }
+    AdminHandler handler = new AdminHandler(gate);
+    handler.dashboard.offer(
+        (DemoControls)
+            java.lang.reflect.Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {DemoControls.class},
+                (self, method, arguments) -> null));
     assertThat(
-            new AdminHandler(gate)
-                .endpoints.stream().map(each -> each.method() + " " + each.path()))
+            Stream.concat(handler.endpoints.stream(), handler.dashboard.demoEndpoints().stream())
+                .map(each -> each.method() + " " + each.path()))
         .containsExactlyInAnyOrderElementsOf(described);
   }
 
@@ -44,12 +52,24 @@ class OpenApiTest {
   @Test
   void theSchemasAreThoseOfTheBodies() {
     Map.of(
-            "Cluster", ClusterReport.class,
-            "Proxies", ProxyListRoutes.Listing.class,
-            "Nodes", NodesReport.class,
-            "Purge", PurgeReport.class,
-            "Lifetime", ObjectRoutes.Changed.class,
-            "Object", ObjectReport.class)
+            "Reload",
+            ReloadReport.class,
+            "Overview",
+            Overview.class,
+            "Hottest",
+            Hottest.class,
+            "Cluster",
+            ClusterReport.class,
+            "Proxies",
+            ProxyListRoutes.Listing.class,
+            "Nodes",
+            NodesReport.class,
+            "Purge",
+            PurgeReport.class,
+            "Lifetime",
+            ObjectRoutes.Changed.class,
+            "Object",
+            ObjectReport.class)
         .forEach((name, type) -> compare(name, api.at("/components/schemas/" + name), type));
   }
 
@@ -71,6 +91,7 @@ class OpenApiTest {
       String expected =
           switch (((Class<?>) type).getSimpleName().toLowerCase(Locale.ROOT)) {
             case "int", "long" -> "integer";
+            case "jsonnode" -> "object";
             case "double" -> "number";
             case "boolean" -> "boolean";
             default -> "string";
