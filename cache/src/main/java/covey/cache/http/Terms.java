@@ -52,6 +52,20 @@ public record Terms(
     return new Terms(why, 0, -1, -1, true, true, false, false);
   }
 
+  /** The same terms with another lifetime, as an operator or a purge sets it. */
+  public Terms revised(long seconds, boolean mustValidate) {
+    return new Terms(
+        refusal,
+        seconds,
+        staleWhileRevalidate,
+        staleIfError,
+        alwaysValidate || mustValidate,
+        neverStale,
+        immutable,
+        openToAuthorized,
+        weakDate);
+  }
+
   /** Whether every use needs the origin's word, so that waiting on another's fetch is useless. */
   public boolean isNeverFresh() {
     return alwaysValidate || (lifetime == 0 && (neverStale || staleWhileRevalidate <= 0));

@@ -64,17 +64,7 @@ public record Ban(Scope scope, String subject, Force force) {
     // check.
     long lifetime = Math.min(old.lifetime(), Math.max(1, head.ageSeconds(at)));
     long bornAt = Math.min(head.bornAt(), at - TimeUnit.SECONDS.toNanos(lifetime));
-    Terms terms =
-        new Terms(
-            old.refusal(),
-            lifetime,
-            old.staleWhileRevalidate(),
-            old.staleIfError(),
-            old.alwaysValidate() || force == Force.DOUBT,
-            old.neverStale(),
-            false,
-            old.openToAuthorized(),
-            old.weakDate());
+    Terms terms = old.revised(lifetime, force == Force.DOUBT);
     return new Head(
         head.status(),
         head.headers(),

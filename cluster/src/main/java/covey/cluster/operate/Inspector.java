@@ -188,18 +188,7 @@ public final class Inspector {
 
   /** A nanosecond later, so that it counts as news to the store. */
   private static Head withLifetime(Head head, long seconds) {
-    Terms old = head.terms();
-    Terms terms =
-        new Terms(
-            null,
-            Math.min(seconds, Integer.MAX_VALUE),
-            old.staleWhileRevalidate(),
-            old.staleIfError(),
-            old.alwaysValidate(),
-            old.neverStale(),
-            old.immutable(),
-            old.openToAuthorized(),
-            old.weakDate());
+    Terms terms = head.terms().revised(Math.min(seconds, Integer.MAX_VALUE), false);
     return new Head(
         head.status(),
         head.headers(),

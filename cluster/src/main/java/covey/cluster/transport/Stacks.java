@@ -18,6 +18,7 @@ import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.protocols.pbcast.NAKACK2;
 import org.jgroups.protocols.pbcast.STABLE;
 import org.jgroups.stack.Protocol;
+import org.jgroups.util.LazyThreadFactory;
 
 /**
  * The JGroups protocols of a node and their timings, all in milliseconds. There is no flow control:
@@ -82,6 +83,8 @@ final class Stacks {
     var bundler = new PerDestinationBundler();
     bundler.useSingleSenderThread(false);
     transport.setValue("bundler", bundler);
+    // A sender thread can start while the channel closes, and must not keep a program alive.
+    transport.setThreadFactory(new LazyThreadFactory("jgroups", true, true));
     transport.setBindAddress(settings.bind());
     transport.setBindPort(port);
     transport.setPortRange(0);
