@@ -125,9 +125,7 @@ public final class Node implements AutoCloseable {
               config.get(Settings.POLICY));
       CooperativeCache cache = CooperativeCache.join(settings, group, DiskChoice.of(config));
       undo.push(cache::close);
-      Set<Integer> ownPorts = new HashSet<>(cache.groupPorts());
-      ownPorts.add(admin.address().getPort());
-      proxy.protect(ownPorts);
+      proxy.protect(ownPorts(cache, admin));
       proxy.start(cache, DeliverySettings.of(config));
       admin.publish(cache, new Monitor(cache, proxy));
       Reload reload = new Reload(config, routing, proxy, certificates);
@@ -137,6 +135,12 @@ public final class Node implements AutoCloseable {
     } finally {
       undo.forEach(Runnable::run);
     }
+  }
+
+  private static Set<Integer> ownPorts(CooperativeCache cache, AdminServer admin) {
+    Set<Integer> ports = new HashSet<>(cache.groupPorts());
+    ports.add(admin.address().getPort());
+    return ports;
   }
 
   static String name(Configuration config, int port) {
