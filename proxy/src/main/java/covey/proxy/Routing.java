@@ -80,6 +80,11 @@ public final class Routing {
     return forward;
   }
 
+  /** Whether every request goes to one site, whichever host it names. */
+  public boolean isOneSite() {
+    return !forward && router.current instanceof DirectRouter;
+  }
+
   /** For a person. */
   public String describe() {
     return description;

@@ -4,7 +4,6 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.proxy.Routing;
 import covey.proxy.route.Arrival;
-import covey.proxy.route.DirectRouter;
 import covey.proxy.route.Refusal;
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
@@ -28,7 +27,7 @@ final class ClientUrl implements Arrival {
       throw new Rejection(
           400, "a URL has at most " + LONGEST + " characters, and no space or control character");
     }
-    boolean oneSite = !routing.isForward() && routing.router() instanceof DirectRouter;
+    boolean oneSite = routing.isOneSite();
     String whole = oneSite && text.startsWith("/") ? "http://localhost" + text : text;
     this.routing = routing;
     this.url = escaped(whole.replaceFirst("(?s)#.*", ""));
