@@ -100,7 +100,7 @@ launch() {
   esac
   case ${1:-} in
     serve | route | demo) options="$options -XX:+ExitOnOutOfMemoryError" ;;
-    simulate) options="-XX:MaxRAMPercentage=50 -XX:+UseSerialGC -Xmn48m -XX:MaxInlineLevel=6 -XX:FreqInlineSize=60 -XX:InlineSmallCode=600" ;;
+    simulate) options="-XX:MaxRAMPercentage=50 -XX:+UseSerialGC -Xmn48m -XX:Tier4InvocationThreshold=2000 -XX:Tier4MinInvocationThreshold=300 -XX:Tier4CompileThreshold=4000 -XX:MaxInlineLevel=6 -XX:FreqInlineSize=60 -XX:InlineSmallCode=600" ;;
     status | help | -*) options="$options -XX:TieredStopAtLevel=1" ;;
   esac
   # Naming a missing archive would turn off the JDK's own as well.

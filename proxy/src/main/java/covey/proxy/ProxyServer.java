@@ -165,6 +165,13 @@ public final class ProxyServer implements AutoCloseable {
     return address;
   }
 
+  /** Starts loading the request path, which {@link #start} would otherwise do and wait for. */
+  public static void warmUp() {
+    Thread thread = new Thread(Rehearsal::playOnce, "covey-warm-up");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
   /** Begins to answer requests. The cache stays the caller's to close. */
   public void start(CooperativeCache cache, Redirects redirects) throws IOException {
     Rehearsal.playOnce();

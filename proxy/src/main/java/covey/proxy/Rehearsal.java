@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  */
 final class Rehearsal {
   private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
-  private static final int REQUESTS = 20;
+  private static final int REQUESTS = 8;
   private static final Duration PATIENCE = Duration.ofSeconds(5);
   private static final String LOOPBACK = "127.0.0.1";
   private static final byte[] REQUEST =

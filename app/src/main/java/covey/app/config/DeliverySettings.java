@@ -32,7 +32,7 @@ public final class DeliverySettings {
       new Setting<>(
           "handoff-size",
           "SIZE",
-          "1M",
+          "256K",
           ByteSize::parse,
           "A larger object is handed off to its holder's public URL.");
 

@@ -123,7 +123,7 @@ public final class Node implements AutoCloseable {
               config.find(Settings.LOOKUP).orElse(null),
               config.get(Settings.QUERY_TIMEOUT),
               config.get(Settings.POLICY));
-      CooperativeCache cache = CooperativeCache.join(settings, group, DiskChoice.of(config));
+      CooperativeCache cache = join(settings, group, config);
       undo.push(cache::close);
       proxy.protect(ownPorts(cache, admin));
       proxy.start(cache, DeliverySettings.of(config));
@@ -135,6 +135,14 @@ public final class Node implements AutoCloseable {
     } finally {
       undo.forEach(Runnable::run);
     }
+  }
+
+  /** Joining is mostly waiting for other nodes, so the proxy warms up meanwhile. */
+  private static CooperativeCache join(
+      NodeSettings settings, GroupSettings group, Configuration config)
+      throws ConfigException, IOException {
+    ProxyServer.warmUp();
+    return CooperativeCache.join(settings, group, DiskChoice.of(config));
   }
 
   private static Set<Integer> ownPorts(CooperativeCache cache, AdminServer admin) {

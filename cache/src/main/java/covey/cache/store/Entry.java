@@ -7,7 +7,6 @@ import covey.cache.http.Variant;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -95,7 +94,12 @@ public final class Entry {
 
   /** A part counts as a master if any of its blocks is one. */
   public Role role() {
-    return blocks().stream().map(Block::role).max(Comparator.naturalOrder()).orElse(Role.SPARE);
+    for (Block block : blocks()) {
+      if (!block.spare) {
+        return block.role();
+      }
+    }
+    return Role.SPARE;
   }
 
   /** The blocks that are here, in order. */

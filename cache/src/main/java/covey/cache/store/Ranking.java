@@ -46,9 +46,14 @@ final class Ranking {
     }
   }
 
-  /** Ranks some blocks afresh, and others next time, since their values may have fallen. */
+  /**
+   * Ranks a few blocks afresh, at most so many, and others next time, since their values may have
+   * fallen.
+   */
   void review(int count) {
-    for (int left = Math.min(count, heap.size()); left > 0; left--) {
+    for (int left = Math.min(count, heap.size() / 25 + Math.min(1, heap.size()));
+        left > 0;
+        left--) {
       reviewed = (reviewed + 1) % heap.size();
       update(heap.get(reviewed));
     }

@@ -7,7 +7,6 @@ import covey.cache.binary.Decoder;
 import covey.cache.binary.Encoder;
 import covey.cache.disk.DiskStore;
 import covey.cache.disk.Page;
-import covey.cache.disk.Shelved;
 import covey.cache.http.Head;
 import covey.cache.http.Selectors;
 import covey.cache.http.Span;
@@ -128,16 +127,18 @@ public final class Disk implements Journal, DiskStore.Owner {
    */
   public List<Report.Held> held(long digest) {
     DiskStore open = store;
-    return (open == null ? List.<Shelved>of() : open.objects(digest))
-        .stream()
-            .map(
-                each ->
-                    new Report.Held(
-                        each.variant(),
-                        false,
-                        Math.max(0, each.freshUntil() - epochNanos()) / 1_000_000,
-                        Role.SPARE))
-            .toList();
+    if (open == null) {
+      return List.of();
+    }
+    return open.objects(digest).stream()
+        .map(
+            each ->
+                new Report.Held(
+                    each.variant(),
+                    false,
+                    Math.max(0, each.freshUntil() - epochNanos()) / 1_000_000,
+                    Role.SPARE))
+        .toList();
   }
 
   public void put(String key, Head head, int index, ByteBuffer block) {

@@ -23,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 
 /**
  * Tells the homes what this node holds and fetches, in batches. The end of a lease travels with the
@@ -125,9 +124,8 @@ public final class Registrar {
     flushIsDue = false;
     Map<NodeId, Report> reports = new LinkedHashMap<>();
     for (long digest : changed) {
-      List<Report.Held> copies =
-          Stream.concat(store.entries(digest).stream().map(this::held), disk.held(digest).stream())
-              .toList();
+      List<Report.Held> copies = new ArrayList<>(disk.held(digest));
+      store.entries(digest).forEach(entry -> copies.add(held(entry)));
       reportTo(roster.homes().of(digest), reports).holdings().add(new Holding(digest, copies));
     }
     for (Lease lease : leaseNews) {

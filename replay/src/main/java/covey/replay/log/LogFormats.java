@@ -20,7 +20,7 @@ final class LogFormats {
   private static final Pattern COMMON =
       Pattern.compile(
           "(?:(\\S+):\\d++ (?=\\S++ \\S++ \\S++ \\[))?(\\S++) [^\\[]*+\\[([^\\]]++)] "
-              + "\"(.*?)\" (\\d{3}) (\\d{1,15}+|-)(?!\\S)",
+              + "\"([^\"]*+.*?)\" (\\d{3}) (\\d{1,15}+|-)(?!\\S)",
           Pattern.DOTALL);
   private static final Pattern SQUID =
       Pattern.compile(

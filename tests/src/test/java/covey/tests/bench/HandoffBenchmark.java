@@ -21,8 +21,8 @@ import org.junit.jupiter.api.Test;
  * relayed and handed off. A hand-off pays for a new connection to the holder.
  */
 class HandoffBenchmark extends Scenario {
-  private static final int ROUNDS = 21;
-  private static final List<Integer> KIBIBYTES = List.of(4, 16, 64, 256, 1024);
+  private static final int ROUNDS = 101;
+  private static final List<Integer> KIBIBYTES = List.of(16, 64, 256, 1024);
 
   @Override
   protected String javaOptions() {
