@@ -11,12 +11,9 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
-import org.eclipse.jetty.server.HttpConfiguration;
-import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.handler.SizeLimitHandler;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.LifeCycle;
@@ -44,18 +41,9 @@ public final class AdminServer implements AutoCloseable {
     threads.setName("covey-admin");
     threads.setReservedThreads(0);
     Server server = new Server(threads);
-    HttpConfiguration http = new HttpConfiguration();
-    http.setSendServerVersion(false);
-    ServerConnector connector = new ServerConnector(server, 0, 1, new HttpConnectionFactory(http));
-    connector.setHost(address.getAddress().getHostAddress());
-    connector.setPort(address.getPort());
-    try {
-      connector.open();
-    } catch (IOException e) {
-      throw e.getCause() instanceof BindException refused ? refused : e;
-    }
+    int port = AdminConnector.open(server, address);
     AdminHandler handler = new AdminHandler(gate);
-    server.addConnector(connector);
+
     SizeLimitHandler bounded =
         new SizeLimitHandler(AdminHandler.MOST_BODY_BYTES, -1) {
           @Override
@@ -69,8 +57,7 @@ public final class AdminServer implements AutoCloseable {
     bounded.setHandler(handler);
     server.setHandler(bounded);
     LifeCycle.start(server);
-    return new AdminServer(
-        server, handler, new InetSocketAddress(address.getAddress(), connector.getLocalPort()));
+    return new AdminServer(server, handler, new InetSocketAddress(address.getAddress(), port));
   }
 
   public InetSocketAddress address() {

@@ -2,17 +2,13 @@ package covey.app.admin;
 
 import covey.cluster.Observer;
 import java.io.IOException;
-import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.eclipse.jetty.server.Handler;
-import org.eclipse.jetty.server.HttpConfiguration;
-import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -28,18 +24,7 @@ public final class RouterAdmin implements AutoCloseable {
   /** Listens at once, and answers 503 until {@link #ready}. */
   public RouterAdmin(InetSocketAddress address, Gate gate) throws IOException {
     this.gate = gate;
-    HttpConfiguration http = new HttpConfiguration();
-    http.setSendServerVersion(false);
-    ServerConnector connector = new ServerConnector(server, 0, 1, new HttpConnectionFactory(http));
-    connector.setHost(address.getAddress().getHostAddress());
-    connector.setPort(address.getPort());
-    try {
-      connector.open();
-    } catch (IOException e) {
-      throw e.getCause() instanceof BindException refused ? refused : e;
-    }
-    port = connector.getLocalPort();
-    server.addConnector(connector);
+    port = AdminConnector.open(server, address);
     server.setHandler(new Pages());
     LifeCycle.start(server);
   }

@@ -17,6 +17,11 @@ public final class Blocks {
     return (long) index * SIZE;
   }
 
+  /** How many bytes a block of a body has; none or fewer if it lies beyond the end. */
+  public static long sizeOf(int index, long length) {
+    return Math.min(SIZE, length - startOf(index));
+  }
+
   /** How many blocks a body has. An empty one has one. */
   public static int countFor(long length) {
     return length == 0 ? 1 : indexOf(length - 1) + 1;

@@ -182,7 +182,7 @@ public final class Disk implements Journal, DiskStore.Owner {
 
   /** Answers null if the block is damaged or gone. */
   public void read(Item item, int index, Consumer<@Nullable ByteBuffer> then) {
-    long size = Math.min(Blocks.SIZE, item.head.length() - Blocks.startOf(index));
+    long size = Blocks.sizeOf(index, item.head.length());
     requireNonNull(store)
         .block(
             item.found,

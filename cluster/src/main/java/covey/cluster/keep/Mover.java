@@ -151,9 +151,8 @@ public final class Mover implements StoreListener {
   }
 
   private static boolean isWholeBlock(Move move) {
-    long left = move.head().length() - Blocks.startOf(move.index());
-    return (left > 0 || move.index() == 0)
-        && move.bytes().remaining() == Math.min(left, Blocks.SIZE);
+    long size = Blocks.sizeOf(move.index(), move.head().length());
+    return (size > 0 || move.index() == 0) && move.bytes().remaining() == size;
   }
 
   private void assign(Keeping.Assignment assignment) {
