@@ -1,0 +1,34 @@
+"""Prints a part's figures, and keeps them in target/figures."""
+import csv
+
+from . import ROOT
+
+DIRECTORY = ROOT / "target" / "figures"
+Row = dict[str, str]
+
+
+def read(name: str) -> list[Row]:
+    file = DIRECTORY / f"{name}.csv"
+    return list(csv.DictReader(file.read_text().splitlines())) if file.exists() else []
+
+
+class Table:
+    """Rows come in groups that share their first column. A group replaces its like from an earlier run."""
+
+    def __init__(self, name: str, widths: dict[str, int]):
+        self.name, self.widths = name, widths
+        self._print(list(widths))
+
+    def add(self, group: str, rows: list[list[str]]) -> None:
+        columns = list(self.widths)
+        kept = [list(row.values()) for row in read(self.name) if list(row) == columns and row[columns[0]] != group]
+        new = [[group, *row] for row in rows]
+        DIRECTORY.mkdir(parents=True, exist_ok=True)
+        with (DIRECTORY / f"{self.name}.csv").open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([columns, *kept, *new])
+        for row in new:
+            self._print(row)
+
+    def _print(self, cells: list[str]) -> None:
+        """A negative width aligns to the left."""
+        print("".join("%*s" % (width, cell or "-") for width, cell in zip(self.widths.values(), cells)), flush=True)
