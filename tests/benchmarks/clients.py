@@ -40,6 +40,12 @@ def fill(traffic: Traffic, port: int) -> None:
         raise Failure(f"port {port} did not serve {traffic.objects} objects in {FILL_SECONDS} seconds")
 
 
+def recent_paths(traffic: Traffic, seed: int, requests: int) -> list[str]:
+    """Up to 100 of the new objects that a round has asked for lately, if its pattern has any."""
+    last = {"new": requests - 200, "twice": requests // 2 - 300}.get(traffic.pattern, 0)
+    return [f"/{traffic.size}/images/{seed}-{number}.png" for number in range(max(last - 100, 2), last)]
+
+
 def _wrk(traffic: Traffic, port: int, seconds: int, seed: int) -> str:
     return _run(["wrk", "-t1", "-c64", f"-d{seconds}", "-s", SCRIPT, f"http://127.0.0.1:{port}/{traffic.size}",
                  "--", traffic.pattern, str(traffic.objects), str(seed)]).splitlines()[-1]

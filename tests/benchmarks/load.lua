@@ -18,6 +18,8 @@ function init(arguments)
   local choose = ({
     each = function() return asked % objects end,
     new = function() return seed .. "-" .. asked end,
+    -- New objects again, but each is asked for a second time a little later.
+    twice = function() return seed .. "-" .. math.floor(asked / 2) - asked % 2 * 100 end,
     uniform = function() return math.random(objects) - 1 end,
     -- The chance of an object is inversely proportional to its rank.
     zipf = function() return math.floor((objects + 1) ^ math.random()) - 1 end,

@@ -31,7 +31,8 @@ LOADS = {
     "miss": Load(Traffic("16k", "new")),
     "disk": Load(Traffic("16k", "uniform", 20_000), ON_DISK),
 }
-COLUMNS = {"load": -6, "cache": -14, "per_cpu_s": 10, "per_s": 8, "p99_ms": 8, "errors": 8, "hit_ratio": 11, "ratio": 7}
+COLUMNS = {"load": -6, "cache": -14, "per_cpu_s": 10, "per_s": 8, "p99_ms": 8, "errors": 8,
+           "hit_ratio": 11, "stored_ratio": 14, "ratio": 7}
 
 
 @dataclass(frozen=True)
@@ -96,5 +97,4 @@ def _row(cache: str, scores: dict[str, rounds.Score]) -> list[str]:
         return [cache] + [""] * (len(COLUMNS) - 2)
     score = scores[cache]
     best = max((each.per_cpu_s for name, each in scores.items() if name != "covey"), default=None)
-    return [cache, f"{score.per_cpu_s:.0f}", f"{score.per_s:.0f}", f"{score.p99_ms:.1f}", str(score.errors),
-            f"{score.hit_ratio:.3f}", f"{score.per_cpu_s / best:.2f}" if best else ""]
+    return [cache, *score.cells().values(), f"{score.per_cpu_s / best:.2f}" if best else ""]
