@@ -1,6 +1,7 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
+import covey.cache.Daemons;
 import covey.cache.http.ByteRange;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
@@ -56,11 +57,7 @@ public final class CooperativeCache implements AutoCloseable {
           0,
           TimeUnit.SECONDS,
           new LinkedBlockingQueue<>(MOST_WAITING_LOADS),
-          task -> {
-            Thread thread = new Thread(task, "covey-load");
-            thread.setDaemon(true);
-            return thread;
-          });
+          Daemons.named("covey-load"));
   private final Engine engine;
   private final Transport transport;
   private final Runnable release;

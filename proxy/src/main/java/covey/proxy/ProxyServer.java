@@ -1,5 +1,6 @@
 package covey.proxy;
 
+import covey.cache.Daemons;
 import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
 import covey.cluster.purge.PurgeResult;
@@ -167,9 +168,7 @@ public final class ProxyServer implements AutoCloseable {
 
   /** Starts loading the request path, which {@link #start} would otherwise do and wait for. */
   public static void warmUp() {
-    Thread thread = new Thread(Rehearsal::playOnce, "covey-warm-up");
-    thread.setDaemon(true);
-    thread.start();
+    Daemons.named("covey-warm-up").newThread(Rehearsal::playOnce).start();
   }
 
   /** Begins to answer requests. The cache stays the caller's to close. */

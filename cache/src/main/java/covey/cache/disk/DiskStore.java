@@ -1,6 +1,7 @@
 package covey.cache.disk;
 
 import covey.cache.ByteSize;
+import covey.cache.Daemons;
 import covey.cache.Digest;
 import covey.cache.http.Selectors;
 import covey.cache.replace.Copy;
@@ -74,11 +75,7 @@ public final class DiskStore implements AutoCloseable {
             0,
             TimeUnit.SECONDS,
             new ArrayBlockingQueue<>(MOST_WAITING_READS),
-            task -> {
-              Thread thread = new Thread(task, "covey-disk-reader");
-              thread.setDaemon(true);
-              return thread;
-            });
+            Daemons.named("covey-disk-reader"));
   }
 
   /**

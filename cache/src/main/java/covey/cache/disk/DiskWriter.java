@@ -1,5 +1,6 @@
 package covey.cache.disk;
 
+import covey.cache.Daemons;
 import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
@@ -35,7 +36,7 @@ final class DiskWriter {
   private final long mostKeys;
   private final BlockingQueue<Task> tasks = new LinkedBlockingQueue<>();
   private final AtomicLong queuedBytes = new AtomicLong();
-  private final Thread thread = new Thread(this::work, "covey-disk-writer");
+  private final Thread thread = Daemons.named("covey-disk-writer").newThread(this::work);
   private volatile @Nullable String trouble;
   private volatile boolean stopping;
   private long failedAt;
@@ -50,7 +51,6 @@ final class DiskWriter {
   }
 
   void start() {
-    thread.setDaemon(true);
     thread.start();
   }
 

@@ -1,5 +1,6 @@
 package covey.cluster.loop;
 
+import covey.cache.Daemons;
 import covey.cache.message.Cancellable;
 import java.time.Duration;
 import java.util.Queue;
@@ -30,14 +31,7 @@ public final class SystemLoop implements Loop, AutoCloseable {
   private final long origin = System.nanoTime();
 
   public SystemLoop(String name) {
-    timer =
-        new ScheduledThreadPoolExecutor(
-            1,
-            task -> {
-              Thread thread = new Thread(task, name);
-              thread.setDaemon(true);
-              return thread;
-            });
+    timer = new ScheduledThreadPoolExecutor(1, Daemons.named(name));
     timer.setRemoveOnCancelPolicy(true);
     timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }

@@ -1,5 +1,6 @@
 package covey.proxy.router;
 
+import covey.cache.Daemons;
 import covey.cluster.group.Member;
 import covey.cluster.transport.NodeId;
 import covey.redirect.allocation.Traffic;
@@ -22,7 +23,7 @@ final class Learner implements AutoCloseable {
   private final Sharing sharing;
   private final Supplier<List<Member>> nodes;
   private final BlockingQueue<Seen> waiting = new ArrayBlockingQueue<>(MOST_WAITING);
-  private final Thread thread = new Thread(this::run, "covey-learner");
+  private final Thread thread = Daemons.named("covey-learner").newThread(this::run);
   private volatile Map<String, NodeId> map = Map.of();
 
   Learner(Sharing sharing, Supplier<List<Member>> nodes) {
@@ -32,7 +33,6 @@ final class Learner implements AutoCloseable {
 
   void start() {
     if (sharing.allocation().learns()) {
-      thread.setDaemon(true);
       thread.start();
     }
   }

@@ -1,5 +1,6 @@
 package covey.proxy.watch;
 
+import covey.cache.Daemons;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -28,7 +29,7 @@ public final class VisitLog implements AutoCloseable {
   private final Queue<Visit> waiting = new ConcurrentLinkedQueue<>();
   private final AtomicLong waitingBytes = new AtomicLong();
   private final LongAdder dropped = new LongAdder();
-  private final Thread writer = new Thread(this::run, "covey-access-log");
+  private final Thread writer = Daemons.named("covey-access-log").newThread(this::run);
   private volatile boolean closed;
   private boolean failing;
 
@@ -54,7 +55,6 @@ public final class VisitLog implements AutoCloseable {
 
   static VisitLog to(OutputStream out, LogFormat format) {
     VisitLog log = new VisitLog(out, format);
-    log.writer.setDaemon(true);
     log.writer.start();
     return log;
   }
