@@ -79,7 +79,8 @@ final class Storability {
             coversAll("no-cache"),
             neverStale || unvouched,
             said.has("immutable"),
-            isOpenToAuthorized());
+            isOpenToAuthorized(),
+            /* weakDate= */ false);
     boolean mayGoStale = !neverStale && (whileRevalidating > 0 || ifError > 0);
     boolean needsValidator = terms.alwaysValidate() || (lifetime == 0 && !mayGoStale);
     boolean ofNoUse = needsValidator && !Validators.any(headers);

@@ -26,30 +26,8 @@ public record Terms(
     boolean openToAuthorized,
     boolean weakDate) {
 
-  /** Terms of a response that still has its first {@code Date}. */
-  public Terms(
-      @Nullable Reason refusal,
-      long lifetime,
-      long staleWhileRevalidate,
-      long staleIfError,
-      boolean alwaysValidate,
-      boolean neverStale,
-      boolean immutable,
-      boolean openToAuthorized) {
-    this(
-        refusal,
-        lifetime,
-        staleWhileRevalidate,
-        staleIfError,
-        alwaysValidate,
-        neverStale,
-        immutable,
-        openToAuthorized,
-        false);
-  }
-
   public static Terms refused(Reason why) {
-    return new Terms(why, 0, -1, -1, true, true, false, false);
+    return new Terms(why, 0, -1, -1, true, true, false, false, false);
   }
 
   /** The same terms with another lifetime, as an operator or a purge sets it. */

@@ -13,7 +13,8 @@ import java.util.SplittableRandom;
 
 /** One version of an object, whose bytes follow from its version. */
 record Sample(String key, Head head) {
-  private static final Terms AN_HOUR = new Terms(null, 3600, -1, -1, false, false, false, false);
+  private static final Terms AN_HOUR =
+      new Terms(null, 3600, -1, -1, false, false, false, false, false);
 
   /** An object with a strong validator, asked for at the time that is its version. */
   static Sample of(String key, long version, long length) {
