@@ -6,59 +6,68 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.stream.Stream;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.handler.SizeLimitHandler;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.Promise;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a request's endpoint, reads its body and writes the reply. */
-final class AdminHandler extends Handler.Abstract {
-  static final int MOST_BODY_BYTES = 1 << 20;
-
-  final DashboardRoutes dashboard = new DashboardRoutes();
-
-  final MonitorRoutes monitoring = new MonitorRoutes();
-  final List<Endpoint> endpoints =
-      Stream.of(
-              StatusRoutes.endpoints(),
-              monitoring.endpoints(),
-              MemoryRoutes.endpoints(),
-              ReloadRoutes.endpoints(),
-              ProxyListRoutes.endpoints(),
-              PurgeRoutes.endpoints(),
-              dashboard.endpoints(),
-              ObjectRoutes.endpoints())
-          .flatMap(List::stream)
-          .toList();
+final class AdminHandler<C> extends Handler.Abstract {
+  private static final int MOST_BODY_BYTES = 1 << 20;
 
   private final Gate gate;
-  private volatile @Nullable Joined joined;
+  private final Supplier<List<Endpoint<C>>> endpoints;
+  private final boolean hasDashboard;
+  private volatile @Nullable BiFunction<Request, ByteBuffer, C> calls;
 
-  AdminHandler(Gate gate) {
+  AdminHandler(Gate gate, Supplier<List<Endpoint<C>>> endpoints, boolean hasDashboard) {
     this.gate = gate;
+    this.endpoints = endpoints;
+    this.hasDashboard = hasDashboard;
+  }
+
+  /** This handler behind the limit on a body's size. */
+  Handler bounded() {
+    SizeLimitHandler bounded =
+        new SizeLimitHandler(MOST_BODY_BYTES, -1) {
+          @Override
+          public boolean handle(Request request, Response response, Callback callback)
+              throws Exception {
+            return isPush(request)
+                ? AdminHandler.this.handle(request, response, callback)
+                : super.handle(request, response, callback);
+          }
+        };
+    bounded.setHandler(this);
+    return bounded;
   }
 
   /** A pushed body is streamed, and may have any size. */
-  static boolean isPush(Request request) {
+  private static boolean isPush(Request request) {
     return request.getMethod().equals("PUT")
         && ObjectRoutes.PATH.equals(Request.getPathInContext(request));
   }
 
-  void answerFor(@Nullable Joined node) {
-    joined = node;
+  /** Sets how a request and its body become a call. Without that, endpoints answer 503. */
+  void answerWith(@Nullable BiFunction<Request, ByteBuffer, C> calls) {
+    this.calls = calls;
   }
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) {
     request.addIdleTimeoutListener(timeout -> false); // An action may take long. Reads still end.
     String path = Request.getPathInContext(request);
-    if (DashboardFiles.has(path) && Set.of("GET", "HEAD").contains(request.getMethod())) {
+    if (hasDashboard
+        && DashboardFiles.has(path)
+        && Set.of("GET", "HEAD").contains(request.getMethod())) {
       callback.completeWith(write(DashboardFiles.read(path), response));
       return true;
     }
@@ -81,23 +90,23 @@ final class AdminHandler extends Handler.Abstract {
 
   private CompletionStage<Reply> reply(Request request, ByteBuffer body, Response response) {
     try {
-      Endpoint endpoint = find(request, response);
-      Joined node = joined;
-      if (node == null) {
+      Endpoint<C> endpoint = find(request, response);
+      BiFunction<Request, ByteBuffer, C> ready = calls;
+      if (ready == null) {
         throw new Rejection(HttpStatus.SERVICE_UNAVAILABLE_503, "not ready");
       }
-      return endpoint.action().answer(new Call(node, request, body));
+      return endpoint.action().answer(ready.apply(request, body));
     } catch (Rejection rejection) {
       return CompletableFuture.completedFuture(rejection.reply());
     }
   }
 
-  private Endpoint find(Request request, Response response) throws Rejection {
+  private Endpoint<C> find(Request request, Response response) throws Rejection {
     String path = Request.getPathInContext(request);
     String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
     List<String> allowed = new ArrayList<>();
-    for (Endpoint endpoint :
-        Stream.concat(endpoints.stream(), dashboard.demoEndpoints().stream()).toList()) {
+    List<Endpoint<C>> all = endpoints.get();
+    for (Endpoint<C> endpoint : all) {
       if (endpoint.path().equals(path)) {
         if (endpoint.method().equals(method)) {
           return endpoint;
@@ -106,10 +115,12 @@ final class AdminHandler extends Handler.Abstract {
       }
     }
     if (allowed.isEmpty()) {
-      List<String> paths = endpoints.stream().map(Endpoint::path).distinct().sorted().toList();
+      List<String> paths = all.stream().map(Endpoint::path).distinct().sorted().toList();
       throw new Rejection(
           HttpStatus.NOT_FOUND_404,
-          "This is Covey's admin port. It has a dashboard at /, and " + String.join(", ", paths));
+          "This is Covey's admin port. It has "
+              + (hasDashboard ? "a dashboard at /, and " : "")
+              + String.join(", ", paths));
     }
     response
         .getHeaders()
@@ -117,7 +128,7 @@ final class AdminHandler extends Handler.Abstract {
     throw new Rejection(HttpStatus.METHOD_NOT_ALLOWED_405, "use " + String.join(" or ", allowed));
   }
 
-  static CompletableFuture<Void> write(Reply reply, Response response) {
+  private static CompletableFuture<Void> write(Reply reply, Response response) {
     response.setStatus(reply.status());
     if (reply.status() == HttpStatus.UNAUTHORIZED_401) {
       response.getHeaders().put(HttpHeader.WWW_AUTHENTICATE, "Bearer realm=\"covey\"");

@@ -11,24 +11,16 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
-import org.eclipse.jetty.server.Request;
-import org.eclipse.jetty.server.Response;
-import org.eclipse.jetty.server.Server;
-import org.eclipse.jetty.server.handler.SizeLimitHandler;
-import org.eclipse.jetty.util.Callback;
-import org.eclipse.jetty.util.component.LifeCycle;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
-/** The admin port. It has threads of its own, so it answers however busy the proxy is. */
+/** A node's admin port. */
 public final class AdminServer implements AutoCloseable {
-  private final Server server;
-  private final AdminHandler handler;
-  private final InetSocketAddress address;
+  private final NodeRoutes routes = new NodeRoutes();
+  private final AdminHandler<Call> handler;
+  private final AdminPort port;
 
-  private AdminServer(Server server, AdminHandler handler, InetSocketAddress address) {
-    this.server = server;
-    this.handler = handler;
-    this.address = address;
+  private AdminServer(InetSocketAddress address, Gate gate) throws IOException {
+    handler = new AdminHandler<>(gate, routes::endpoints, /* hasDashboard= */ true);
+    port = new AdminPort(address, handler.bounded());
   }
 
   /**
@@ -37,31 +29,11 @@ public final class AdminServer implements AutoCloseable {
    * @throws BindException if the port is taken
    */
   public static AdminServer start(InetSocketAddress address, Gate gate) throws IOException {
-    QueuedThreadPool threads = new QueuedThreadPool(8, 2);
-    threads.setName("covey-admin");
-    threads.setReservedThreads(0);
-    Server server = new Server(threads);
-    int port = AdminConnector.open(server, address);
-    AdminHandler handler = new AdminHandler(gate);
-
-    SizeLimitHandler bounded =
-        new SizeLimitHandler(AdminHandler.MOST_BODY_BYTES, -1) {
-          @Override
-          public boolean handle(Request request, Response response, Callback callback)
-              throws Exception {
-            return AdminHandler.isPush(request)
-                ? handler.handle(request, response, callback)
-                : super.handle(request, response, callback);
-          }
-        };
-    bounded.setHandler(handler);
-    server.setHandler(bounded);
-    LifeCycle.start(server);
-    return new AdminServer(server, handler, new InetSocketAddress(address.getAddress(), port));
+    return new AdminServer(address, gate);
   }
 
   public InetSocketAddress address() {
-    return address;
+    return port.address();
   }
 
   public void ready(
@@ -70,15 +42,16 @@ public final class AdminServer implements AutoCloseable {
             StatusRoutes.NODE,
             ObjectRoutes.HOLDING,
             ObjectRoutes.LIFETIME,
-            handler.dashboard.hottest)
-        .forEach(question -> question.answerOn(cache, server.getThreadPool()));
-    handler.answerFor(new Joined(group, routing, cache, reload));
+            routes.dashboard.hottest)
+        .forEach(question -> question.answerOn(cache, port.threads()));
+    Joined node = new Joined(group, routing, cache, reload);
+    handler.answerWith((request, body) -> new Call(node, request, body));
   }
 
   /** Offers the node's figures to the group, and its metrics. Call before {@link #ready}. */
   public void publish(CooperativeCache cache, Monitor monitor) {
-    handler.monitoring.read(monitor);
-    Executor threads = server.getThreadPool();
+    routes.monitoring.read(monitor);
+    Executor threads = port.threads();
     new Question<>(
             Figures.TOPIC,
             Figures.class,
@@ -87,15 +60,15 @@ public final class AdminServer implements AutoCloseable {
   }
 
   public void offer(DemoControls controls) {
-    handler.dashboard.offer(controls);
+    routes.dashboard.offer(controls);
   }
 
   public void notReady() {
-    handler.answerFor(null);
+    handler.answerWith(null);
   }
 
   @Override
   public void close() {
-    LifeCycle.stop(server);
+    port.close();
   }
 }

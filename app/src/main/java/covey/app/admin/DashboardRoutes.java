@@ -10,19 +10,19 @@ import java.util.concurrent.CompletionStage;
 final class DashboardRoutes {
   final Question<Hottest.Offer> hottest = new Hottest.Scan().question();
 
-  private volatile List<Endpoint> demo = List.of();
+  private volatile List<Endpoint<Call>> demo = List.of();
 
   private interface Change {
     String make() throws IOException;
   }
 
-  List<Endpoint> endpoints() {
+  List<Endpoint<Call>> endpoints() {
     return List.of(
-        new Endpoint(
+        new Endpoint<>(
             "GET",
             "/api/overview",
             call -> Overview.gather(call, !demo.isEmpty()).thenApply(Reply::json)),
-        new Endpoint(
+        new Endpoint<>(
             "GET",
             "/api/hottest",
             call ->
@@ -32,15 +32,15 @@ final class DashboardRoutes {
   }
 
   /** Empty outside {@code covey demo}. */
-  List<Endpoint> demoEndpoints() {
+  List<Endpoint<Call>> demoEndpoints() {
     return demo;
   }
 
   void offer(DemoControls controls) {
     demo =
         List.of(
-            new Endpoint("POST", "/api/demo/add", call -> change(call, controls::add)),
-            new Endpoint("POST", "/api/demo/stop", call -> stop(call, controls)));
+            new Endpoint<>("POST", "/api/demo/add", call -> change(call, controls::add)),
+            new Endpoint<>("POST", "/api/demo/stop", call -> stop(call, controls)));
   }
 
   private static CompletionStage<Reply> stop(Call call, DemoControls controls) throws Rejection {

@@ -11,8 +11,8 @@ import org.eclipse.jetty.http.HttpStatus;
 final class MemoryRoutes {
   private MemoryRoutes() {}
 
-  static List<Endpoint> endpoints() {
-    return List.of(new Endpoint("PUT", "/api/memory", MemoryRoutes::resize));
+  static List<Endpoint<Call>> endpoints() {
+    return List.of(new Endpoint<>("PUT", "/api/memory", MemoryRoutes::resize));
   }
 
   private static CompletionStage<Reply> resize(Call call) throws Rejection {

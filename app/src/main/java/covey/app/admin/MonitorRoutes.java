@@ -20,13 +20,13 @@ final class MonitorRoutes {
     monitor = node;
   }
 
-  List<Endpoint> endpoints() {
+  List<Endpoint<Call>> endpoints() {
     return List.of(
-        new Endpoint(
+        new Endpoint<>(
             "GET",
             "/metrics",
             call -> CompletableFuture.supplyAsync(this::metrics, call.threads())),
-        new Endpoint(
+        new Endpoint<>(
             "GET",
             "/api/openapi.json",
             call ->

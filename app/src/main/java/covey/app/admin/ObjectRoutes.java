@@ -21,12 +21,12 @@ final class ObjectRoutes {
 
   private ObjectRoutes() {}
 
-  static List<Endpoint> endpoints() {
+  static List<Endpoint<Call>> endpoints() {
     return List.of(
-        new Endpoint(
+        new Endpoint<>(
             "GET", PATH, call -> report(call, call.url().request()).thenApply(Reply::json)),
-        new Endpoint("PUT", PATH, Push::start),
-        new Endpoint("POST", "/api/lifetime", ObjectRoutes::setLifetime));
+        new Endpoint<>("PUT", PATH, Push::start),
+        new Endpoint<>("POST", "/api/lifetime", ObjectRoutes::setLifetime));
   }
 
   static CompletableFuture<ObjectReport> report(Call call, Request request) {

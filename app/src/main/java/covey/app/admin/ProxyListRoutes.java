@@ -17,7 +17,7 @@ final class ProxyListRoutes {
 
   private ProxyListRoutes() {}
 
-  static List<Endpoint> endpoints() {
+  static List<Endpoint<Call>> endpoints() {
     return List.of(
         Endpoint.get("/proxy.pac", ProxyListRoutes::script),
         Endpoint.get("/wpad.dat", ProxyListRoutes::script),

@@ -17,8 +17,8 @@ final class PurgeRoutes {
 
   private PurgeRoutes() {}
 
-  static List<Endpoint> endpoints() {
-    return List.of(new Endpoint("POST", "/api/purge", PurgeRoutes::purge));
+  static List<Endpoint<Call>> endpoints() {
+    return List.of(new Endpoint<>("POST", "/api/purge", PurgeRoutes::purge));
   }
 
   private static CompletionStage<Reply> purge(Call call) throws Rejection {

@@ -9,8 +9,8 @@ import org.eclipse.jetty.http.HttpStatus;
 final class ReloadRoutes {
   private ReloadRoutes() {}
 
-  static List<Endpoint> endpoints() {
-    return List.of(new Endpoint("POST", "/api/reload", ReloadRoutes::reload));
+  static List<Endpoint<Call>> endpoints() {
+    return List.of(new Endpoint<>("POST", "/api/reload", ReloadRoutes::reload));
   }
 
   private static CompletionStage<Reply> reload(Call call) {

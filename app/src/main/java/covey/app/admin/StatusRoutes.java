@@ -15,13 +15,13 @@ final class StatusRoutes {
 
   private StatusRoutes() {}
 
-  static List<Endpoint> endpoints() {
+  static List<Endpoint<Call>> endpoints() {
     return List.of(
         Endpoint.get("/ready", node -> Reply.text(HttpStatus.OK_200, "ready")),
         Endpoint.get(
             "/api/cluster", node -> Reply.json(ClusterReport.of(node.group(), node.cache()))),
         Endpoint.get("/api/node", node -> Reply.json(NodeReport.of(node.cache()))),
-        new Endpoint("GET", "/api/nodes", StatusRoutes::nodes));
+        new Endpoint<>("GET", "/api/nodes", StatusRoutes::nodes));
   }
 
   private static CompletionStage<Reply> nodes(Call call) {

@@ -11,13 +11,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class OpenApiTest {
   private final JsonNode api = new ObjectMapper().valueToTree(MonitorRoutes.description());
-  private final Gate gate = new Gate(Optional.of("a-token-of-some-length"), "localhost");
 
   @Test
   void describesEveryRouteAndNoOther() {
@@ -29,16 +26,14 @@ class OpenApiTest {
           .filter(key -> !key.equals("parameters"))
           .forEach(method -> described.add(method.toUpperCase(Locale.ROOT) + " " + path.getKey()));
     }
-    AdminHandler handler = new AdminHandler(gate);
-    handler.dashboard.offer(
+    NodeRoutes routes = new NodeRoutes();
+    routes.dashboard.offer(
         (DemoControls)
             java.lang.reflect.Proxy.newProxyInstance(
                 getClass().getClassLoader(),
                 new Class<?>[] {DemoControls.class},
                 (self, method, arguments) -> null));
-    assertThat(
-            Stream.concat(handler.endpoints.stream(), handler.dashboard.demoEndpoints().stream())
-                .map(each -> each.method() + " " + each.path()))
+    assertThat(routes.endpoints().stream().map(each -> each.method() + " " + each.path()))
         .containsExactlyInAnyOrderElementsOf(described);
   }
 
