@@ -47,17 +47,18 @@ public final class NodeProcesses implements AutoCloseable {
     return urls;
   }
 
-  /** The JVM is sized as the launcher would size it. */
+  /** The launcher that started this process, which sizes the JVM, or else plain {@code java}. */
+  private static List<String> covey() {
+    String launcher = System.getProperty("covey.command");
+    if (launcher != null) {
+      return List.of("/bin/sh", launcher);
+    }
+    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    return List.of(java, "-cp", System.getProperty("java.class.path"), "covey.app.Main");
+  }
+
   private List<String> command(String name, ByteSize memory, List<String> flags) {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.add("-Xmx" + (384 + (memory.bytes() >> 21)) + "m");
-    command.addAll(List.of("-Xms32m", "-XX:MaxDirectMemorySize=16384g"));
-    Pattern.compile("\\S+")
-        .matcher(System.getenv().getOrDefault("JAVA_OPTS", ""))
-        .results()
-        .forEach(option -> command.add(option.group()));
-    command.addAll(List.of("-cp", System.getProperty("java.class.path"), "covey.app.Main"));
+    List<String> command = new ArrayList<>(covey());
     command.addAll(List.of("serve", "--name", name, "--group", group));
     command.addAll(List.of("--listen", "127.0.0.1:0", "--admin", "127.0.0.1:0"));
     command.addAll(List.of("--memory", Long.toString(memory.bytes())));
