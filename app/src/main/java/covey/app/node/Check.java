@@ -9,9 +9,6 @@ import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.SecretSettings;
-import covey.app.config.Settings;
-import java.net.Inet4Address;
-import java.net.InetAddress;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -26,7 +23,6 @@ public final class Check {
       List.of(
           GroupChoice::of,
           config -> SecretSettings.of(config, System.getenv()),
-          Check::groupAddress,
           RoutingSettings::of,
           AccessSettings::of,
           ProtocolSettings::of,
@@ -49,20 +45,6 @@ public final class Check {
     }
     if (!mistakes.isEmpty()) {
       throw new ConfigException(List.copyOf(mistakes));
-    }
-  }
-
-  /** What the transport would refuse on any machine. */
-  private static void groupAddress(Configuration config) throws ConfigException {
-    InetAddress bind = config.get(Settings.BIND).getAddress();
-    String source = config.source(Settings.BIND);
-    if (bind.isAnyLocalAddress()) {
-      throw new ConfigException(
-          source + ": name the one address at which other nodes reach this one");
-    }
-    boolean multicast = !config.isGiven(Settings.PEERS) && !config.isGiven(Settings.DISCOVER_DNS);
-    if (multicast && !(bind instanceof Inet4Address)) {
-      throw new ConfigException(source + ": multicast needs IPv4; give peers or discover-dns");
     }
   }
 }

@@ -13,6 +13,7 @@ import covey.cluster.transport.Discovery;
 import covey.cluster.transport.GroupSettings;
 import java.net.InetSocketAddress;
 import java.util.Map;
+import java.util.Optional;
 
 /** Which group the settings ask for, and whether they agree with each other. */
 final class GroupChoice {
@@ -31,11 +32,16 @@ final class GroupChoice {
           "%s: port %d contradicts port %d (%s)"
               .formatted(config.source(GROUP_PORT), port, bind.getPort(), config.source(BIND)));
     }
+    Discovery discovery = discovery(config);
+    Optional<String> objection = discovery.objectionTo(bind.getAddress());
+    if (objection.isPresent()) {
+      throw new ConfigException(config.source(BIND) + ": " + objection.get());
+    }
     return new GroupSettings(
         config.get(GROUP),
         bind.getAddress(),
         port,
-        discovery(config),
+        discovery,
         SecretSettings.of(config, environment));
   }
 

@@ -5,12 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.DatagramSocket;
-import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.ServerSocket;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -59,11 +59,9 @@ final class GroupAddresses {
     InetAddress bind = settings.bind();
     boolean multicast = settings.discovery() instanceof Discovery.Multicast;
     String refusal = "cannot bind the group to " + bind.getHostAddress() + ": ";
-    if (bind.isAnyLocalAddress()) {
-      throw new IOException(refusal + "name the one address at which other nodes reach this one");
-    }
-    if (multicast && !(bind instanceof Inet4Address)) {
-      throw new IOException(refusal + "multicast needs IPv4; with IPv6, use peers or DNS");
+    Optional<String> objection = settings.discovery().objectionTo(bind);
+    if (objection.isPresent()) {
+      throw new IOException(refusal + objection.get());
     }
     if (NetworkInterface.getByInetAddress(bind) == null
         && (multicast || !bind.isLoopbackAddress())) {
