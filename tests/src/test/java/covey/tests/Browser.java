@@ -24,23 +24,14 @@ final class Browser implements AutoCloseable {
     ChromeDriverService service =
         new ChromeDriverService.Builder()
             .usingDriverExecutable(new File(Program.find("chromedriver")))
-            .withEnvironment(
-                Map.of("XDG_CONFIG_HOME", profile.toString(), "XDG_CACHE_HOME", profile.toString()))
+            .withEnvironment(Chromium.environment(profile))
             .withTimeout(Duration.ofSeconds(90))
             .build();
     ChromeOptions options =
         new ChromeOptions()
-            .setBinary(Program.find("chromium", "chromium-browser", "google-chrome"))
-            .addArguments(
-                "--headless",
-                "--no-sandbox",
-                "--disable-gpu",
-                "--disable-dev-shm-usage",
-                "--disable-background-networking",
-                "--disable-component-update",
-                "--no-proxy-server",
-                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                "--window-size=400,800");
+            .setBinary(Chromium.program())
+            .addArguments(Chromium.FLAGS)
+            .addArguments("--no-proxy-server", "--window-size=400,800");
     options.setCapability("goog:loggingPrefs", Map.of(LogType.BROWSER, Level.WARNING.getName()));
     driver = new ChromeDriver(service, options);
   }

@@ -19,9 +19,9 @@ import covey.tests.harness.Scenario;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -151,20 +151,9 @@ class PacTest extends Scenario {
 
   /** Neither the browser nor the nodes can resolve the names of the browser's own calls home. */
   private Program browse(URI script) {
-    String profile = directory.resolve("profile").toString();
+    Path profile = directory.resolve("profile");
     return run(
-        Map.of("XDG_CONFIG_HOME", profile, "XDG_CACHE_HOME", profile),
-        Program.find("chromium", "chromium-browser", "google-chrome"),
-        "--headless",
-        "--no-sandbox",
-        "--disable-gpu",
-        "--disable-dev-shm-usage",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--user-data-dir=" + profile,
-        "--proxy-pac-url=" + script,
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        "--dump-dom",
-        site() + "/");
+        Chromium.environment(profile),
+        Chromium.dump(profile, site() + "/", "--proxy-pac-url=" + script));
   }
 }

@@ -114,20 +114,12 @@ class RealClientsTest extends Scenario {
   private String browse(Node proxy) {
     Path profile = directory.resolve(proxy.name());
     return run(
-            Map.of("XDG_CONFIG_HOME", profile.toString(), "XDG_CACHE_HOME", profile.toString()),
-            Program.find("chromium", "chromium-browser", "google-chrome"),
-            "--headless",
-            "--no-sandbox",
-            "--disable-gpu",
-            "--disable-dev-shm-usage",
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--user-data-dir=" + profile,
-            "--proxy-server=" + proxy.url(),
-            "--proxy-bypass-list=*;<-loopback>",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            "--dump-dom",
-            origin.url() + "/")
+            Chromium.environment(profile),
+            Chromium.dump(
+                profile,
+                origin.url() + "/",
+                "--proxy-server=" + proxy.url(),
+                "--proxy-bypass-list=*;<-loopback>"))
         .succeed();
   }
 }
