@@ -2,7 +2,6 @@ package covey.cluster;
 
 import covey.cache.ByteSize;
 import covey.cache.message.Outcome;
-import covey.cache.replace.Policy;
 import covey.cache.replace.Popularity;
 import covey.cache.replace.Strain;
 import covey.cache.store.Ban;
@@ -23,6 +22,7 @@ import covey.cluster.keep.Counters;
 import covey.cluster.keep.Mover;
 import covey.cluster.keep.Placer;
 import covey.cluster.keep.Rooms;
+import covey.cluster.keep.Thrift;
 import covey.cluster.keep.Warming;
 import covey.cluster.loop.Loop;
 import covey.cluster.operate.Inspector;
@@ -80,6 +80,7 @@ final class Engine {
   private final Feeds feeds;
   private final Origins origins;
   final Counters counters;
+  private final Thrift policy;
   private final Budget budget;
   private final DoubleSupplier cpu;
   private final Strain strain = new Strain();
@@ -98,7 +99,7 @@ final class Engine {
     purges = new Purges(loop, post, roster, guard, vigil, machine.random(), this::enforce);
 
     Popularity popularity = new Popularity();
-    Policy policy = settings.policy().create(popularity, strain);
+    policy = new Thrift(settings.policy(), popularity, strain);
     store = new Store(machine.bytes(), memory, machine.hotTier(), policy);
     disk = new Disk(loop, guard, policy);
     sweeper = new BanSweeper(store);
@@ -212,6 +213,7 @@ final class Engine {
     purges.tick();
     sweeper.sweep();
     counters.tick();
+    policy.review(counters.share(), store);
     directory.sweep();
     if (++ticks % TICKS_PER_SECOND == 0) {
       roster.greetStrangers();

@@ -75,6 +75,11 @@ public final class Simulation {
     network.restore(node.self().id());
   }
 
+  /** The messages between nodes so far. A multicast counts once for each receiver. */
+  public long messages() {
+    return network.messages();
+  }
+
   /** The clock and timers, for stand-in origins and clients. */
   public Loop loop() {
     return loop;

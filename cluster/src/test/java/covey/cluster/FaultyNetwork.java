@@ -6,6 +6,7 @@ import covey.cluster.loop.VirtualLoop;
 import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import covey.cluster.wire.Codec;
+import covey.cluster.wire.Keeping;
 import covey.cluster.wire.Message;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -116,7 +117,8 @@ final class FaultyNetwork {
 
     @Override
     public void send(NodeId to, byte[] message) {
-      tap.accept(self, Codec.decode(message));
+      Message sent = Codec.decode(message);
+      tap.accept(self, sent instanceof Keeping.Ride ride ? ride.message() : sent);
       long arrival = busyUntil.merge(to, loop.nanos() + delay(), Math::max);
       carry(byId.get(to), message, arrival - loop.nanos());
     }

@@ -15,18 +15,21 @@ import java.util.stream.IntStream;
 public final class Homes {
   private final List<Member> members;
   private final int[] seeds;
+  private final boolean areAlike;
 
   /** Takes at least one member. */
   public Homes(Collection<Member> caches) {
     members = caches.stream().sorted(Comparator.comparingLong(m -> m.id().value())).toList();
     seeds = members.stream().mapToInt(Homes::seed).toArray();
+    areAlike = members.stream().map(Member::capacity).distinct().count() == 1;
   }
 
   public NodeId of(long digest) {
     int best = 0;
     double bestScore = -1;
     for (int i = 0; i < seeds.length; i++) {
-      double score = score(i, digest);
+      // Among equal capacities the highest draw has the highest score, which saves the logarithm.
+      double score = areAlike ? draw(i, digest) : score(i, digest);
       if (score > bestScore) {
         best = i;
         bestScore = score;
@@ -50,8 +53,11 @@ public final class Homes {
   }
 
   private double score(int index, long digest) {
-    double draw = (Integer.toUnsignedLong(mix((int) digest ^ seeds[index])) + 0.5) / 0x1p32;
-    return Math.max(1, members.get(index).capacity().bytes()) / -Math.log(draw);
+    return Math.max(1, members.get(index).capacity().bytes()) / -Math.log(draw(index, digest));
+  }
+
+  private double draw(int index, long digest) {
+    return (Integer.toUnsignedLong(mix((int) digest ^ seeds[index])) + 0.5) / 0x1p32;
   }
 
   /** Equal on nodes that choose the same homes; never 0. */

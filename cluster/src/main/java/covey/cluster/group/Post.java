@@ -4,12 +4,16 @@ import covey.cluster.loop.Loop;
 import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import covey.cluster.wire.Codec;
+import covey.cluster.wire.Keeping.Counts;
+import covey.cluster.wire.Keeping.Ride;
 import covey.cluster.wire.Message;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -22,6 +26,7 @@ public final class Post {
   private final Map<Class<?>, BiConsumer<NodeId, Message>> handlers = new HashMap<>();
   private final LongAdder sent = new LongAdder();
   private final AtomicLong unreadable = new AtomicLong();
+  private Function<NodeId, @Nullable Counts> riders = to -> null;
 
   public Post(Transport transport, Loop loop) {
     this.transport = transport;
@@ -37,13 +42,19 @@ public final class Post {
     handlers.put(kind, (from, message) -> handler.accept(from, kind.cast(message)));
   }
 
+  /** Names who is asked, for each message to another node, for counts to ride on it. */
+  public void carry(Function<NodeId, @Nullable Counts> source) {
+    riders = source;
+  }
+
   /** A message to this node itself arrives like any other, but is never encoded. */
   public void send(NodeId to, Message message) {
     if (to.equals(self())) {
       deliver(to, message);
     } else {
       sent.increment();
-      transport.send(to, Codec.encode(message));
+      Counts rider = message instanceof Counts ? null : riders.apply(to);
+      transport.send(to, Codec.encode(rider == null ? message : new Ride(rider, message)));
     }
   }
 
@@ -73,7 +84,12 @@ public final class Post {
       }
       return;
     }
-    deliver(from, message);
+    if (message instanceof Ride ride) {
+      deliver(from, ride.counts());
+      deliver(from, ride.message());
+    } else {
+      deliver(from, message);
+    }
   }
 
   private void deliver(NodeId from, Message message) {

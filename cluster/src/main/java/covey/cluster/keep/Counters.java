@@ -17,12 +17,18 @@ import covey.cluster.wire.Keeping.Standing;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The group's access counts. A node adds an access to its own table at once, and reports it to the
- * key's home in a batch. The home's table is the sum, and its answer corrects the reporter's.
+ * key's home. The home's table is the sum, and its answer corrects the reporter's.
+ *
+ * <p>Reports and answers ride on whatever else goes to that node, so a miss is counted by its own
+ * query. Messages of their own are rationed by accesses, whatever the size of the group.
  */
 public final class Counters {
   /** Counts halve when the group has had this many accesses for each copy that it holds. */
@@ -30,13 +36,28 @@ public final class Counters {
 
   private static final int SHORTEST_HALF_LIFE = 2000;
 
-  /** The period grows with the group, so that a node's messages a second do not. */
-  private static final long PERIOD_PER_MEMBER_NANOS = Duration.ofMillis(100).toNanos();
+  /** So many accesses earn a node one report that rides on nothing. */
+  private static final double ACCESSES_PER_REPORT = 32;
+
+  /** The members share so many more each tick, so that a quiet group's counts arrive too. */
+  private static final double FREE_REPORTS_PER_TICK = 8;
+
+  private static final double MOST_REPORTS_PER_TICK = 2;
+
+  /** How often a peer that is sent messages is told of this node's room, counts or none. */
+  private static final long BETWEEN_NOTES_NANOS = Duration.ofMillis(100).toNanos();
 
   private static final int KEYS_PER_BATCH = 512;
 
   /** For so long after a change of members, a home trusts reporters to know more than it does. */
   private static final long SETTLING_NANOS = Duration.ofSeconds(30).toNanos();
+
+  /** What a peer has yet to be told. */
+  private static final class Account {
+    final Map<Long, Long> unreported = new LinkedHashMap<>();
+    final Set<Long> unanswered = new LinkedHashSet<>();
+    long toldAt;
+  }
 
   private final Loop loop;
   private final Post post;
@@ -45,10 +66,16 @@ public final class Counters {
   private final Rooms rooms;
   private final Popularity table;
   private final Strain strain;
-  private final Map<Long, Long> unreported = new LinkedHashMap<>();
+  private final Map<NodeId, Account> accounts = new LinkedHashMap<>();
+
+  /** The homes that are owed a report, longest first. */
+  private final Set<NodeId> owed = new LinkedHashSet<>();
+
   private double halfLife = SHORTEST_HALF_LIFE;
   private long accesses;
-  private long reportedAt;
+  private double recentHere;
+  private double recentInGroup;
+  private double ration;
   private long changedAt;
 
   public Counters(
@@ -67,7 +94,8 @@ public final class Counters {
     this.table = table;
     this.strain = strain;
     post.on(Counts.class, this::received);
-    roster.onChange(() -> changedAt = loop.nanos());
+    post.carry(this::rider);
+    roster.onChange(this::membersChanged);
     roster.onArrival(this::compareRoom);
     store.listen(
         new StoreListener() {
@@ -96,10 +124,16 @@ public final class Counters {
     return new Standing(table.count(digest), table.costMicros(digest));
   }
 
+  /** This node's share of the group's accesses, aged like the counts. */
+  public double share() {
+    return recentInGroup == 0 ? 1 : recentHere / recentInGroup;
+  }
+
   /** Takes another node's word for a key, if it knows of more. */
   public void learn(long digest, Standing standing) {
-    double count = standing.count() + unreported.getOrDefault(digest, 0L);
-    if (count > table.count(digest) && (!isHome(digest) || table.count(digest) <= 1)) {
+    NodeId home = roster.homes().of(digest);
+    double count = standing.count() + unreported(home, digest);
+    if (count > table.count(digest) && (!home.equals(post.self()) || table.count(digest) <= 1)) {
       table.set(digest, count);
     }
     table.cost(digest, standing.costMicros());
@@ -111,14 +145,17 @@ public final class Counters {
     double share = (double) Math.max(1, store.budget().bytes()) / Math.max(1, roster.capacity());
     halfLife =
         Math.max(SHORTEST_HALF_LIFE, ACCESSES_PER_COPY * store.objects() / Math.min(1, share));
-    if (loop.nanos() - reportedAt >= PERIOD_PER_MEMBER_NANOS * roster.peers().size()) {
-      report();
+    ration += FREE_REPORTS_PER_TICK / (roster.peers().size() + 1);
+    for (ration = Math.min(ration, MOST_REPORTS_PER_TICK);
+        ration >= 1 && !owed.isEmpty();
+        ration--) {
+      report(owed.iterator().next());
     }
   }
 
   /** Tells a peer of this node's room, and hears of the peer's. */
   void compareRoom(NodeId peer) {
-    post.send(peer, new Counts(List.of(), false, room()));
+    report(peer);
   }
 
   boolean isSettling() {
@@ -130,7 +167,16 @@ public final class Counters {
   }
 
   void heard(NodeId from, Room room) {
-    table.age(rooms.heard(from, room) / halfLife);
+    age(rooms.heard(from, room), false);
+  }
+
+  private void age(long times, boolean here) {
+    if (times > 0) {
+      double left = Math.pow(2, -times / halfLife);
+      recentHere = recentHere * left + (here ? 1 - left : 0);
+      recentInGroup = recentInGroup * left + (1 - left);
+      table.age(times / halfLife);
+    }
   }
 
   private void count(long digest, int times) {
@@ -138,12 +184,20 @@ public final class Counters {
       return;
     }
     accesses += times;
-    table.age(times / halfLife);
+    age(times, true);
     table.add(digest, times);
+    ration += times / ACCESSES_PER_REPORT;
+    owe(digest, times);
+  }
+
+  private void owe(long digest, long times) {
     if (!isHome(digest)) {
-      unreported.merge(digest, (long) times, Long::sum);
-      if (unreported.size() >= KEYS_PER_BATCH * roster.peers().size()) {
-        report();
+      NodeId home = roster.homes().of(digest);
+      Map<Long, Long> unreported = account(home).unreported;
+      unreported.merge(digest, times, Long::sum);
+      owed.add(home);
+      if (unreported.size() >= KEYS_PER_BATCH) {
+        report(home);
       }
     }
   }
@@ -152,35 +206,71 @@ public final class Counters {
     return roster.peers().isEmpty() || roster.homes().of(digest).equals(post.self());
   }
 
-  private void report() {
-    reportedAt = loop.nanos();
-    Map<NodeId, List<Count>> batches = new LinkedHashMap<>();
-    unreported.forEach(
-        (digest, fresh) ->
-            batches
-                .computeIfAbsent(roster.homes().of(digest), unused -> new ArrayList<>())
-                .add(new Count(digest, fresh, Math.max(0, table.count(digest) - fresh))));
-    unreported.clear();
-    batches.remove(post.self());
-    batches.forEach((home, counts) -> post.send(home, new Counts(counts, false, room())));
+  private Account account(NodeId peer) {
+    return accounts.computeIfAbsent(peer, unused -> new Account());
   }
 
-  private void received(NodeId from, Counts batch) {
-    heard(from, batch.room());
-    if (batch.totals()) {
-      for (Count total : batch.counts()) {
-        table.set(total.digest(), total.known() + unreported.getOrDefault(total.digest(), 0L));
-      }
-      return;
+  private long unreported(NodeId home, long digest) {
+    Account account = accounts.get(home);
+    return account == null ? 0 : account.unreported.getOrDefault(digest, 0L);
+  }
+
+  /** What is unreported goes to the new homes. */
+  private void membersChanged() {
+    changedAt = loop.nanos();
+    List<Account> old = List.copyOf(accounts.values());
+    accounts.clear();
+    owed.clear();
+    old.forEach(account -> account.unreported.forEach(this::owe));
+  }
+
+  private void report(NodeId peer) {
+    post.send(peer, settle(peer, true));
+  }
+
+  private @Nullable Counts rider(NodeId to) {
+    if (!roster.peers().contains(to)) {
+      return null;
+    }
+    Account account = account(to);
+    boolean hasNews =
+        !account.unreported.isEmpty()
+            || !account.unanswered.isEmpty()
+            || loop.nanos() - account.toldAt >= BETWEEN_NOTES_NANOS;
+    return hasNews ? settle(to, false) : null;
+  }
+
+  /** Takes all that a peer has yet to be told. */
+  private Counts settle(NodeId peer, boolean wantsReply) {
+    Account account = account(peer);
+    List<Count> reported = new ArrayList<>();
+    account.unreported.forEach(
+        (digest, fresh) ->
+            reported.add(new Count(digest, fresh, Math.max(0, table.count(digest) - fresh))));
+    List<Count> totals = new ArrayList<>();
+    account.unanswered.forEach(digest -> totals.add(new Count(digest, 0, table.count(digest))));
+    account.unreported.clear();
+    account.unanswered.clear();
+    account.toldAt = loop.nanos();
+    owed.remove(peer);
+    return new Counts(reported, totals, room(), wantsReply);
+  }
+
+  private void received(NodeId from, Counts counts) {
+    heard(from, counts.room());
+    for (Count total : counts.totals()) {
+      table.set(total.digest(), total.known() + unreported(from, total.digest()));
     }
     boolean settling = isSettling();
-    List<Count> totals = new ArrayList<>();
-    for (Count count : batch.counts()) {
+    Set<Long> unanswered = account(from).unanswered;
+    for (Count count : counts.reported()) {
       double own = table.count(count.digest());
-      double total = (settling || own == 0 ? Math.max(own, count.known()) : own) + count.fresh();
-      table.set(count.digest(), total);
-      totals.add(new Count(count.digest(), 0, total));
+      double known = settling || own == 0 ? Math.max(own, count.known()) : own;
+      table.set(count.digest(), known + count.fresh());
+      unanswered.add(count.digest());
     }
-    post.send(from, new Counts(totals, true, room()));
+    if (counts.wantsReply() || unanswered.size() >= KEYS_PER_BATCH) {
+      post.send(from, settle(from, false));
+    }
   }
 }

@@ -16,6 +16,7 @@ public final class MemoryNetwork {
   private final Loop loop;
   private final Map<NodeId, Transport.Listener> listeners = new LinkedHashMap<>();
   private final Set<NodeId> silent = new HashSet<>();
+  private long messages;
 
   public MemoryNetwork(Loop loop) {
     this.loop = loop;
@@ -23,6 +24,11 @@ public final class MemoryNetwork {
 
   public Transport attach(NodeId id) {
     return new Port(id);
+  }
+
+  /** How many have been sent. A multicast counts once for each receiver. */
+  public long messages() {
+    return messages;
   }
 
   /** From now on the node neither sends nor receives, though it stays in the view. */
@@ -67,6 +73,7 @@ public final class MemoryNetwork {
     @Override
     public void send(NodeId to, byte[] message) {
       if (listeners.containsKey(self) && !silent.contains(self)) {
+        messages++;
         loop.schedule(LATENCY, () -> deliver(to, message));
       }
     }

@@ -41,17 +41,14 @@ public final class Codec {
           new Kind(Keeping.Moved.class, Keeping.Moved::read),
           new Kind(Keeping.Warm.class, Keeping.Warm::read),
           new Kind(Surveying.Poll.class, Surveying.Poll::read),
-          new Kind(Surveying.Vote.class, Surveying.Vote::read));
+          new Kind(Surveying.Vote.class, Surveying.Vote::read),
+          new Kind(Keeping.Ride.class, Keeping.Ride::read));
 
   private Codec() {}
 
   public static byte[] encode(Message message) {
-    int kind = 0;
-    while (KINDS.get(kind).type != message.getClass()) {
-      kind++;
-    }
-    Encoder out = new Encoder(256).number(VERSION).number(kind);
-    message.write(out);
+    Encoder out = new Encoder(256).number(VERSION);
+    write(out, message);
     return out.toArray();
   }
 
@@ -66,6 +63,27 @@ public final class Codec {
     if (version != VERSION) {
       throw new IllegalArgumentException("message format " + version + " is not " + VERSION);
     }
-    return KINDS.get(in.upTo(KINDS.size() - 1)).reader.apply(in);
+    return kind(in).reader.apply(in);
+  }
+
+  static void write(Encoder out, Message message) {
+    int kind = 0;
+    while (KINDS.get(kind).type != message.getClass()) {
+      kind++;
+    }
+    message.write(out.number(kind));
+  }
+
+  /** Reads the message on which counts ride. Rides within rides could exhaust the stack. */
+  static Message readCarrier(Decoder in) {
+    Kind kind = kind(in);
+    if (kind.type == Keeping.Ride.class) {
+      throw new IllegalArgumentException("a ride within a ride");
+    }
+    return kind.reader.apply(in);
+  }
+
+  private static Kind kind(Decoder in) {
+    return KINDS.get(in.upTo(KINDS.size() - 1));
   }
 }

@@ -54,15 +54,39 @@ public final class Keeping {
     }
   }
 
-  /** A node's counts for one home; or, as {@code totals}, the home's answer. */
-  public record Counts(List<Count> counts, boolean totals, Room room) implements Message {
+  /**
+   * What one node has to tell another of counts and room.
+   *
+   * @param reported accesses to keys whose home is the receiver
+   * @param totals of keys that the receiver has reported, and whose home is the sender
+   * @param wantsReply whether the receiver is to answer at once, rather than with its next message
+   */
+  public record Counts(List<Count> reported, List<Count> totals, Room room, boolean wantsReply)
+      implements Message {
     @Override
     public void write(Encoder out) {
-      room.write(out.list(counts, (o, count) -> count.write(o)).flag(totals));
+      out.list(reported, (o, count) -> count.write(o)).list(totals, (o, count) -> count.write(o));
+      room.write(out.flag(wantsReply));
     }
 
     static Counts read(Decoder in) {
-      return new Counts(in.list(Count::read), in.flag(), Room.read(in));
+      List<Count> reported = in.list(Count::read);
+      List<Count> totals = in.list(Count::read);
+      boolean wantsReply = in.flag();
+      return new Counts(reported, totals, Room.read(in), wantsReply);
+    }
+  }
+
+  /** Counts that ride on another message, and are read before it. */
+  public record Ride(Counts counts, Message message) implements Message {
+    @Override
+    public void write(Encoder out) {
+      counts.write(out);
+      Codec.write(out, message);
+    }
+
+    static Ride read(Decoder in) {
+      return new Ride(Counts.read(in), Codec.readCarrier(in));
     }
   }
 

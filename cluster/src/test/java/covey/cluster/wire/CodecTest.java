@@ -19,6 +19,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -44,8 +45,12 @@ class CodecTest {
     Keeping.Standing standing = new Keeping.Standing(1.5, 2);
     Keeping.Room room = new Keeping.Room(1, -2.5, 3, 4);
     Purging.Purge purge = new Purging.Purge(1, 2, List.of(Ban.ofKey("k")));
+    Keeping.Counts counts =
+        new Keeping.Counts(
+            List.of(new Keeping.Count(1, 2, 3)), List.of(new Keeping.Count(4, 0, 5)), room, true);
     return Stream.of(
-        new Keeping.Counts(List.of(new Keeping.Count(1, 2, 3)), true, room),
+        counts,
+        new Keeping.Ride(counts, new Streaming.Data(1, 2, bytes)),
         new Keeping.Roles(List.of(new Keeping.Assignment(1, 2, Role.MASTER))),
         new Keeping.Move("k", head, Role.SOLE, standing, 1, 2, 3, bytes),
         new Keeping.Moved(1, room),
@@ -76,6 +81,14 @@ class CodecTest {
             7,
             8),
         new Purging.Ack(1, 2, 3));
+  }
+
+  @Test
+  void aRideWithinARideIsRefused() {
+    var counts = new Keeping.Counts(List.of(), List.of(), new Keeping.Room(1, 2, 3, 4), false);
+    byte[] bytes = Codec.encode(new Keeping.Ride(counts, new Keeping.Ride(counts, counts)));
+
+    assertThatThrownBy(() -> Codec.decode(bytes)).hasMessage("a ride within a ride");
   }
 
   @ParameterizedTest

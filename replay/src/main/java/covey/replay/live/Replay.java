@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -49,10 +50,16 @@ public final class Replay {
 
   /** Ends at the first request that fails or gets a wrong body, with a line that names it. */
   public Shares run(int concurrency) throws IOException, InterruptedException {
+    runUntil(workload.requests(), concurrency);
+    return shares();
+  }
+
+  /** Like {@link #run}, but pauses once the log's first so many requests have been answered. */
+  public void runUntil(long requests, int concurrency) throws IOException, InterruptedException {
+    Callable<Object> visitor = Executors.callable(() -> visit(requests));
     ExecutorService threads = Executors.newFixedThreadPool(concurrency);
     try {
-      for (Future<Object> client :
-          threads.invokeAll(Collections.nCopies(concurrency, Executors.callable(this::visit)))) {
+      for (Future<Object> client : threads.invokeAll(Collections.nCopies(concurrency, visitor))) {
         client.get();
       }
     } catch (ExecutionException e) {
@@ -60,12 +67,12 @@ public final class Replay {
     } finally {
       threads.shutdownNow();
     }
-    return shares();
+    throwFailure();
   }
 
-  private void visit() {
+  private void visit(long last) {
     Visitor visitor = new Visitor();
-    for (Turn turn = next(); turn != null; turn = next()) {
+    for (Turn turn = next(last); turn != null; turn = next(last)) {
       int object = turn.access().object();
       URI node = turn.node().url();
       boolean forward = turn.node().isForward();
@@ -82,8 +89,8 @@ public final class Replay {
     }
   }
 
-  private synchronized @Nullable Turn next() {
-    return failure == null && accesses.hasNext()
+  private synchronized @Nullable Turn next(long last) {
+    return failure == null && sent < last && accesses.hasNext()
         ? new Turn(++sent, accesses.next(), nodes.get(random.nextInt(nodes.size())))
         : null;
   }
@@ -113,10 +120,13 @@ public final class Replay {
     }
   }
 
-  private synchronized Shares shares() throws IOException {
+  private synchronized void throwFailure() throws IOException {
     if (failure != null) {
       throw failure;
     }
+  }
+
+  private synchronized Shares shares() {
     long counted = workload.counted();
     double all = (double) counted;
     return new Shares(

@@ -40,6 +40,11 @@ public final class StandIn implements AutoCloseable {
 
   /** Listens at once. */
   public StandIn(Workload workload, InetSocketAddress address) throws IOException {
+    this(workload, address, () -> {});
+  }
+
+  /** {@code labour} runs before each answer, on a thread that it may hold up. */
+  public StandIn(Workload workload, InetSocketAddress address, Runnable labour) throws IOException {
     this.workload = workload;
     requests = new AtomicLongArray(workload.objects());
     bytes = new AtomicLongArray(workload.objects());
@@ -52,6 +57,7 @@ public final class StandIn implements AutoCloseable {
           @Override
           public boolean handle(Request request, Response response, Callback callback) {
             try {
+              labour.run();
               answer(request, response);
               callback.succeeded();
             } catch (IOException e) {

@@ -79,7 +79,7 @@ final class CoveyCaches implements Caches {
 
   @Override
   public long messages() {
-    return nodes.stream().mapToLong(node -> node.statistics().messagesSent()).sum();
+    return simulation.messages();
   }
 
   private static final class Download implements Sink {

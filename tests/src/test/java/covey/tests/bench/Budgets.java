@@ -1,0 +1,24 @@
+package covey.tests.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import covey.cache.ByteSize;
+import covey.tests.harness.Client;
+import covey.tests.harness.Node;
+import covey.tests.harness.Response;
+
+/** Gives running nodes less memory than any can start with. */
+final class Budgets {
+  private Budgets() {}
+
+  static void lower(Node node, ByteSize memory) {
+    byte[] body = ("{\"memory\":" + memory.bytes() + "}").getBytes(UTF_8);
+    try (Client admin = new Client(node.admin())) {
+      admin.send(
+          "PUT", "/api/memory", "Content-Type: application/json", "Content-Length: " + body.length);
+      Response response = admin.write(body).receive();
+      assertThat(response.status()).as(response.text()).isEqualTo(200);
+    }
+  }
+}
