@@ -53,7 +53,7 @@ def _objects(options: Namespace) -> Figures:
         few = Traffic("1k", "uniform", 1000 // options.shrink or 1)
         clients.fill(few, node.PORT)
         _warm(few, options, COLD)
-        base_bytes, base_objects = covey.live_heap_bytes(), covey.metric("store_objects")
+        heaps, objects = [covey.live_heap_bytes()], [covey.metric("store_objects")]
         rates = []
         for count in (100_000 // options.shrink, 1_000_000 // options.shrink):
             traffic = Traffic("1k", "uniform", count)
@@ -64,8 +64,10 @@ def _objects(options: Namespace) -> Figures:
                 for turn in range(options.rounds)])
             rates.append(score.per_cpu_s)
             yield from _described(score, f"_at_{count}")
-            each = (covey.live_heap_bytes() - base_bytes) / (covey.metric("store_objects") - base_objects)
-            yield f"heap_bytes_each_at_{count}", f"{each:.0f}"
+            heaps.append(covey.live_heap_bytes())
+            objects.append(covey.metric("store_objects"))
+            yield f"heap_bytes_each_at_{count}", f"{(heaps[-1] - heaps[0]) / (objects[-1] - objects[0]):.0f}"
+    yield "heap_bytes_each_between", f"{(heaps[2] - heaps[1]) / (objects[2] - objects[1]):.0f}"
     yield "per_cpu_s_ratio", f"{rates[1] / rates[0]:.2f}"
 
 
@@ -119,4 +121,4 @@ def run(options: Namespace) -> None:
     table = Table("footprint", {"case": -11, "figure": -28, "value": 10})
     with machine.private_network(), origin.running():
         for name in options.cases:
-            table.add(name, [list(figure) for figure in CASES[name](options)])
+            table.add(name, CASES[name](options))

@@ -1,5 +1,6 @@
 """Prints a part's figures, and keeps them in target/figures."""
 import csv
+from collections.abc import Iterable
 
 from . import ROOT
 
@@ -19,15 +20,16 @@ class Table:
         self.name, self.widths = name, widths
         self._print(list(widths))
 
-    def add(self, group: str, rows: list[list[str]]) -> None:
+    def add(self, group: str, rows: Iterable[Iterable[str]]) -> None:
+        """Each row is kept as it comes, so a run that is cut short loses none."""
         columns = list(self.widths)
         kept = [list(row.values()) for row in read(self.name) if list(row) == columns and row[columns[0]] != group]
-        new = [[group, *row] for row in rows]
         DIRECTORY.mkdir(parents=True, exist_ok=True)
-        with (DIRECTORY / f"{self.name}.csv").open("w", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([columns, *kept, *new])
-        for row in new:
-            self._print(row)
+        for row in rows:
+            kept.append([group, *row])
+            with (DIRECTORY / f"{self.name}.csv").open("w", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows([columns, *kept])
+            self._print(kept[-1])
 
     def _print(self, cells: list[str]) -> None:
         """A negative width aligns to the left."""
