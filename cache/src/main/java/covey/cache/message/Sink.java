@@ -1,6 +1,7 @@
 package covey.cache.message;
 
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 
 /**
  * Takes one response: any number of {@link #interim}, one {@link #head}, and {@link #write} until
@@ -19,6 +20,12 @@ public interface Sink {
    * bytes never change. A response without a body ends with an empty last write.
    */
   void write(ByteBuffer bytes, boolean last, Done done);
+
+  /**
+   * Comes just before a write whose bytes are also in a file, at the buffer's positions. A sink may
+   * have the kernel send them from there. It must not close the file.
+   */
+  default void alsoIn(FileChannel file, ByteBuffer bytes) {}
 
   /** Ends the response as broken. What was written must not pass for the whole. */
   void fail(Failure failure);

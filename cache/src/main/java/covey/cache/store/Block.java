@@ -2,7 +2,6 @@ package covey.cache.store;
 
 import covey.cache.replace.Copy;
 import covey.cache.replace.Role;
-import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** The index's record of one stored block. */
@@ -12,7 +11,7 @@ final class Block implements Copy {
   final int size;
 
   /** The bytes, while the block is in the hot tier and so not in the block store. */
-  volatile @Nullable ByteBuffer hot;
+  volatile Pins.@Nullable Pin hot;
 
   /** Its value when last ranked, and its place in the {@link Ranking}. */
   double rank;

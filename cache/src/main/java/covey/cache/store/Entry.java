@@ -6,6 +6,7 @@ import covey.cache.http.Span;
 import covey.cache.http.Variant;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
+import java.nio.channels.FileChannel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -153,6 +154,13 @@ public final class Entry {
 
   public boolean has(int index) {
     return block(index) != null;
+  }
+
+  /** A file that holds a block's bytes from its start, if the block is large and hot. */
+  public @Nullable FileChannel file(int index) {
+    Block block = block(index);
+    Pins.Pin pin = block == null ? null : block.hot;
+    return pin == null ? null : pin.file();
   }
 
   /** Keeps the blocks readable, should the entry be replaced or purged, until {@link #release}. */

@@ -1,15 +1,11 @@
 package covey.cache.store;
 
 import covey.cache.http.Head;
-import java.lang.ref.Reference;
-import java.lang.ref.ReferenceQueue;
-import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,33 +19,39 @@ final class HotTier {
   /** About what a decoded head and a server's encoded form of it take on the heap. */
   private static final int HEAD_COST = 2560;
 
-  /** An object gives up its place only after this long without a use. */
-  private static final long IDLE_NANOS = Duration.ofSeconds(2).toNanos();
+  /**
+   * How long an object must have gone unused to give way. Among many objects some are always used
+   * twice in a row by chance, and each that moved in and out would leave garbage in the old heap.
+   * So a newcomer with few uses needs the longer time, and one with many the shorter.
+   */
+  private static final long LEAST_IDLE_NANOS = Duration.ofSeconds(2).toNanos();
+
+  private static final long MOST_IDLE_NANOS = Duration.ofMinutes(2).toNanos();
 
   private final BlockStore cold;
   private final long capacity;
+  private final Pins pins;
   private final Map<Entry, Long> costs = new LinkedHashMap<>();
-  private final Map<Reference<?>, Integer> directSizes = new HashMap<>();
-  private final ReferenceQueue<ByteBuffer> collected = new ReferenceQueue<>();
   private long used;
-  private long directBytes;
 
   HotTier(BlockStore cold, long capacity) {
     this.cold = cold;
     this.capacity = capacity;
+    this.pins = new Pins(Path.of("/dev/shm"), capacity + capacity / 2);
   }
 
   /** Takes a complete object in, if there is room or idle objects can make some. */
-  void offer(Entry entry, Supplier<@Nullable Head> head, long now) {
+  void offer(Entry entry, int uses, Supplier<@Nullable Head> head, long now) {
     long cost = entry.length + HEAD_COST + 2L * entry.headSize;
     boolean fits = entry.length <= LARGEST_OBJECT && cost <= capacity;
-    if (!fits || costs.containsKey(entry) || !makeRoom(cost, now)) {
+    long idleSince = now - Math.max(LEAST_IDLE_NANOS, MOST_IDLE_NANOS / uses);
+    if (!fits || costs.containsKey(entry) || !makeRoom(cost, idleSince)) {
       return;
     }
     for (Block block : entry.blocks()) {
       ByteBuffer bytes = cold.get(entry.id, block.index);
       if (bytes != null) {
-        block.hot = pinned(bytes);
+        block.hot = pins.pin(bytes);
         cold.remove(entry.id, block.index);
       }
     }
@@ -66,10 +68,10 @@ final class HotTier {
   }
 
   /** Gives each object a second chance, and looks at only a few. */
-  private boolean makeRoom(long cost, long now) {
+  private boolean makeRoom(long cost, long idleSince) {
     for (int looked = 0; used + cost > capacity && looked < 8 && !costs.isEmpty(); looked++) {
       Entry oldest = costs.keySet().iterator().next();
-      if (now - oldest.lastUsedAt < IDLE_NANOS) {
+      if (oldest.lastUsedAt > idleSince) {
         costs.put(oldest, costs.remove(oldest));
       } else {
         cool(oldest);
@@ -84,29 +86,12 @@ final class HotTier {
       return;
     }
     for (Block block : entry.blocks()) {
-      ByteBuffer bytes = block.hot;
-      if (bytes != null) {
-        cold.put(entry.id, block.index, bytes);
+      Pins.Pin pin = block.hot;
+      if (pin != null) {
+        cold.put(entry.id, block.index, pin.bytes());
         block.hot = null;
       }
     }
     forget(entry);
-  }
-
-  /**
-   * A socket writes a direct buffer without copying it. But only the collector frees one, and it
-   * may be long in coming, so while too many are uncollected the bytes stay on the heap.
-   */
-  private ByteBuffer pinned(ByteBuffer bytes) {
-    for (Reference<?> gone = collected.poll(); gone != null; gone = collected.poll()) {
-      directBytes -= Objects.requireNonNull(directSizes.remove(gone));
-    }
-    if (directBytes + bytes.remaining() > capacity + capacity / 2) {
-      return bytes;
-    }
-    ByteBuffer direct = ByteBuffer.allocateDirect(bytes.remaining()).put(bytes).flip();
-    directSizes.put(new WeakReference<>(direct, collected), direct.capacity());
-    directBytes += direct.capacity();
-    return direct;
   }
 }

@@ -129,8 +129,9 @@ public final class Store {
     Block block = entry.block(blockIndex);
     // The second try finds a block that moved between the tiers during the first.
     for (int tries = 0; block != null && tries < 2; tries++) {
-      ByteBuffer shared = block.hot;
-      ByteBuffer found = shared != null ? shared.duplicate() : bytes.get(entry.id, blockIndex);
+      Pins.Pin shared = block.hot;
+      ByteBuffer found =
+          shared != null ? shared.bytes().duplicate() : bytes.get(entry.id, blockIndex);
       if (found != null) {
         return found;
       }
@@ -290,7 +291,7 @@ public final class Store {
       listeners.forEach(listener -> listener.used(entry, uses - lent, lent));
       entry.blocks().forEach(ranking::update);
       if (uses >= USES_TO_BE_HOT && entry.listed && entry.isComplete()) {
-        hot.offer(entry, () -> storedHead(entry), now);
+        hot.offer(entry, uses, () -> storedHead(entry), now);
       }
     }
     ranking.review(REVIEWED_AT_ONCE);

@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class StoreTest {
   private static final int BLOCK = Blocks.SIZE;
-  private static final long LATER = Duration.ofMinutes(1).toNanos();
+  private static final long LATER = Duration.ofMinutes(2).toNanos();
 
   /** Four full blocks and their heads fit. */
   private static final ByteSize BUDGET = ByteSize.kibibytes(1024 + 16);
@@ -223,6 +223,20 @@ class StoreTest {
     assertThat(isHot(first)).isFalse();
     assertWhole(first, sample);
     assertThat(store.used()).isEqualTo(used);
+  }
+
+  @Test
+  void aBusyNewcomerDisplacesSoonerThanOneUsedTwice() {
+    Entry first = heat(Sample.of("a", 1, BLOCK).fill(store, 1), 1);
+    Entry second = Sample.of("b", 2, BLOCK).fill(store, 1);
+    long soon = Duration.ofSeconds(3).toNanos();
+    assertThat(isHot(heat(second, soon))).isFalse();
+
+    for (int use = 0; use < 100; use++) {
+      store.touch(second, soon);
+    }
+    assertThat(isHot(heat(second, soon))).isTrue();
+    assertThat(isHot(first)).isFalse();
   }
 
   @Test

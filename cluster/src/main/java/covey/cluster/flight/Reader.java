@@ -9,6 +9,7 @@ import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one version of a body from wherever this node has it: a flight's window or the store. */
@@ -84,6 +85,11 @@ public final class Reader {
       seek(position + bytes.remaining());
     }
     return bytes;
+  }
+
+  /** A file that has the bytes just read, at their buffer's positions, if there is one. */
+  public @Nullable FileChannel fileOfLastRead() {
+    return flight != null || entry == null ? null : entry.file(Blocks.indexOf(position - 1));
   }
 
   /** Whether the next byte is on its way. */

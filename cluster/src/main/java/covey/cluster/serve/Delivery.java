@@ -22,6 +22,7 @@ import covey.cluster.flight.Setback;
 import covey.cluster.flight.Waiter;
 import covey.cluster.transport.NodeId;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -146,6 +147,10 @@ final class Delivery implements Waiter {
           return;
         }
         fetches = 0;
+        FileChannel file = reader.fileOfLastRead();
+        if (file != null) {
+          outlet.alsoIn(file, bytes);
+        }
         write(bytes, isLastPart && reader.position() == end);
       } else if (isLastPart) {
         write(NO_BYTES, true);

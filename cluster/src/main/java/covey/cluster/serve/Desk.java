@@ -19,6 +19,7 @@ import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cluster.wire.Want;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -95,6 +96,10 @@ public final class Desk {
     Outcome outcome = Exchange.aged(Outcome.HIT, head, now);
     node.tally().count(outcome);
     sink.head(new Response(reply.status(), reply.headers(), reply.length(), outcome));
+    FileChannel file = entry.file(Blocks.indexOf(reply.reach().start()));
+    if (file != null && body.hasRemaining()) {
+      sink.alsoIn(file, body);
+    }
     sink.write(body, true, Sink.Done.IGNORED);
     return true;
   }

@@ -8,6 +8,7 @@ import covey.cache.message.Outcome;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.util.List;
 import java.util.Objects;
 import java.util.zip.CRC32C;
@@ -100,6 +101,11 @@ final class Outlet implements Sink {
       sentSum.update(bytes.duplicate());
     }
     client.write(bytes, last, done);
+  }
+
+  @Override
+  public void alsoIn(FileChannel file, ByteBuffer bytes) {
+    client.alsoIn(file, bytes);
   }
 
   @Override

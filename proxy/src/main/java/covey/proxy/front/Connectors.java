@@ -7,17 +7,17 @@ import covey.proxy.route.Refusal;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
-import java.nio.ByteBuffer;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.SocketChannel;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.HttpCompliance;
-import org.eclipse.jetty.http.HttpMethod;
-import org.eclipse.jetty.http.HttpParser;
-import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.http2.HTTP2Cipher;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.SocketChannelEndPoint;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
@@ -26,9 +26,6 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
-import org.eclipse.jetty.server.internal.HttpConnection;
-import org.eclipse.jetty.util.Callback;
-import org.eclipse.jetty.util.NanoTime;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 
 /**
@@ -38,16 +35,6 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 public final class Connectors {
   private static final int MOST_HEAD_BYTES = 64 * 1024;
   private static final int MOST_SELECTORS = 64;
-  private static final byte[] TOO_SLOW =
-      """
-      HTTP/1.1 408 Request Timeout\r
-      Connection: close\r
-      Content-Type: text/plain\r
-      Content-Length: 36\r
-      \r
-      The request's head came too slowly.
-      """
-          .getBytes(ISO_8859_1);
   private static final char UNDECODABLE = 0xFFFD;
   private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
 
@@ -98,7 +85,16 @@ public final class Connectors {
       Server server, InetSocketAddress address, ConnectionFactory... protocols) throws IOException {
     // Hits are answered on the selectors, so each core gets one.
     int selectors = Math.min(MOST_SELECTORS, Runtime.getRuntime().availableProcessors());
-    ServerConnector connector = new ServerConnector(server, 1, selectors, protocols);
+    ServerConnector connector =
+        new ServerConnector(server, 1, selectors, protocols) {
+          @Override
+          protected SocketChannelEndPoint newEndPoint(
+              SocketChannel channel, ManagedSelector selector, SelectionKey key) {
+            ClientSocket socket = new ClientSocket(channel, selector, key, getScheduler());
+            socket.setIdleTimeout(getIdleTimeout());
+            return socket;
+          }
+        };
     connector.setHost(address.getAddress().getHostAddress());
     connector.setPort(address.getPort());
     connector.setAcceptQueueSize(4096);
@@ -132,7 +128,7 @@ public final class Connectors {
     if (!(request.getConnectionMetaData().getConnection() instanceof RawConnection http1)) {
       return http2Target(request);
     }
-    String target = http1.target;
+    String target = http1.target();
     for (int i = 0; i < target.length(); i++) {
       if (target.charAt(i) > 0x7F) {
         // Jetty has read the bytes as UTF-8, which can be undone only if they were.
@@ -154,39 +150,5 @@ public final class Connectors {
       throw new Refusal(400, "The request's method or path is malformed.");
     }
     return target;
-  }
-
-  /**
-   * Keeps the target from Jetty's URI parser, which under every setting refuses some that origins
-   * accept, such as {@code /100%} and {@code /../a}.
-   */
-  private static final class RawConnection extends HttpConnection {
-    private String target = "";
-
-    RawConnection(HttpConfiguration configuration, Connector connector, EndPoint endPoint) {
-      super(configuration, connector, endPoint);
-    }
-
-    /** A head that trickles in has a third of the idle timeout to arrive. */
-    @Override
-    public void onFillable() {
-      HttpParser parser = getParser();
-      if (parser.isStart()
-          || !parser.inHeaderState()
-          || NanoTime.millisSince(parser.getBeginNanoTime())
-              <= getConnector().getIdleTimeout() / 3) {
-        super.onFillable();
-      } else {
-        Runnable close = getEndPoint()::close;
-        getEndPoint().write(Callback.from(close), ByteBuffer.wrap(TOO_SLOW));
-      }
-    }
-
-    @Override
-    protected HttpStreamOverHTTP1 newHttpStream(String method, String uri, HttpVersion version) {
-      target = uri;
-      boolean parsed = HttpMethod.CONNECT.is(method) || version == HttpVersion.HTTP_2;
-      return super.newHttpStream(method, parsed ? uri : "/", version);
-    }
   }
 }

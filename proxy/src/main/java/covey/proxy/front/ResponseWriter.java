@@ -10,6 +10,7 @@ import covey.proxy.watch.Traffic;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.channels.NetworkChannel;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -138,6 +139,14 @@ public final class ResponseWriter implements Sink, Callback {
   @Override
   public void head(covey.cache.message.Response head) {
     unsentHead = head;
+  }
+
+  @Override
+  public void alsoIn(FileChannel file, ByteBuffer bytes) {
+    if (client().getConnection() instanceof RawConnection http1
+        && http1.getEndPoint() instanceof ClientSocket plain) {
+      plain.expect(bytes, file);
+    }
   }
 
   @Override

@@ -1,0 +1,72 @@
+package covey.proxy.front;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.SocketChannel;
+import java.util.Arrays;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.util.thread.Scheduler;
+import org.jspecify.annotations.Nullable;
+
+/** A client's socket, which sends a buffer's bytes from a file if it is told of one. */
+final class ClientSocket extends SocketChannelEndPoint {
+  private volatile @Nullable Filed filed;
+
+  private record Filed(ByteBuffer bytes, FileChannel file) {}
+
+  ClientSocket(
+      SocketChannel channel, ManagedSelector selector, SelectionKey key, Scheduler scheduler) {
+    super(channel, selector, key, scheduler);
+  }
+
+  /** Says that the file has this very buffer's bytes, at the same positions. */
+  void expect(ByteBuffer bytes, FileChannel file) {
+    filed = new Filed(bytes, file);
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public boolean flush(ByteBuffer... buffers) throws IOException {
+    Filed next = filed;
+    int last = buffers.length - 1;
+    if (next == null || last < 0 || buffers[last] != next.bytes()) {
+      return super.flush(buffers);
+    }
+    if (last > 0 && !super.flush(Arrays.copyOf(buffers, last))) {
+      return false;
+    }
+    ByteBuffer bytes = next.bytes();
+    try {
+      long sent = transfer(next.file(), bytes);
+      bytes.position(bytes.position() + (int) sent);
+      if (sent > 0) {
+        notIdle();
+      }
+    } catch (IOException e) {
+      // If the fault was the file's, the buffer will do. If the socket's, it shows again.
+      filed = null;
+      return super.flush(bytes);
+    }
+    if (bytes.hasRemaining()) {
+      return false;
+    }
+    filed = null;
+    return true;
+  }
+
+  /**
+   * A transfer takes no lock of the socket's. Were that closed meanwhile, the bytes could go to the
+   * next client that got its descriptor.
+   */
+  private synchronized long transfer(FileChannel file, ByteBuffer bytes) throws IOException {
+    return file.transferTo(bytes.position(), bytes.remaining(), getChannel());
+  }
+
+  @Override
+  public synchronized void doClose() {
+    super.doClose();
+  }
+}
