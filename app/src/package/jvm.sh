@@ -98,6 +98,9 @@ launch() {
     *-XX:+Use*GC*) ;;
     *) if [ "$most" -le 4096 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:GCTimeRatio=1"; fi ;;
   esac
+  # A request's path is long and flat. Inlining as deeply as the JVM would by default gains little
+  # on it, and costs three times the compiling, which on one core slows the first minute by half.
+  options="$options -XX:MaxInlineLevel=9 -XX:FreqInlineSize=120 -XX:InlineSmallCode=1000"
   case ${1:-} in
     serve | route | demo) options="$options -XX:+ExitOnOutOfMemoryError" ;;
     simulate) options="-XX:MaxRAMPercentage=50 -XX:+UseSerialGC -Xmn48m -XX:Tier4InvocationThreshold=2000 -XX:Tier4MinInvocationThreshold=300 -XX:Tier4CompileThreshold=4000 -XX:MaxInlineLevel=6 -XX:FreqInlineSize=60 -XX:InlineSmallCode=600" ;;

@@ -11,15 +11,53 @@ import org.eclipse.jetty.io.SocketChannelEndPoint;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 
-/** A client's socket, which sends a buffer's bytes from a file if it is told of one. */
+/**
+ * A client's socket, which spares the kernel two kinds of work. It sends a buffer's bytes from a file
+ * if it is told of one. And the selector goes on watching it during an exchange, so that the thread
+ * that ends the exchange need not wake the selector to ask for that again.
+ */
 final class ClientSocket extends SocketChannelEndPoint {
   private volatile @Nullable Filed filed;
+private volatile SelectionKey key;
+private volatile boolean watched;
 
   private record Filed(ByteBuffer bytes, FileChannel file) {}
 
   ClientSocket(
       SocketChannel channel, ManagedSelector selector, SelectionKey key, Scheduler scheduler) {
     super(channel, selector, key, scheduler);
+    this.key = key;
+  }
+
+  /**
+   * Bytes that nobody waits for end the watch, or they would be reported without end. The task that
+   * this returns then wakes a reader who has just begun to wait, and so saw the watch still on.
+   */
+  @Override
+  public Runnable onSelected() {
+    if (!key.isReadable()) {
+      return super.onSelected();
+    }
+    watched = false;
+    Runnable task = super.onSelected();
+    if (isFillInterested()) {
+      super.needsFillInterest();
+      watched = true;
+    }
+    return task;
+  }
+
+  @Override
+  protected void needsFillInterest() {
+    if (!watched) {
+      super.needsFillInterest();
+    }
+  }
+
+  @Override
+  public void replaceKey(SelectionKey newKey) {
+    key = newKey;
+    super.replaceKey(newKey);
   }
 
   /** Says that the file has this very buffer's bytes, at the same positions. */
