@@ -2,7 +2,10 @@ package covey.app;
 
 import covey.app.config.AdminSettings;
 import covey.app.config.Settings;
+import covey.cache.Daemons;
+import java.lang.management.ManagementFactory;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -29,7 +32,17 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    if (args.length > 0 && args[0].equals("serve")) {
+      Daemons.named("covey-preload").newThread(Main::preload).start();
+    }
     System.exit(commandLine().execute(args));
+  }
+
+  /** Jetty asks for these as it starts. They are slow, and another core can load them meanwhile. */
+  @SuppressWarnings("ReturnValueIgnored")
+  private static void preload() {
+    ManagementFactory.getPlatformMBeanServer();
+    Locale.getAvailableLocales();
   }
 
   static CommandLine commandLine() {

@@ -43,6 +43,11 @@ public record Head(
     return strongValidator() != null;
   }
 
+  /** Whether a copy of which all is here, or else a part, is of use to a client. */
+  public boolean isUsable(boolean whole) {
+    return hasLength() && (whole || isResumable());
+  }
+
   public Identity identity() {
     String validator = strongValidator();
     return new Identity(

@@ -42,6 +42,9 @@ public final class Entry {
   boolean spared;
   int headSize;
 
+  /** What the index has counted for it. */
+  int heapSize;
+
   /** The number of the last ban that its head has been through, and a filter of its tags. */
   volatile long bansSeen;
 

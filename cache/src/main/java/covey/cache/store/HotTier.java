@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class HotTier {
   private static final long LARGEST_OBJECT = 4L << 20;
 
-  /** About what a decoded head and a server's encoded form of it take on the heap. */
+  /** About what a decoded head takes on the heap, with room for the collector. */
   private static final int HEAD_COST = 2560;
 
   /**

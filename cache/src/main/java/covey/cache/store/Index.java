@@ -6,11 +6,47 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Entries by key, the latest fetched first. One thread writes; others read without a lock. */
 final class Index {
+  /** An entry, its first block's record and its share of the tables, without its text. */
+  private static final int HEAP_PER_ENTRY = 340;
+
+  /** So much of the heap is part of what any node needs beside its memory budget. */
+  private static final long FREE_OF_CHARGE = 32 << 20;
+
   private final Map<String, Entry> latest = new ConcurrentHashMap<>();
+  private final AtomicLong heapBytes = new AtomicLong();
+
+  /** What the index takes of the memory budget. */
+  long charge() {
+    return charge(heapBytes.get());
+  }
+
+  /** How much more it would take with a new entry. */
+  long charge(Entry added) {
+    return charge(heapBytes.get() + heapSize(added)) - charge();
+  }
+
+  /** The collector needs half as much again as is alive. */
+  private static long charge(long alive) {
+    return Math.max(0, alive * 3 / 2 - FREE_OF_CHARGE);
+  }
+
+  private static int heapSize(Entry entry) {
+    int size = HEAP_PER_ENTRY + entry.key.length();
+    for (String value : entry.variant.values()) {
+      size += value.length();
+    }
+    return size;
+  }
+
+  private void count(Entry entry, int heapSize) {
+    heapBytes.addAndGet(heapSize - entry.heapSize);
+    entry.heapSize = heapSize;
+  }
 
   @Nullable Entry first(String key) {
     return latest.get(key);
@@ -47,11 +83,12 @@ final class Index {
 
   /** Adds an entry, or moves it to suit its time. A key's only entry never drops out of sight. */
   void place(Entry entry) {
+    count(entry, heapSize(entry));
     Entry second = entry.next;
     if (first(entry.key) == entry && (second == null || second.askedAt <= entry.askedAt)) {
       return;
     }
-    remove(entry);
+    unlink(entry);
     Entry first = first(entry.key);
     if (first == null || first.askedAt <= entry.askedAt) {
       entry.next = first;
@@ -67,6 +104,11 @@ final class Index {
   }
 
   void remove(Entry entry) {
+    count(entry, 0);
+    unlink(entry);
+  }
+
+  private void unlink(Entry entry) {
     if (first(entry.key) == entry) {
       latest.compute(entry.key, (key, old) -> entry.next);
       return;

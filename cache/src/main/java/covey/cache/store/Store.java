@@ -186,7 +186,7 @@ public final class Store {
   }
 
   public ByteSize used() {
-    return new ByteSize(used.get());
+    return new ByteSize(used.get() + index.charge());
   }
 
   public ByteSize budget() {
@@ -212,6 +212,7 @@ public final class Store {
       }
       entry = new Entry(key, head.version(), ++lastId);
       entry.length = head.length();
+      entry.variant = head.variant();
       newHead = encode(head);
     }
     if (!head.isResumable() && blockIndex > 0 && !entry.has(blockIndex - 1)) {
@@ -220,7 +221,8 @@ public final class Store {
     entry.lastUsedAt = newHead == null ? Math.max(entry.lastUsedAt, now) : now;
     Block block = new Block(entry, blockIndex, content.remaining());
     block.spare = role == Role.SPARE;
-    if (!makeRoom(cost(block.size) + (newHead == null ? 0 : cost(newHead.remaining())), block)) {
+    long forEntry = newHead == null ? 0 : cost(newHead.remaining()) + index.charge(entry);
+    if (!makeRoom(cost(block.size) + forEntry, block)) {
       if (newHead == null && !entry.resumable) {
         remove(entry);
       }
@@ -352,7 +354,7 @@ public final class Store {
     double value = policy.value(newcomer);
     List<Block> victims = new ArrayList<>();
     List<Block> spared = new ArrayList<>();
-    long room = budget - used.get();
+    long room = budget - used().bytes();
     while (room < needed) {
       Block least = ranking.least();
       if (least == null || least.entry == newcomer.entry || least.rank >= value) {
@@ -373,7 +375,7 @@ public final class Store {
   }
 
   private void shrinkToBudget() {
-    while (used.get() > budget) {
+    while (used().bytes() > budget) {
       evict(Objects.requireNonNull(ranking.least()));
     }
   }

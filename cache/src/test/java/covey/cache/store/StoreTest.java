@@ -240,6 +240,20 @@ class StoreTest {
   }
 
   @Test
+  void longKeysCannotFillTheHeap() {
+    String padding = "x".repeat(60_000);
+    for (int version = 1; version <= 1000; version++) {
+      assertThat(Sample.of(version + padding, version, 10).fill(store, version)).isNotNull();
+      assertThat(store.used().bytes()).isLessThanOrEqualTo(BUDGET.bytes());
+    }
+    assertThat(store.objects() * padding.length()).isLessThan(24 << 20);
+
+    store.resize(new ByteSize(0));
+    assertThat(store.objects()).isZero();
+    assertThat(store.used().bytes()).isZero();
+  }
+
+  @Test
   void anObjectTooLargeForTheHotTierDisplacesNothing() {
     Entry small = heat(Sample.of("a", 1, 10).fill(store, 1), 1);
     assertThat(isHot(heat(Sample.of("b", 2, 2 * BLOCK).fill(store, 2), LATER))).isFalse();

@@ -172,8 +172,7 @@ public final class Disk implements Journal, DiskStore.Owner {
                   boolean usable =
                       found != null
                           && head != null
-                          && head.hasLength()
-                          && (head.isResumable() || found.object().isComplete())
+                          && head.isUsable(found.object().isComplete())
                           && !guard.bannedAfter(bansSeen, key, head);
                   then.accept(
                       usable ? new Item(requireNonNull(head), requireNonNull(found)) : null);

@@ -59,7 +59,7 @@ final class Intake {
       disk.update(key, head);
     }
     Role role = answer.peer() == null ? Role.SOLE : Role.SPARE;
-    boolean usable = (head.isResumable() && head.hasLength()) || extent.contains(head.body());
+    boolean usable = head.isUsable(false) || extent.contains(head.body());
     boolean fits = extent.end() == Span.OPEN || placer.couldHold(head, extent.length(), role);
     body = head.isShareable() && usable && fits ? placer.body(key, role) : null;
     writing =

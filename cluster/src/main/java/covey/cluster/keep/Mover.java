@@ -102,7 +102,7 @@ public final class Mover implements StoreListener {
   /** Sends some of a stored entry's blocks, if they are of any use without the others. */
   void send(NodeId peer, Entry entry, List<Integer> indexes, Role role) {
     Head head = store.head(entry);
-    if (head == null || !head.hasLength() || !(head.isResumable() || entry.isComplete())) {
+    if (head == null || !head.isUsable(entry.isComplete())) {
       return;
     }
     for (int index : indexes) {

@@ -67,7 +67,7 @@ public final class Placer {
 
     /** Whether the next block is worth offering although an earlier one was not kept here. */
     public boolean goesOn(Head head) {
-      return holder != null || (head.isResumable() && head.hasLength());
+      return holder != null || head.isUsable(false);
     }
   }
 

@@ -120,7 +120,7 @@ public final class Holdings {
   }
 
   private Offer judge(Want want, Entry entry, Head head) {
-    boolean usable = entry.isComplete() || (head.isResumable() && head.hasLength());
+    boolean usable = head.isUsable(entry.isComplete());
     if (!usable) {
       return NOTHING;
     }

@@ -58,8 +58,9 @@ public final class Desk {
     Selectors selectors = Selectors.of(request.headers());
     Want want = new Want(request.key(), selectors, Variant.ANY, Demand.NONE, null, 0, null, false);
     Entry entry = store.find(request.key(), selectors);
-    Head head = entry == null || !entry.isComplete() ? null : store.head(entry);
-    if (head != null && want.accepts(head, node.loop().nanos())) {
+    long now = node.loop().nanos();
+    Head head = entry == null ? null : trustedHead(entry, now);
+    if (head != null && want.accepts(head, now)) {
       answer.complete(true);
     } else {
       node.loop().execute(() -> node.fetcher().probe(want, answer::complete));
@@ -81,7 +82,7 @@ public final class Desk {
   /** Answers if the copy is fresh and the answer lies in one block. */
   private boolean hit(Request request, Demand demand, Entry entry, Sink sink) {
     long now = node.loop().nanos();
-    Head head = entry.isComplete() && !node.vigil().isInDoubt(now) ? store.head(entry) : null;
+    Head head = trustedHead(entry, now);
     if (head == null
         || !head.hasLength()
         || !(Reuse.decide(demand, head, now) instanceof Reuse.Serve)) {
@@ -102,6 +103,11 @@ public final class Desk {
     }
     sink.write(body, true, Sink.Done.IGNORED);
     return true;
+  }
+
+  /** The head of a whole copy, unless this node may have missed a purge. */
+  private @Nullable Head trustedHead(Entry entry, long now) {
+    return entry.isComplete() && !node.vigil().isInDoubt(now) ? store.head(entry) : null;
   }
 
   private @Nullable ByteBuffer withinOneBlock(Entry entry, Span span) {

@@ -163,11 +163,7 @@ final class Exchange implements Order.Starter {
       reason = entry == null ? Reason.VARY_MISS : Reason.URI_MISS;
     }
     Head head = entry == null ? null : store.head(entry);
-    boolean usable =
-        entry != null
-            && head != null
-            && head.hasLength()
-            && (entry.isComplete() || head.isResumable());
+    boolean usable = entry != null && head != null && head.isUsable(entry.isComplete());
     hold(usable ? entry : null);
     stale = null;
     consider(usable ? head : null);

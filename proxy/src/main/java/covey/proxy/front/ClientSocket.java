@@ -12,14 +12,14 @@ import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A client's socket, which spares the kernel two kinds of work. It sends a buffer's bytes from a file
- * if it is told of one. And the selector goes on watching it during an exchange, so that the thread
- * that ends the exchange need not wake the selector to ask for that again.
+ * A client's socket, which spares the kernel two kinds of work. It sends a buffer's bytes from a
+ * file if it is told of one. And the selector goes on watching it during an exchange, so that the
+ * thread that ends the exchange need not wake the selector to ask for that again.
  */
 final class ClientSocket extends SocketChannelEndPoint {
   private volatile @Nullable Filed filed;
-private volatile SelectionKey key;
-private volatile boolean watched;
+  private volatile SelectionKey key;
+  private volatile boolean watched;
 
   private record Filed(ByteBuffer bytes, FileChannel file) {}
 

@@ -11,16 +11,28 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.http.PreEncodedHttpField;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A response's fields as Jetty writes them: the origin's, then {@code Age}, {@code Via}, {@code
- * Cache-Status} and the length. Those of a local hit are encoded once for each second of its age.
+ * Cache-Status} and the length. Those of a busy object are encoded once for each second of its age.
  */
 public final class ResponseFields {
+  /** Encoding costs as much as it saves on about so many hits. */
+  private static final int HITS_WORTH_ENCODING = 16;
+
   private final String member;
   private final String hop;
 
-  private record Memo(ResponseFields owner, Outcome outcome, long length, List<HttpField> fields) {}
+  private record Encoded(
+      ResponseFields owner, Outcome outcome, long length, List<HttpField> fields) {}
+
+  /** What is noted with a hot object's headers. Threads may miscount, which only costs time. */
+  private static final class Memo {
+    long second;
+    int hits;
+    volatile @Nullable Encoded encoded;
+  }
 
   public ResponseFields(String name, Via via) {
     member = Outcome.member(name);
@@ -34,20 +46,26 @@ public final class ResponseFields {
     if (outcome.source() != Outcome.Source.LOCAL) {
       return build(headers, outcome, length);
     }
-    if (headers.memo() instanceof Memo memo
-        && memo.owner() == this
-        && memo.length() == length
-        && memo.outcome().equals(outcome)) {
-      return memo.fields();
+    if (!(headers.memo() instanceof Memo memo)) {
+      headers.memo(new Memo());
+      return build(headers, outcome, length);
+    }
+    Encoded encoded = memo.encoded;
+    if (encoded != null
+        && encoded.owner() == this
+        && encoded.length() == length
+        && encoded.outcome().equals(outcome)) {
+      return encoded.fields();
     }
     List<HttpField> fields = build(headers, outcome, length);
-    // Only a hot object comes with the same headers twice, and only for such does encoding pay.
-    if (headers.memo() == null) {
-      headers.memo(this);
-      return fields;
+    if (memo.second != outcome.ageSeconds()) {
+      memo.second = outcome.ageSeconds();
+      memo.hits = 0;
+      memo.encoded = null;
+    } else if (++memo.hits >= HITS_WORTH_ENCODING) {
+      fields.replaceAll(ResponseFields::preEncoded);
+      memo.encoded = new Encoded(this, outcome, length, fields);
     }
-    fields.replaceAll(ResponseFields::preEncoded);
-    headers.memo(new Memo(this, outcome, length, fields));
     return fields;
   }
 

@@ -2,7 +2,6 @@ package covey.proxy.origin;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.regex.Pattern;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
@@ -35,7 +34,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
   static final int MOST_HEAD_BYTES = 64 * 1024;
   private static final String TAKEOVER = Takeover.class.getName();
 
-  private static final Pattern LENGTH = Pattern.compile("[0-9]{1,18}");
+  private static final int MOST_DIGITS = 18;
 
   private static final Http1Config CONFIG =
       Http1Config.custom()
@@ -142,7 +141,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
     }
     String length = lengths[0].getValue();
     for (Header other : lengths) {
-      if (!other.getValue().equals(length) || !LENGTH.matcher(length).matches()) {
+      if (!other.getValue().equals(length) || !isNumber(length)) {
         throw new ProtocolException("its Content-Length is not one number");
       }
     }
@@ -150,6 +149,15 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
       response.removeHeaders("Content-Length");
       response.addHeader(lengths[0]);
     }
+  }
+
+  private static boolean isNumber(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+        return false;
+      }
+    }
+    return !text.isEmpty() && text.length() <= MOST_DIGITS;
   }
 
   private static boolean isToken(String name) {

@@ -1,0 +1,76 @@
+package covey.proxy;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Response;
+import covey.cache.message.Sink;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What the proxy relies on in Jetty's handling of a client's socket. */
+class ClientSocketTest extends Scene {
+  private static final int LARGE = 8 << 20;
+
+  @TempDir Path directory;
+
+  /** The buffer is all zeros, so the text shows where the bytes came from. */
+  @Test
+  void aPartOfAFileIsSentFromThereAtTheClientsPace() throws IOException {
+    String text = "0123456789abcdefg".repeat(LARGE / 17);
+    FileChannel file = closing(FileChannel.open(Files.writeString(directory.resolve("f"), text)));
+    answerWith(file, () -> ByteBuffer.allocate(LARGE).position(5).limit(text.length() - 3));
+
+    Wire client = reverse();
+    for (int i = 0; i < 2; i++) {
+      String body = get(client, "/").message().body();
+      assertThat(body.equals(text.substring(5, text.length() - 3))).isTrue();
+    }
+  }
+
+  @Test
+  void theBufferStandsInForAFileThatFails() throws IOException {
+    FileChannel file = FileChannel.open(Files.writeString(directory.resolve("f"), "file"));
+    file.close();
+    answerWith(file, () -> ByteBuffer.wrap("copy".getBytes(ISO_8859_1)));
+
+    assertThat(get(reverse(), "/").message().body()).isEqualTo("copy");
+  }
+
+  @Test
+  void aRequestIsHeardWheneverItComesBesideTheLastAnswer() throws IOException {
+    Wire client = get(reverse(), "/0");
+    Wire server = acceptRequest();
+    for (int i = 1; i <= 300; i++) {
+      if (i % 3 == 0) {
+        get(client, "/" + i);
+      }
+      server.sendOk("answer " + i);
+      if (i % 3 == 1) {
+        get(client, "/" + i);
+      }
+      assertThat(client.message().body()).isEqualTo("answer " + i);
+      if (i % 3 == 2) {
+        get(client, "/" + i);
+      }
+      assertThat(server.message().start()).isEqualTo("GET /" + i + " HTTP/1.1");
+    }
+  }
+
+  private void answerWith(FileChannel file, Supplier<ByteBuffer> buffer) {
+    service =
+        (request, loader, sink) -> {
+          ByteBuffer bytes = buffer.get();
+          sink.head(new Response(200, Headers.EMPTY, bytes.remaining()));
+          sink.alsoIn(file, bytes);
+          sink.write(bytes, true, Sink.Done.IGNORED);
+        };
+  }
+}
