@@ -17,7 +17,7 @@ import java.util.List;
  */
 public final class Thrift implements Policy {
   /** The share of the accesses at which a spare of the usual size is worth what the policy says. */
-  private static final double FULL_SHARE = 0.25;
+  private static final double FULL_SHARE = 1.0 / 3;
 
   /** Even an idle node keeps the very hottest. */
   private static final double LEAST_SHARE = 1.0 / 1024;

@@ -33,6 +33,7 @@ final class Envelope {
   private static final int HEADER_BYTES = 28;
   private static final int TAG_BYTES = 16;
   private static final int PACKETS_PER_KEY_BITS = 20;
+  private static final ThreadLocal<Tools> TOOLS = ThreadLocal.withInitial(Tools::create);
 
   /** What a packet turns out to be. */
   sealed interface Content permits Letter, Refusal {}
@@ -47,6 +48,17 @@ final class Envelope {
 
   /** An authentic packet, which may yet be a replay. */
   record Letter(Header header, ByteBuffer body) implements Content {}
+
+  /** Looking these up costs more than sealing a small packet. */
+  private record Tools(Mac mac, Cipher cipher) {
+    static Tools create() {
+      try {
+        return new Tools(Mac.getInstance(DERIVATION), Cipher.getInstance("AES/GCM/NoPadding"));
+      } catch (GeneralSecurityException e) {
+        throw new IllegalStateException("this JVM has no AES-GCM", e);
+      }
+    }
+  }
 
   private Envelope() {}
 
@@ -118,13 +130,14 @@ final class Envelope {
 
   private static Cipher cipher(int mode, SecretKey secret, String group, Header header)
       throws GeneralSecurityException {
-    Mac mac = Mac.getInstance(DERIVATION);
+    Tools tools = TOOLS.get();
+    Mac mac = tools.mac;
     mac.init(secret);
     long era = header.counter() >>> PACKETS_PER_KEY_BITS;
     mac.update(put(ByteBuffer.allocate(24), header.session()).putLong(era).array());
     byte[] key = mac.doFinal(("covey group " + group).getBytes(UTF_8));
     byte[] nonce = ByteBuffer.allocate(12).putLong(4, header.counter()).array();
-    Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
+    Cipher cipher = tools.cipher;
     cipher.init(mode, new SecretKeySpec(key, "AES"), new GCMParameterSpec(TAG_BYTES * 8, nonce));
     return cipher;
   }

@@ -82,6 +82,9 @@ public final class JGroupsTransport implements Transport {
       var opened = new Link(joining, self, listener, backlogBytes);
       link = opened;
       opened.connect(settings.name());
+      if (!settings.secrets().isEmpty()) {
+        CipherDrill.startOnce();
+      }
       port = joining.getProtocolStack().getTransport().localPhysicalAddress().getPort();
       refresher =
           opened

@@ -1,5 +1,8 @@
 package covey.replay.live;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
 /** The endless body that belongs to a URL's path. Any part of it can be made without the rest. */
 final class Content {
   private static final long GOLDEN = 0x9e3779b97f4a7c15L;
@@ -15,13 +18,15 @@ final class Content {
   }
 
   void fill(long offset, byte[] into, int length) {
-    long word = 0;
-    for (int i = 0; i < length; i++) {
-      long at = offset + i;
-      if (i == 0 || (at & 7) == 0) {
-        word = mix(seed + (at >>> 3) * GOLDEN);
+    ByteBuffer out = ByteBuffer.wrap(into, 0, length).order(ByteOrder.LITTLE_ENDIAN);
+    while (out.hasRemaining()) {
+      long at = offset + out.position();
+      long word = mix(seed + (at >>> 3) * GOLDEN);
+      if ((at & 7) == 0 && out.remaining() >= Long.BYTES) {
+        out.putLong(word);
+      } else {
+        out.put((byte) (word >>> (8 * (at & 7))));
       }
-      into[i] = (byte) (word >>> (8 * (at & 7)));
     }
   }
 

@@ -16,6 +16,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.LongConsumer;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Sends each request of a workload to a random node, once. */
@@ -50,13 +51,17 @@ public final class Replay {
 
   /** Ends at the first request that fails or gets a wrong body, with a line that names it. */
   public Shares run(int concurrency) throws IOException, InterruptedException {
-    runUntil(workload.requests(), concurrency);
+    runWhile(sentSoFar -> true, concurrency);
     return shares();
   }
 
-  /** Like {@link #run}, but pauses once the log's first so many requests have been answered. */
-  public void runUntil(long requests, int concurrency) throws IOException, InterruptedException {
-    Callable<Object> visitor = Executors.callable(() -> visit(requests));
+  /**
+   * Like {@link #run}, but goes on only while a test of the number of requests sent so far holds.
+   * Returns that number once all are answered. A later call resumes there.
+   */
+  public long runWhile(LongPredicate goesOn, int concurrency)
+      throws IOException, InterruptedException {
+    Callable<Object> visitor = Executors.callable(() -> visit(goesOn));
     ExecutorService threads = Executors.newFixedThreadPool(concurrency);
     try {
       for (Future<Object> client : threads.invokeAll(Collections.nCopies(concurrency, visitor))) {
@@ -67,12 +72,12 @@ public final class Replay {
     } finally {
       threads.shutdownNow();
     }
-    throwFailure();
+    return answered();
   }
 
-  private void visit(long last) {
+  private void visit(LongPredicate goesOn) {
     Visitor visitor = new Visitor();
-    for (Turn turn = next(last); turn != null; turn = next(last)) {
+    for (Turn turn = next(goesOn); turn != null; turn = next(goesOn)) {
       int object = turn.access().object();
       URI node = turn.node().url();
       boolean forward = turn.node().isForward();
@@ -89,8 +94,8 @@ public final class Replay {
     }
   }
 
-  private synchronized @Nullable Turn next(long last) {
-    return failure == null && sent < last && accesses.hasNext()
+  private synchronized @Nullable Turn next(LongPredicate goesOn) {
+    return failure == null && goesOn.test(sent) && accesses.hasNext()
         ? new Turn(++sent, accesses.next(), nodes.get(random.nextInt(nodes.size())))
         : null;
   }
@@ -120,10 +125,11 @@ public final class Replay {
     }
   }
 
-  private synchronized void throwFailure() throws IOException {
+  private synchronized long answered() throws IOException {
     if (failure != null) {
       throw failure;
     }
+    return answered;
   }
 
   private synchronized Shares shares() {

@@ -29,6 +29,7 @@ public final class StandIn implements AutoCloseable {
 
   private static final int CHUNK = 32 * 1024;
   private static final int LONGEST_NAME = 2000;
+  private static final Pattern NOT_A_WORD = Pattern.compile("\\W");
 
   private final String prefix = "/" + Integer.toHexString(new SecureRandom().nextInt()) + "/";
   private final Pattern paths = Pattern.compile(prefix + "(\\d{1,9})/.*");
@@ -78,7 +79,7 @@ public final class StandIn implements AutoCloseable {
   String path(int object) {
     String url = workload.url(object);
     String name = url.substring(0, Math.min(url.length(), LONGEST_NAME));
-    return prefix + object + "/" + name.replaceAll("\\W", "-");
+    return prefix + object + "/" + NOT_A_WORD.matcher(name).replaceAll("-");
   }
 
   /** The work since the last call for this object. */

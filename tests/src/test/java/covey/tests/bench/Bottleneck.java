@@ -13,6 +13,8 @@ final class Bottleneck implements Runnable {
   private final LongAdder busyNanos = new LongAdder();
   private final LongAdder requests = new LongAdder();
   private volatile boolean isOn;
+  private long onSince;
+  private long onNanos;
 
   Bottleneck(int concurrency, Duration service) {
     this.concurrency = concurrency;
@@ -20,8 +22,19 @@ final class Bottleneck implements Runnable {
     this.workers = new Semaphore(concurrency, true);
   }
 
-  void turn(boolean on) {
-    isOn = on;
+  /** Returns the time. */
+  long turnOn() {
+    isOn = true;
+    onSince = System.nanoTime();
+    return onSince;
+  }
+
+  /** Returns for how many nanoseconds it was on. */
+  long turnOff() {
+    isOn = false;
+    long nanos = System.nanoTime() - onSince;
+    onNanos += nanos;
+    return nanos;
   }
 
   /** All so far, slow or not. */
@@ -29,9 +42,9 @@ final class Bottleneck implements Runnable {
     return requests.sum();
   }
 
-  /** The share of its capacity that was used, if it has been on for so long. */
-  double utilisation(long nanos) {
-    return busyNanos.doubleValue() / concurrency / nanos;
+  /** The share of its capacity that was used while it was on. */
+  double utilisation() {
+    return busyNanos.doubleValue() / concurrency / onNanos;
   }
 
   @Override

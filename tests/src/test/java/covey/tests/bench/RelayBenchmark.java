@@ -32,7 +32,7 @@ import org.junit.jupiter.api.Timeout;
 class RelayBenchmark extends Scenario {
   private static final int CONNECTIONS = 16;
   private static final int OBJECTS_PER_CONNECTION = 16;
-  private static final Duration WARM_UP = Duration.ofSeconds(25);
+  private static final Duration WARM_UP = Duration.ofSeconds(20);
   private static final Duration ROUND = Duration.ofSeconds(2);
   private static final int ROUNDS = 3;
   private static final int TIMED_REQUESTS = 3000;
@@ -79,7 +79,10 @@ class RelayBenchmark extends Scenario {
     sheet.put("local_cpu_us" + suffix, median(local));
     sheet.put("relayed_cpu_us" + suffix, median(relayed));
     sheet.put("cpu_in_local_hits" + suffix, median(relayed) / median(local));
-    megabytesPerSecond(relay);
+    sheet.put("first_large_mb_per_s" + suffix, megabytesPerSecond(relay));
+    for (int i = 0; i < ROUNDS; i++) {
+      megabytesPerSecond(relay);
+    }
     sheet.put("large_mb_per_s" + suffix, megabytesPerSecond(relay));
     nodes.forEach(Node::kill);
   }

@@ -9,6 +9,7 @@ import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
 import covey.tests.harness.Node;
 import covey.tests.harness.Scenario;
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -28,10 +29,13 @@ import org.junit.jupiter.api.Timeout;
  */
 class ScaleBenchmark extends Scenario {
   private static final int ORIGIN_CONCURRENCY = 4;
-  private static final Duration SERVICE_TIME = Duration.ofMillis(40);
+  private static final Duration SERVICE_TIME = Duration.ofMillis(80);
   private static final int CLIENTS = 32;
   private static final int STRETCHES = 10;
-  private static final int REQUESTS_PER_STRETCH = 1200;
+  private static final Duration STRETCH = Duration.ofMillis(2500);
+
+  /** More would only starve the compiler while the origin is quick. */
+  private static final int CLIENTS_BETWEEN_STRETCHES = 3;
 
   @Test
   @Timeout(value = 1, unit = TimeUnit.HOURS)
@@ -41,8 +45,8 @@ class ScaleBenchmark extends Scenario {
     Workload log = closeLater(Sizing.log());
     Sheet sheet = Sizing.sheet("scale", "nodes,alone_per_s,together_per_s,ratio");
     for (int nodes : Sizing.groups("2,4,8,16")) {
-      double alone = perSecond(log, nodes, 1);
       double together = perSecond(log, 1, nodes);
+      double alone = perSecond(log, nodes, 1);
       sheet.put(nodes, alone, together, together / alone);
     }
     sheet.publish();
@@ -59,33 +63,37 @@ class ScaleBenchmark extends Scenario {
           nodes.stream().map(node -> new Replay.Target(node.url(), false)).toList();
       Replay replay = new Replay(log, site, targets, answered -> {});
       long half = log.requests() - log.counted();
-      replay.runUntil(half, CLIENTS);
+      replay.runWhile(sent -> sent < half, CLIENTS_BETWEEN_STRETCHES);
       long warmingRequests = labour.requests();
-
-      long step = log.counted() / STRETCHES;
-      long stretch = Math.min(step, REQUESTS_PER_STRETCH);
-      long nanos = 0;
-      for (int i = 0; i < STRETCHES; i++) {
-        replay.runUntil(half + i * step, CLIENTS);
-        labour.turn(true);
-        long start = System.nanoTime();
-        replay.runUntil(half + i * step + stretch, CLIENTS);
-        nanos += System.nanoTime() - start;
-        labour.turn(false);
-      }
-      Shares shares = replay.run(CLIENTS);
+      double perSecond = timeStretches(replay, labour, half, log.counted() / STRETCHES);
+      Shares shares = replay.run(CLIENTS_BETWEEN_STRETCHES);
       System.out.printf(
           Locale.ROOT,
           "%d x %d nodes: the origin was %.0f%% busy. Over the whole second half it had %.2f"
               + " requests for every 100, and %.1f%% were local hits.%n",
           groups,
           members,
-          100 * labour.utilisation(nanos),
+          100 * labour.utilisation(),
           100.0 * (labour.requests() - warmingRequests) / log.counted(),
           100 * shares.local());
       nodes.parallelStream().forEach(Node::stop);
-      return STRETCHES * stretch * 1e9 / nanos;
+      return perSecond;
     }
+  }
+
+  /** Each stretch stands for an equal part of the log, however many requests it gets through. */
+  private static double timeStretches(Replay replay, Bottleneck labour, long from, long part)
+      throws IOException, InterruptedException {
+    double nanosPerRequest = 0;
+    for (int i = 0; i < STRETCHES; i++) {
+      long first = from + i * part;
+      replay.runWhile(sent -> sent < first, CLIENTS_BETWEEN_STRETCHES);
+      long end = labour.turnOn() + STRETCH.toNanos();
+      long last =
+          replay.runWhile(sent -> sent < first + part && System.nanoTime() - end < 0, CLIENTS);
+      nanosPerRequest += (double) labour.turnOff() / (last - first) / STRETCHES;
+    }
+    return 1e9 / nanosPerRequest;
   }
 
   private List<Node> start(StandIn site, int members, ByteSize memory) {
