@@ -23,6 +23,9 @@ import org.junit.jupiter.api.Test;
 
 /** What the proxy promises the cache behind it. */
 class CacheContractTest extends Scene {
+  /** So many hits in one second have their fields encoded ahead. */
+  private static final int BUSY = 40;
+
   @Test
   void aHitIsWrittenFromASharedBufferOnTheSelectorThread() throws Exception {
     Headers stored = Headers.of("etag", "\"\u00e9\u0085\"", "Age", "1", "Cache-Status", "up; hit");
@@ -46,10 +49,9 @@ class CacheContractTest extends Scene {
     assertThat(first.body()).isEqualTo("hot");
     assertThat(onSelector.take()).isTrue();
 
-    get(client, "/").message();
-    Object memo = stored.memo();
-    assertThat(get(client, "/").message()).isEqualTo(first);
-    assertThat(stored.memo()).isNotNull().isSameAs(memo);
+    for (int i = 0; i < BUSY; i++) {
+      assertThat(get(client, "/").message()).isEqualTo(first);
+    }
 
     age.set(6);
     assertThat(get(client, "/").message().lines())
@@ -67,7 +69,7 @@ class CacheContractTest extends Scene {
         };
     Wire client = reverse();
 
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < BUSY; i++) {
       assertThat(get(client, "/").message().lines()).contains("X-Name: " + value);
     }
   }

@@ -12,14 +12,15 @@ import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A client's socket, which spares the kernel two kinds of work. It sends a buffer's bytes from a
- * file if it is told of one. And the selector goes on watching it during an exchange, so that the
- * thread that ends the exchange need not wake the selector to ask for that again.
+ * A client's socket, which spares the kernel work. It sends a buffer's bytes from a file if it is
+ * told of one. And the selector goes on watching it during an exchange, so that the thread that
+ * ends the exchange need not wake the selector to ask for that again.
  */
 final class ClientSocket extends SocketChannelEndPoint {
   private volatile @Nullable Filed filed;
   private volatile SelectionKey key;
   private volatile boolean watched;
+  private volatile boolean drained;
 
   private record Filed(ByteBuffer bytes, FileChannel file) {}
 
@@ -39,12 +40,26 @@ final class ClientSocket extends SocketChannelEndPoint {
       return super.onSelected();
     }
     watched = false;
+    drained = false;
     Runnable task = super.onSelected();
     if (isFillInterested()) {
       super.needsFillInterest();
       watched = true;
     }
     return task;
+  }
+
+  /**
+   * After a read that left nothing, the selector tells of more, and asking before that is waste.
+   */
+  @Override
+  public int fill(ByteBuffer buffer) throws IOException {
+    if (drained && watched && isOpen() && !isInputShutdown()) {
+      return 0;
+    }
+    int count = super.fill(buffer);
+    drained = buffer.limit() < buffer.capacity();
+    return count;
   }
 
   @Override

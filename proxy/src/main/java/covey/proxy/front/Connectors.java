@@ -116,8 +116,6 @@ public final class Connectors {
     http.setRequestHeaderSize(MOST_HEAD_BYTES);
     // Room for the largest head of an origin, respaced, and this node's own fields.
     http.setMaxResponseHeaderSize(MOST_HEAD_BYTES + 8 * 1024);
-    http.setHeaderCacheSize(0);
-    http.setHeaderCacheCaseSensitive(true);
     http.setHttpCompliance(
         HttpCompliance.RFC9110.with("PROXY", HttpCompliance.Violation.MISMATCHED_AUTHORITY));
     return http;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.nio.ByteBuffer;
 import java.util.concurrent.Executor;
+import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.http.HttpVersion;
@@ -46,6 +47,14 @@ final class RawConnection extends HttpConnection {
 
   String target() {
     return target;
+  }
+
+  @Override
+  protected HttpParser newHttpParser(HttpCompliance compliance) {
+    return new HeadParser(
+        (HttpParser.RequestHandler) super.newHttpParser(compliance).getHandler(),
+        getHttpConfiguration().getRequestHeaderSize(),
+        compliance);
   }
 
   /** A head that trickles in has a third of the idle timeout to arrive. */
