@@ -13,8 +13,8 @@ public final class Digest {
     return (long) key.hashCode() << 32 | Integer.toUnsignedLong(low);
   }
 
-  /** Spreads a digest over the slots of a table whose size is a power of two. */
+  /** Spreads a digest over the slots of a table. */
   public static int slot(long digest, int slots) {
-    return (int) ((digest * 0x9E3779B97F4A7C15L) >>> 33) & (slots - 1);
+    return (int) (((digest * 0x9E3779B97F4A7C15L) >>> 33) % slots);
   }
 }

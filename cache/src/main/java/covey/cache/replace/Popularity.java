@@ -18,6 +18,7 @@ public final class Popularity {
 
   private static final int WAYS = 8;
   private static final int LEAST_SLOTS = 1 << 14;
+  private static final int DOUBLED_BELOW = 1 << 18;
   private static final int MOST_SLOTS = 1 << 26;
   private static final double LN_2 = Math.log(2);
 
@@ -78,13 +79,16 @@ public final class Popularity {
 
   /** Makes room to count three keys for each object that the node holds. */
   public void fit(long objects) {
-    if (digests.length >= 3 * objects || digests.length == MOST_SLOTS) {
+    if (digests.length >= 3 * objects || digests.length >= MOST_SLOTS) {
       return;
     }
     long[] oldDigests = digests;
     double[] oldScores = scores;
     byte[] oldCosts = costs;
-    digests = new long[2 * oldDigests.length];
+    // Doubling a large table would leave it at a hundred bytes an object.
+    int more =
+        oldDigests.length < DOUBLED_BELOW ? oldDigests.length : oldDigests.length / WAYS / 4 * WAYS;
+    digests = new long[oldDigests.length + more];
     scores = new double[digests.length];
     costs = new byte[digests.length];
     for (int old = 0; old < oldDigests.length; old++) {

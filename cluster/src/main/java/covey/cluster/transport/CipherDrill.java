@@ -1,12 +1,12 @@
 package covey.cluster.transport;
 
-import java.util.concurrent.atomic.AtomicBoolean;
+import covey.cluster.transport.Envelope.Header;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.locks.LockSupport;
 import java.util.UUID;
-import covey.cluster.transport.Envelope.Header;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import javax.crypto.SecretKey;
 import javax.crypto.spec.SecretKeySpec;
 
