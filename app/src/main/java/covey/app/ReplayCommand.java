@@ -14,6 +14,7 @@ import covey.replay.log.Workload;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
+import java.net.URISyntaxException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -141,7 +142,7 @@ final class ReplayCommand implements Callable<Integer> {
       URI url = new URI("http://" + node.strip().replaceAll("^http://|/$", ""));
       require(url.getPort() > 0 && url.getPort() <= 0xFFFF && url.getPath().isEmpty(), complaint);
       return url;
-    } catch (java.net.URISyntaxException e) {
+    } catch (URISyntaxException e) {
       throw new ParameterException(spec.commandLine(), complaint, e);
     }
   }

@@ -1,6 +1,7 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
+import covey.cache.Daemons;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
@@ -26,7 +27,7 @@ final class Rehearsal implements Sink {
 
   static CompletableFuture<Void> start() {
     return CompletableFuture.runAsync(
-        new Rehearsal()::play, task -> new Thread(task, "covey-rehearsal").start());
+        new Rehearsal()::play, task -> Daemons.named("covey-rehearsal").newThread(task).start());
   }
 
   private void play() {

@@ -1,6 +1,7 @@
 package covey.proxy;
 
 import covey.cache.Daemons;
+import covey.cache.message.Request;
 import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
 import covey.cluster.purge.PurgeResult;
@@ -140,7 +141,7 @@ public final class ProxyServer implements AutoCloseable {
               .filter(each -> each.startsWith("https:") == secure)
               .findFirst()
               .orElse(keys.get(0));
-      return cache.holds(covey.cache.message.Request.get(key));
+      return cache.holds(Request.get(key));
     } catch (Refusal noRoute) {
       return CompletableFuture.completedFuture(false);
     }

@@ -6,6 +6,7 @@ import covey.cache.message.Sink;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Proxy;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.ByteBuffer;
@@ -64,7 +65,7 @@ final class Rehearsal {
         new ProxySettings(
             name,
             new InetSocketAddress(InetAddress.getAllByName(LOOPBACK)[0], 0),
-            origin == null ? Routing.forward() : Routing.to(origin),
+            Routing.to(origin),
             Protocols.plain(PATIENCE, PATIENCE)));
   }
 
@@ -75,7 +76,7 @@ final class Rehearsal {
   }
 
   private static byte[] ask(InetSocketAddress proxy) throws IOException {
-    try (Socket socket = new Socket(java.net.Proxy.NO_PROXY)) {
+    try (Socket socket = new Socket(Proxy.NO_PROXY)) {
       socket.connect(proxy, (int) PATIENCE.toMillis());
       socket.setSoTimeout((int) PATIENCE.toMillis());
       socket.getOutputStream().write(REQUEST);

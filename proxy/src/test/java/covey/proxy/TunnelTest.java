@@ -54,7 +54,7 @@ class TunnelTest extends Scene {
   @Test
   void anAddressOutOfReachGives403() throws Exception {
     org.eclipse.jetty.server.Server server = new org.eclipse.jetty.server.Server();
-    int port = Connectors.open(server, new InetSocketAddress(LOOPBACK, 0)).getLocalPort();
+    int port = Connectors.open(server, new InetSocketAddress(LOOPBACK, 0), false).getLocalPort();
     server.setHandler(
         new Tunnels(closing(new Resolver((to, at, tunnel) -> "is closed.")), PATIENT));
     server.start();

@@ -109,21 +109,10 @@ public final class Node implements AutoCloseable {
           Ports.bind(config, Settings.ADMIN, address -> AdminServer.start(address, gate));
       undo.push(admin::close);
       NodeSettings settings =
-          new NodeSettings(
-              name(config, proxy.address().getPort()),
-              config
-                  .find(DeliverySettings.PUBLIC_URL)
-                  .map(Redirects::advertised)
-                  .orElseGet(
-                      () ->
-                          advertised(
-                              config.get(Settings.LISTEN), proxy.address().getPort(), group)),
-              advertised(config.get(Settings.ADMIN), admin.address().getPort(), group),
-              config.get(Settings.MEMORY),
-              config.find(Settings.LOOKUP).orElse(null),
-              config.get(Settings.QUERY_TIMEOUT),
-              config.get(Settings.POLICY));
-      CooperativeCache cache = join(settings, group, config);
+          settings(config, group, proxy.address().getPort(), admin.address().getPort());
+      // Joining is mostly waiting for other nodes, so the proxy warms up meanwhile.
+      ProxyServer.warmUp();
+      CooperativeCache cache = CooperativeCache.join(settings, group, DiskChoice.of(config));
       undo.push(cache::close);
       proxy.protect(ownPorts(cache, admin));
       proxy.start(cache, DeliverySettings.of(config));
@@ -137,12 +126,19 @@ public final class Node implements AutoCloseable {
     }
   }
 
-  /** Joining is mostly waiting for other nodes, so the proxy warms up meanwhile. */
-  private static CooperativeCache join(
-      NodeSettings settings, GroupSettings group, Configuration config)
-      throws ConfigException, IOException {
-    ProxyServer.warmUp();
-    return CooperativeCache.join(settings, group, DiskChoice.of(config));
+  private static NodeSettings settings(
+      Configuration config, GroupSettings group, int port, int adminPort) {
+    return new NodeSettings(
+        name(config, port),
+        config
+            .find(DeliverySettings.PUBLIC_URL)
+            .map(Redirects::advertised)
+            .orElseGet(() -> advertised(config.get(Settings.LISTEN), port, group)),
+        advertised(config.get(Settings.ADMIN), adminPort, group),
+        config.get(Settings.MEMORY),
+        config.find(Settings.LOOKUP).orElse(null),
+        config.get(Settings.QUERY_TIMEOUT),
+        config.get(Settings.POLICY));
   }
 
   private static Set<Integer> ownPorts(CooperativeCache cache, AdminServer admin) {

@@ -8,6 +8,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,7 @@ final class Catalogue {
   private record Placed(Ban ban, long at, long place) {}
 
   private final Map<Long, Shelved> objects = new ConcurrentHashMap<>();
-  private final Deque<Placed> bans = new java.util.concurrent.ConcurrentLinkedDeque<>();
+  private final Deque<Placed> bans = new ConcurrentLinkedDeque<>();
   private int banCount;
 
   /** What lies before this place may have missed a ban. */

@@ -9,6 +9,8 @@ import covey.cache.store.Ban;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
@@ -103,10 +105,10 @@ public final class DiskStore implements AutoCloseable {
   }
 
   private static String cause(IOException e) {
-    if (e instanceof java.nio.file.AccessDeniedException) {
+    if (e instanceof AccessDeniedException) {
       return "permission denied";
     }
-    return e instanceof java.nio.file.FileAlreadyExistsException
+    return e instanceof FileAlreadyExistsException
         ? "it is not a directory"
         : String.valueOf(e.getMessage());
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
@@ -124,7 +125,7 @@ final class Log implements AutoCloseable {
     Segment segment = segments.get((int) (place >> 32));
     try {
       return segment == null ? null : segment.read((int) place);
-    } catch (java.nio.channels.ClosedChannelException justDeleted) {
+    } catch (ClosedChannelException justDeleted) {
       return null;
     }
   }

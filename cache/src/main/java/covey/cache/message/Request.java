@@ -28,4 +28,12 @@ public record Request(String method, String key, Headers headers, Rules rules) {
   public boolean isSafe() {
     return isGet() || isHead() || method.equals("OPTIONS") || method.equals("TRACE");
   }
+
+  /** Whether sending it twice does no more than sending it once (RFC 9110 section 9.2.2). */
+  public static boolean isIdempotent(String method) {
+    return switch (method) {
+      case "GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE" -> true;
+      default -> false;
+    };
+  }
 }

@@ -45,6 +45,6 @@ public final class Uncacheable {
   }
 
   private static int slot(long digest) {
-    return (int) (digest >>> 32) & (SLOTS - 1);
+    return Digest.slot(digest, SLOTS);
   }
 }

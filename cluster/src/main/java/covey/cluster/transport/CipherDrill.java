@@ -1,5 +1,6 @@
 package covey.cluster.transport;
 
+import covey.cache.Daemons;
 import covey.cluster.transport.Envelope.Header;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -27,9 +28,7 @@ final class CipherDrill {
 
   static void startOnce() {
     if (STARTED.compareAndSet(false, true)) {
-      Thread thread = new Thread(CipherDrill::run, "covey-cipher-drill");
-      thread.setDaemon(true);
-      thread.start();
+      Daemons.named("covey-cipher-drill").newThread(CipherDrill::run).start();
     }
   }
 

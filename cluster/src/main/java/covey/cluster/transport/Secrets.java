@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -98,7 +99,7 @@ public final class Secrets {
           bytes.length > 1
               && Set.of(0xfeff, 0xfffe).contains((int) ByteBuffer.wrap(bytes).getChar());
       return (marked ? UTF_16 : UTF_8).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-    } catch (java.nio.charset.CharacterCodingException e) {
+    } catch (CharacterCodingException e) {
       throw new IllegalArgumentException("the file is not UTF-8 text", e);
     } catch (NoSuchFileException e) {
       throw new IllegalArgumentException("there is no such file", e);

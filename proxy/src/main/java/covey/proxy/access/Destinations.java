@@ -3,6 +3,7 @@ package covey.proxy.access;
 import covey.proxy.route.Network;
 import covey.proxy.route.Reach;
 import java.net.InetAddress;
+import java.net.NetworkInterface;
 import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.util.Arrays;
@@ -31,7 +32,7 @@ public record Destinations(
 
   private static boolean isOnAnInterface(InetAddress address) {
     try {
-      return java.net.NetworkInterface.getByInetAddress(address) != null;
+      return NetworkInterface.getByInetAddress(address) != null;
     } catch (SocketException cannotTell) {
       return true;
     }

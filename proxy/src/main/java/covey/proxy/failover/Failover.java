@@ -12,14 +12,11 @@ import covey.proxy.route.Plan;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** One fetch, which moves on to the next origin for as long as that can do no harm. */
 public final class Failover implements Fallback, Cancellable {
-  private static final Set<String> IDEMPOTENT =
-      Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
 
   private final Plan plan;
   private final List<Plan.Attempt> attempts;
@@ -36,7 +33,7 @@ public final class Failover implements Fallback, Cancellable {
     this.plan = plan;
     this.attempts = plan.attempts();
     this.request = plan.outgoing(asked);
-    this.repeatable = !hasBody && IDEMPOTENT.contains(asked.method());
+    this.repeatable = !hasBody && Request.isIdempotent(asked.method());
     this.caller = caller;
     this.sink = sink;
   }

@@ -40,12 +40,7 @@ public final class Connectors {
 
   private Connectors() {}
 
-  /** Binds a plain HTTP/1.1 port, and adds it to the server. */
-  public static ServerConnector open(Server server, InetSocketAddress address) throws IOException {
-    return open(server, address, false);
-  }
-
-  /** The same, perhaps with HTTP/2 as well. */
+  /** Binds a plain port for HTTP/1.1 and perhaps HTTP/2, and adds it to the server. */
   public static ServerConnector open(Server server, InetSocketAddress address, boolean http2)
       throws IOException {
     return http2

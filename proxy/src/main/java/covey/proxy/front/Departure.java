@@ -10,6 +10,7 @@ import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.BufferUtil;
+import org.eclipse.jetty.util.thread.Scheduler;
 
 /**
  * Notices that a client has hung up while nothing is written to it. Jetty does not read an HTTP/1.1
@@ -52,7 +53,7 @@ final class Departure {
     return first;
   }
 
-  private void lookLater(org.eclipse.jetty.util.thread.Scheduler scheduler, EndPoint client) {
+  private void lookLater(Scheduler scheduler, EndPoint client) {
     scheduler.schedule(
         () -> {
           synchronized (this) {

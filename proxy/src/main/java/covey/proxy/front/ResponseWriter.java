@@ -20,6 +20,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.ConnectionMetaData;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.BufferUtil;
 import org.eclipse.jetty.util.Callback;
@@ -87,7 +88,7 @@ public final class ResponseWriter implements Sink, Callback {
     };
   }
 
-  public org.eclipse.jetty.server.Request request() {
+  public Request request() {
     return response.getRequest();
   }
 

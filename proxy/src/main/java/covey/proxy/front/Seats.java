@@ -7,6 +7,7 @@ import java.nio.channels.SocketChannel;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.SelectorManager;
 import org.eclipse.jetty.util.IO;
 import org.jspecify.annotations.Nullable;
@@ -60,11 +61,11 @@ public final class Seats implements SelectorManager.AcceptListener {
   }
 
   /** Why the connection on this end has no seat; null if it has one. */
-  public @Nullable Failure refusal(org.eclipse.jetty.io.EndPoint end) {
+  public @Nullable Failure refusal(EndPoint end) {
     if (standing.isEmpty()) {
       return null;
     }
-    return end instanceof org.eclipse.jetty.io.EndPoint.Wrapper tls
+    return end instanceof EndPoint.Wrapper tls
         ? refusal(tls.unwrap())
         : standing.get(end.getTransport());
   }

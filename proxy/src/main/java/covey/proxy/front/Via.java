@@ -3,6 +3,7 @@ package covey.proxy.front;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import covey.cache.message.Headers;
+import java.net.URLEncoder;
 import org.eclipse.jetty.http.HttpVersion;
 
 /** This node's member of {@code Via} (RFC 9110 section 7.6.3), by which it also notices loops. */
@@ -21,7 +22,7 @@ public final class Via {
 
   /** Escapes what a token cannot hold, so that different names stay different. */
   private static String token(String name) {
-    return java.net.URLEncoder.encode(name, UTF_8);
+    return URLEncoder.encode(name, UTF_8);
   }
 
   /** The member for a message that arrived in this version. */

@@ -2,17 +2,15 @@ package covey.proxy.origin;
 
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
+import covey.cache.message.Request;
 import covey.cache.message.Sink;
 import covey.proxy.route.Origin;
 import java.io.IOException;
-import java.util.Set;
 import org.apache.hc.core5.http.HttpRequest;
 import org.jspecify.annotations.Nullable;
 
 /** One request to an origin: finds a connection, and tries once more if that one proves stale. */
 final class Fetch implements Cancellable, Connections.Taker {
-  private static final Set<String> IDEMPOTENT =
-      Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
 
   private final Connections connections;
   private final Origin origin;
@@ -67,7 +65,7 @@ final class Fetch implements Cancellable, Connections.Taker {
   /** An origin may close an idle connection just as it is reused (RFC 9112 section 9.3.1). */
   private void broken(Exception cause, boolean perhapsStale) {
     boolean closed = cause instanceof IOException && !Failures.isTimeout(cause);
-    boolean repeatable = body == null && IDEMPOTENT.contains(head.getMethod());
+    boolean repeatable = body == null && Request.isIdempotent(head.getMethod());
     if (perhapsStale && closed && repeatable && !cancelled) {
       connections.acquire(origin, true, this);
     } else {

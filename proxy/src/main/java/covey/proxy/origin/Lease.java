@@ -3,6 +3,7 @@ package covey.proxy.origin;
 import java.time.Duration;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.nio.AsyncClientExchangeHandler;
 import org.apache.hc.core5.http.protocol.HttpContext;
@@ -22,7 +23,7 @@ abstract class Lease {
   }
 
   /** The head as this version of HTTP sends it. */
-  abstract HttpRequest adapt(HttpRequest head) throws org.apache.hc.core5.http.HttpException;
+  abstract HttpRequest adapt(HttpRequest head) throws HttpException;
 
   /** How many more bytes to allow, each time that the connection asks. */
   abstract int windowStep();

@@ -5,6 +5,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
+import org.apache.hc.core5.http.HttpRequest;
 import org.jspecify.annotations.Nullable;
 
 /** A proxy through which every origin is reached. Its credentials are in no text that it makes. */
@@ -67,7 +68,7 @@ public final class Parent {
     return port;
   }
 
-  void authorize(org.apache.hc.core5.http.HttpRequest head) {
+  void authorize(HttpRequest head) {
     if (authorization != null) {
       head.setHeader("Proxy-Authorization", authorization);
     }

@@ -3,6 +3,7 @@ package covey.proxy.tls;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.security.GeneralSecurityException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -100,7 +101,7 @@ public final class Certificates {
   /** Follows links, which is how certbot and Kubernetes replace a file. */
   private static String stamp(Path file) {
     try {
-      var seen = Files.readAttributes(file, java.nio.file.attribute.BasicFileAttributes.class);
+      var seen = Files.readAttributes(file, BasicFileAttributes.class);
       return List.of(seen.lastModifiedTime(), seen.size(), Files.isReadable(file))
           + " "
           + seen.fileKey();

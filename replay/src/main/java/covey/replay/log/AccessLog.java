@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.zip.ZipException;
 
 /**
  * What reading a log came to.
@@ -41,7 +42,7 @@ public record AccessLog(String name, long entries, long badLines, String firstBa
           firstBad = "line " + number + ": " + shown(line);
         }
       }
-    } catch (EOFException | java.util.zip.ZipException e) {
+    } catch (EOFException | ZipException e) {
       throw new IOException(name + ": the gzip data is cut short or damaged after line " + number);
     }
     if (entries == 0) {

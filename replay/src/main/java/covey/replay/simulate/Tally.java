@@ -1,6 +1,7 @@
 package covey.replay.simulate;
 
 import java.util.Arrays;
+import java.util.LongSummaryStatistics;
 
 /** Adds up the counted requests of one trial. */
 final class Tally {
@@ -33,7 +34,7 @@ final class Tally {
 
   Result result(Trial trial, long messages) {
     double requests = (double) (local + peer + origin);
-    java.util.LongSummaryStatistics load = Arrays.stream(handled).summaryStatistics();
+    LongSummaryStatistics load = Arrays.stream(handled).summaryStatistics();
     return new Result(
         trial,
         local / requests,
