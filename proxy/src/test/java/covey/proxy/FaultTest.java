@@ -191,6 +191,22 @@ class FaultTest extends Scene {
     assertThat(server.ends()).isTrue();
   }
 
+  /** They may still lie in the socket when the next request is given the connection. */
+  @Test
+  void norAreSurplusBytesAfterALargeBody() throws Exception {
+    String body = "x".repeat(200_000);
+    Wire client = reverse();
+    for (int i = 0; i < 20; i++) {
+      get(client, "/" + i);
+      acceptRequest()
+          .send(
+              "HTTP/1.1 200 OK\r\nContent-Length: 200000\r\n\r\n"
+                  + body
+                  + "HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\nstray");
+      assertThat(client.message().body()).isEqualTo(body);
+    }
+  }
+
   /** Leaves one connection in the pool, and returns the origin's end of it. */
   private Wire pooled(Wire client) throws IOException {
     get(client, "/warm");

@@ -7,6 +7,7 @@ import covey.cache.message.Headers;
 import covey.cache.message.Response;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.CancelledKeyException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -25,7 +26,7 @@ import org.apache.hc.core5.http.nio.RequestChannel;
 import org.apache.hc.core5.http.protocol.HttpContext;
 import org.jspecify.annotations.Nullable;
 
-/** One request and its response on one connection. That connection's thread makes the calls. */
+/** One request and its response on one connection. The connection makes one call at a time. */
 final class Exchange implements AsyncClientExchangeHandler {
   private static final Duration EVENT_STREAM_SILENCE = Duration.ofHours(1);
 
@@ -196,7 +197,7 @@ final class Exchange implements AsyncClientExchangeHandler {
           windowOwed = false;
           try {
             window.update(lease.windowStep());
-          } catch (IOException | java.nio.channels.CancelledKeyException e) {
+          } catch (IOException | CancelledKeyException e) {
             failed(e);
           }
         });

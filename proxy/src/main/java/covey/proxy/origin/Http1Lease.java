@@ -36,8 +36,13 @@ final class Http1Lease extends Lease {
 
   @Override
   void submit(AsyncClientExchangeHandler exchange, HttpContext context) {
+    Command command = new RequestExecutionCommand(exchange, context);
     try {
-      session.enqueue(new RequestExecutionCommand(exchange, context), Command.Priority.NORMAL);
+      if (session.getHandler() instanceof Http1Driver driver) {
+        driver.send(command);
+      } else {
+        session.enqueue(command, Command.Priority.NORMAL);
+      }
     } catch (IllegalStateException e) {
       exchange.failed(new ConnectionClosedException("the connection has closed", e));
     }

@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.HttpRequestInterceptor;
 import org.apache.hc.core5.http.HttpResponse;
 import org.apache.hc.core5.http.ProtocolException;
 import org.apache.hc.core5.http.config.Http1Config;
@@ -79,17 +80,21 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
     HttpProcessor noteRequests =
         HttpProcessorBuilder.create()
             .add(
-                (org.apache.hc.core5.http.HttpRequestInterceptor)
+                (HttpRequestInterceptor)
                     (request, entity, context) -> {
                       wire.asked = true;
                       wire.connecting = request.getMethod().equals("CONNECT");
                       wire.takeover = (Takeover) context.getAttribute(TAKEOVER);
                     })
             .build();
-    return new ClientHttp1IOEventHandler(
+    var duplexers =
         new ClientHttp1StreamDuplexerFactory(
-                noteRequests, CONFIG, null, null, () -> wire, HeadWriter::new, null)
-            .create(session));
+            noteRequests, CONFIG, null, null, () -> wire, HeadWriter::new, null);
+    if (session.getTlsDetails() != null) {
+      return new ClientHttp1IOEventHandler(duplexers.create(session));
+    }
+    QuietSession quiet = new QuietSession(session);
+    return new Http1Driver(quiet, duplexers.create(quiet));
   }
 
   @Override
