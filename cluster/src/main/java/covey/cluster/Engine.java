@@ -59,8 +59,8 @@ final class Engine {
   private static final int HEAP_PER_KEY_ON_DISK = 160;
   private static final int TICKS_PER_SECOND = 5;
 
-  /** Beyond this, hearing every query costs the members more than the hop saves the asker. */
-  private static final int MOST_MEMBERS_FOR_MULTICAST = 8;
+  /** Multicast saves a hop. Beyond this it takes more messages than the home lookup ever does. */
+  private static final int MOST_MEMBERS_FOR_MULTICAST = 5;
 
   final Roster roster;
   final Desk desk;

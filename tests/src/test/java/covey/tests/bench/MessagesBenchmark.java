@@ -24,7 +24,7 @@ class MessagesBenchmark {
     Sheet sheet = Sizing.sheet("messages", "nodes,multicast,home");
     try (Workload log = Sizing.log()) {
       List<Trial> trials = new ArrayList<>();
-      for (int nodes : Sizing.groups("2,3,4,6,8,16,32,64,128,256")) {
+      for (int nodes : Sizing.groups("2,3,4,5,6,8,16,32,64,128,256")) {
         for (Lookup lookup : List.of(Lookup.MULTICAST, Lookup.HOME)) {
           trials.add(
               new Trial(nodes, Sizing.memory(log), new Scheme.Covey(Replacement.BALANCED, lookup)));
