@@ -11,7 +11,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -51,8 +50,7 @@ final class Journey implements Cancellable {
 
   Journey(Request request, boolean hasBody, Ways ways, Sink client) {
     this.request = request;
-    this.repeatable =
-        !hasBody && (request.isSafe() || Set.of("PUT", "DELETE").contains(request.method()));
+    this.repeatable = !hasBody && Request.isIdempotent(request.method());
     this.ways = ways;
     this.client = client;
   }

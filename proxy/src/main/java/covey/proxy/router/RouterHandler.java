@@ -36,7 +36,6 @@ import org.jspecify.annotations.Nullable;
 /** The router's request path. It runs on a selector thread, so nothing that it calls may block. */
 final class RouterHandler extends Handler.Abstract.NonBlocking {
   private static final String SESSION = Itinerary.Session.class.getName();
-  private static final Failure NO_NODE = Journey.NO_NODE;
 
   private final ProxySettings settings;
   private final Grain grain;
@@ -97,7 +96,7 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
         throw new Refusal(400, "CONNECT needs a host and a port.");
       } else {
         Origin end = Origin.ofTunnel(request.getHttpURI().getAuthority());
-        tunnel(end, new ArrayList<>(), NO_NODE, response, callback);
+        tunnel(end, new ArrayList<>(), Journey.NO_NODE, response, callback);
       }
     } catch (Refusal refusal) {
       Refusals.answer(response, refusal.failure(), callback);
@@ -127,7 +126,7 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
     if (WebSockets.isUpgrade(request)) {
       Backend node = ways.enter(List.of());
       if (node == null) {
-        throw new Refusal(NO_NODE.status(), NO_NODE.cause());
+        throw new Refusal(Journey.NO_NODE.status(), Journey.NO_NODE.cause());
       }
       node.leave();
       new WebSockets(nodes, fields)

@@ -31,16 +31,28 @@ class GrowthTest {
     return Workload.read("log", new ByteArrayInputStream(log.toString().getBytes(UTF_8)));
   }
 
-  private static Result run(Workload log, int nodes) {
-    Scheme scheme = new Scheme.Covey(Replacement.BALANCED, Lookup.HOME);
+  private static Result run(Workload log, int nodes, Lookup lookup) {
+    Scheme scheme = new Scheme.Covey(Replacement.BALANCED, lookup);
     return new Trial(nodes, new ByteSize(log.bytes() / 50), scheme).run(log, 1, () -> {});
+  }
+
+  @Test
+  void theDefaultLookupIsMulticastUpToFiveNodes() throws IOException {
+    try (Workload log = log(2000)) {
+      assertThat(run(log, 5, null).messages())
+          .isEqualTo(run(log, 5, Lookup.MULTICAST).messages())
+          .isGreaterThan(run(log, 5, Lookup.HOME).messages());
+      assertThat(run(log, 6, null).messages())
+          .isEqualTo(run(log, 6, Lookup.HOME).messages())
+          .isLessThan(run(log, 6, Lookup.MULTICAST).messages());
+    }
   }
 
   @Test
   void messagesStayFlatAndAddedMemorySparesTheOrigin() throws IOException {
     try (Workload log = log(30_000)) {
-      Result few = run(log, 16);
-      Result many = run(log, 64);
+      Result few = run(log, 16, Lookup.HOME);
+      Result many = run(log, 64, Lookup.HOME);
 
       assertThat(many.messages()).isLessThan(1.15 * few.messages());
       assertThat(many.origin()).isLessThan(few.origin() / 3);
