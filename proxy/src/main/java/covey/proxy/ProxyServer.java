@@ -42,7 +42,6 @@ import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.component.LifeCycle;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,10 +77,7 @@ public final class ProxyServer implements AutoCloseable {
    */
   public static ProxyServer bind(ProxySettings settings) throws IOException {
     Router router = settings.routing().router();
-    QueuedThreadPool threads = new QueuedThreadPool();
-    threads.setName("covey-proxy");
-    threads.setReservedThreads(0);
-    Server server = new Server(threads);
+    Server server = Connectors.server("covey-proxy");
     return new ProxyServer(
         settings,
         router,

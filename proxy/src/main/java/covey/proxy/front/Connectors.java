@@ -14,6 +14,7 @@ import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http2.HTTP2Cipher;
+import org.eclipse.jetty.io.ArrayByteBufferPool;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ManagedSelector;
@@ -27,6 +28,7 @@ import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /**
  * Listening ports, set up so that Jetty adds nothing to a message. Its one change is to give the
@@ -34,11 +36,26 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
  */
 public final class Connectors {
   private static final int MOST_HEAD_BYTES = 64 * 1024;
+
+  /** Room for the largest head of an origin, respaced, and this node's own fields. */
+  private static final int MOST_RESPONSE_HEAD_BYTES = MOST_HEAD_BYTES + 8 * 1024;
+
+  private static final int POOL_STEP_BYTES = 4096;
   private static final int MOST_SELECTORS = 64;
   private static final char UNDECODABLE = 0xFFFD;
   private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
 
   private Connectors() {}
+
+  /** A server without ports, whose threads have this name. */
+  public static Server server(String name) {
+    QueuedThreadPool threads = new QueuedThreadPool();
+    threads.setName(name);
+    threads.setReservedThreads(0);
+    // HTTP/2 takes a buffer of the largest size for every head, and Jetty's own pool has none.
+    return new Server(
+        threads, null, new ArrayByteBufferPool(0, POOL_STEP_BYTES, MOST_RESPONSE_HEAD_BYTES));
+  }
 
   /** Binds a plain port for HTTP/1.1 and perhaps HTTP/2, and adds it to the server. */
   public static ServerConnector open(Server server, InetSocketAddress address, boolean http2)
@@ -109,8 +126,7 @@ public final class Connectors {
     http.setSendServerVersion(false);
     http.setInputBufferSize(16 * 1024);
     http.setRequestHeaderSize(MOST_HEAD_BYTES);
-    // Room for the largest head of an origin, respaced, and this node's own fields.
-    http.setMaxResponseHeaderSize(MOST_HEAD_BYTES + 8 * 1024);
+    http.setMaxResponseHeaderSize(MOST_RESPONSE_HEAD_BYTES);
     http.setHttpCompliance(
         HttpCompliance.RFC9110.with("PROXY", HttpCompliance.Violation.MISMATCHED_AUTHORITY));
     return http;

@@ -15,7 +15,6 @@ import java.util.function.Supplier;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.component.LifeCycle;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** A router's port. It is bound first, and serves once it knows a group. */
 public final class RouterServer implements AutoCloseable {
@@ -31,12 +30,9 @@ public final class RouterServer implements AutoCloseable {
 
   /** Takes the port. The routing of a reverse proxy is the way round the nodes. */
   public static RouterServer bind(ProxySettings settings) throws IOException {
-    QueuedThreadPool threads = new QueuedThreadPool();
-    threads.setName("covey-router");
-    threads.setReservedThreads(0);
+    Server server = Connectors.server("covey-router");
     boolean http2 = !settings.routing().isForward();
-    return new RouterServer(
-        settings, Connectors.open(new Server(threads), settings.listen(), http2));
+    return new RouterServer(settings, Connectors.open(server, settings.listen(), http2));
   }
 
   public int port() {
