@@ -6,9 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The index's record of one stored block. */
 final class Block implements Copy {
+  private static final int SPARE = Integer.MIN_VALUE;
+
   final Entry entry;
   final int index;
-  final int size;
 
   /** The bytes, while the block is in the hot tier and so not in the block store. */
   volatile Pins.@Nullable Pin hot;
@@ -18,12 +19,21 @@ final class Block implements Copy {
 
   int slot = -1;
 
-  boolean spare;
+  /** One field, since a byte more would round each block up by eight. */
+  private int sizeAndSpare;
 
   Block(Entry entry, int index, int size) {
     this.entry = entry;
     this.index = index;
-    this.size = size;
+    this.sizeAndSpare = size;
+  }
+
+  boolean isSpare() {
+    return (sizeAndSpare & SPARE) != 0;
+  }
+
+  void spare(boolean spare) {
+    sizeAndSpare = size() | (spare ? SPARE : 0);
   }
 
   @Override
@@ -33,17 +43,17 @@ final class Block implements Copy {
 
   @Override
   public long objectSize() {
-    return Math.max(entry.length, Blocks.startOf(index) + size) + Entry.LEAST_SIZE;
+    return Math.max(entry.length, Blocks.startOf(index) + size()) + Entry.LEAST_SIZE;
   }
 
   @Override
   public int size() {
-    return size;
+    return sizeAndSpare & ~SPARE;
   }
 
   @Override
   public Role role() {
-    if (spare) {
+    if (isSpare()) {
       return Role.SPARE;
     }
     return entry.spared ? Role.MASTER : Role.SOLE;

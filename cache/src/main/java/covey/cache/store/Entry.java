@@ -42,9 +42,6 @@ public final class Entry {
   boolean spared;
   int headSize;
 
-  /** What the index has counted for it. */
-  int heapSize;
-
   /** The number of the last ban that its head has been through, and a filter of its tags. */
   volatile long bansSeen;
 
@@ -64,7 +61,7 @@ public final class Entry {
 
   private volatile int uses;
   private volatile int readers;
-  private volatile int blockCount;
+
   private volatile @Nullable Block first;
   private volatile @Nullable Map<Integer, Block> rest;
 
@@ -99,7 +96,7 @@ public final class Entry {
   /** A part counts as a master if any of its blocks is one. */
   public Role role() {
     for (Block block : blocks()) {
-      if (!block.spare) {
+      if (!block.isSpare()) {
         return block.role();
       }
     }
@@ -130,7 +127,7 @@ public final class Entry {
 
   public boolean isComplete() {
     long known = length;
-    return known != Response.UNKNOWN_LENGTH && blockCount == Blocks.countFor(known);
+    return known != Response.UNKNOWN_LENGTH && blockCount() == Blocks.countFor(known);
   }
 
   /** Where the stored bytes that begin at a span's start end, within the span. */
@@ -190,7 +187,8 @@ public final class Entry {
   }
 
   int blockCount() {
-    return blockCount;
+    Map<Integer, Block> others = rest;
+    return (first == null ? 0 : 1) + (others == null ? 0 : others.size());
   }
 
   @Nullable Block block(int index) {
@@ -213,7 +211,7 @@ public final class Entry {
 
   /** Sets or clears one block. Only the store's writer calls this. */
   void set(int index, @Nullable Block block) {
-    int count = blockCount + (block == null ? 0 : 1) - (has(index) ? 1 : 0);
+
     if (index == 0) {
       first = block;
     } else {
@@ -224,6 +222,5 @@ public final class Entry {
       }
       others.compute(index, (unused, old) -> block);
     }
-    blockCount = count;
   }
 }

@@ -11,8 +11,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Entries by key, the latest fetched first. One thread writes; others read without a lock. */
 final class Index {
-  /** An entry, its first block's record and its share of the tables, without its text. */
-  private static final int HEAP_PER_ENTRY = 340;
+  /**
+   * An entry, its first block's record and its share of the tables as they grow, without its text.
+   */
+  private static final int HEAP_PER_ENTRY = 360;
 
   /** So much of the heap is part of what any node needs beside its memory budget. */
   private static final long FREE_OF_CHARGE = 32 << 20;
@@ -43,9 +45,9 @@ final class Index {
     return size;
   }
 
-  private void count(Entry entry, int heapSize) {
-    heapBytes.addAndGet(heapSize - entry.heapSize);
-    entry.heapSize = heapSize;
+  /** Stops counting an entry. Its variant may then change, before it is placed again. */
+  void discount(Entry entry) {
+    heapBytes.addAndGet(-heapSize(entry));
   }
 
   @Nullable Entry first(String key) {
@@ -83,7 +85,7 @@ final class Index {
 
   /** Adds an entry, or moves it to suit its time. A key's only entry never drops out of sight. */
   void place(Entry entry) {
-    count(entry, heapSize(entry));
+    heapBytes.addAndGet(heapSize(entry));
     Entry second = entry.next;
     if (first(entry.key) == entry && (second == null || second.askedAt <= entry.askedAt)) {
       return;
@@ -104,7 +106,7 @@ final class Index {
   }
 
   void remove(Entry entry) {
-    count(entry, 0);
+    discount(entry);
     unlink(entry);
   }
 

@@ -170,7 +170,7 @@ public final class Store {
   public void assign(Entry entry, Role role) {
     entry.spared = role == Role.MASTER;
     for (Block block : entry.blocks()) {
-      block.spare = role == Role.SPARE;
+      block.spare(role == Role.SPARE);
       ranking.update(block);
     }
   }
@@ -202,7 +202,7 @@ public final class Store {
     Entry entry = find(key, head.version());
     Block present = entry == null ? null : entry.block(blockIndex);
     if (present != null) {
-      present.spare &= role == Role.SPARE;
+      present.spare(present.isSpare() && role == Role.SPARE);
       return true;
     }
     ByteBuffer newHead = null;
@@ -220,16 +220,16 @@ public final class Store {
     }
     entry.lastUsedAt = newHead == null ? Math.max(entry.lastUsedAt, now) : now;
     Block block = new Block(entry, blockIndex, content.remaining());
-    block.spare = role == Role.SPARE;
+    block.spare(role == Role.SPARE);
     long forEntry = newHead == null ? 0 : cost(newHead.remaining()) + index.charge(entry);
-    if (!makeRoom(cost(block.size) + forEntry, block)) {
+    if (!makeRoom(cost(block.size()) + forEntry, block)) {
       if (newHead == null && !entry.resumable) {
         remove(entry);
       }
       return false;
     }
     bytes.put(entry.id, blockIndex, content);
-    used.addAndGet(cost(block.size));
+    used.addAndGet(cost(block.size()));
     entry.set(blockIndex, block);
     ranking.add(block);
     if (newHead != null) {
@@ -318,6 +318,7 @@ public final class Store {
   }
 
   private void relist(Entry entry, Head head) {
+    index.discount(entry);
     used.addAndGet(-cost(entry.headSize));
     list(entry, head, encode(head));
     shrinkToBudget();
@@ -365,7 +366,8 @@ public final class Store {
         spared.add(least);
       } else {
         victims.add(least);
-        room += cost(least.size) + (least.entry.blockCount() == 1 ? cost(least.entry.headSize) : 0);
+        room +=
+            cost(least.size()) + (least.entry.blockCount() == 1 ? cost(least.entry.headSize) : 0);
       }
     }
     spared.forEach(ranking::add);
@@ -406,7 +408,7 @@ public final class Store {
     entry.set(block.index, null);
     ranking.remove(block);
     bytes.remove(entry.id, block.index);
-    used.addAndGet(-cost(block.size));
+    used.addAndGet(-cost(block.size()));
     if (entry.blockCount() == 0) {
       hot.forget(entry);
       retired.remove(entry);

@@ -243,7 +243,9 @@ class StoreTest {
   void longKeysCannotFillTheHeap() {
     String padding = "x".repeat(60_000);
     for (int version = 1; version <= 1000; version++) {
-      assertThat(Sample.of(version + padding, version, 10).fill(store, version)).isNotNull();
+      Sample sample = Sample.of(version + padding, version, 10);
+      assertThat(sample.fill(store, version)).isNotNull();
+      store.update(sample.key(), sample.in("en").confirmedAt(version + 1, 0).head());
       assertThat(store.used().bytes()).isLessThanOrEqualTo(BUDGET.bytes());
     }
     assertThat(store.objects() * padding.length()).isLessThan(24 << 20);
