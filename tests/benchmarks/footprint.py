@@ -12,8 +12,6 @@ from .table import Table
 Figures = Iterator[tuple[str, str]]
 FULL = 0.95
 IDLE_CONNECTIONS = 10_000
-# A new JVM warms up this many times longer, or its compiler would favour whatever is measured second.
-COLD = 4
 
 
 def _start(_: Namespace) -> Figures:
@@ -49,10 +47,10 @@ def _resident(memory_mib: int, size: str, options: Namespace) -> Figures:
 
 def _objects(options: Namespace) -> Figures:
     """Hits are spread evenly over all objects. The heap counts from that of a warm node with a thousand."""
-    with node.running(2048, pinned=True) as covey:
+    with node.running(3072, pinned=True) as covey:
         few = Traffic("1k", "uniform", 1000 // options.shrink or 1)
         clients.fill(few, node.PORT)
-        _warm(few, options, COLD)
+        _warm(few, options, rounds.COLD)
         heaps, objects = [covey.live_heap_bytes()], [covey.metric("store_objects")]
         rates = []
         for count in (100_000 // options.shrink, 1_000_000 // options.shrink):
@@ -80,7 +78,7 @@ def _idle(options: Namespace) -> Figures:
     scores = {0: [], count: []}
     with node.running(256, pinned=True) as covey:
         with idle.connections(node.PORT, count):
-            _warm(traffic, options, COLD)
+            _warm(traffic, options, rounds.COLD)
         for _, (idlers, taken) in itertools.product(range(options.rounds), scores.items()):
             with idle.connections(node.PORT, idlers):
                 # This round does not count: the node is still busy with what has just opened or closed.

@@ -81,11 +81,12 @@ def _race(runners: dict[str, Runner], traffic: Traffic, options: Namespace) -> d
         for runner in able.values():
             clients.fill(traffic, runner.port(traffic))
         os.sync()
-    for seed in range(options.warm_rounds):
-        for runner in able.values():
+    warm = rounds.COLD * options.warm_rounds
+    for name, runner in able.items():
+        for seed in range(warm if name == "covey" else options.warm_rounds):
             clients.send(traffic, runner.port(traffic), options.seconds, seed)
     scores = {name: [] for name in able}
-    for seed in range(options.warm_rounds, options.warm_rounds + options.rounds):
+    for seed in range(warm, warm + options.rounds):
         for name, runner in able.items():
             scores[name].append(rounds.measure(runner.process, runner.port(traffic), traffic, options.seconds, seed))
     return {name: rounds.overall(each) for name, each in scores.items()}

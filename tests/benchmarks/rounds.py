@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from . import Failure, clients, origin
 from .server import Server, get
 
+# A JVM warms up this many times longer for a load that is new to it, since it has code to compile.
+COLD = 4
+
 
 @dataclass(frozen=True)
 class Score:
