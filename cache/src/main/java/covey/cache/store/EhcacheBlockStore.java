@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.util.concurrent.locks.Lock;
 import org.ehcache.shadow.org.terracotta.offheapstore.ReadWriteLockedOffHeapHashMap;
 import org.ehcache.shadow.org.terracotta.offheapstore.buffersource.OffHeapBufferSource;
+import org.ehcache.shadow.org.terracotta.offheapstore.exceptions.OversizeMappingException;
 import org.ehcache.shadow.org.terracotta.offheapstore.paging.UnlimitedPageSource;
 import org.jspecify.annotations.Nullable;
 
@@ -48,14 +49,22 @@ public final class EhcacheBlockStore implements BlockStore {
       remove(id, index);
       long address = closed ? OffHeapChains.NONE : chains.write(bytes);
       if (address != OffHeapChains.NONE) {
-        var name = new OffHeapChains.Name(id, index);
-        addresses.fill(name, address);
-        if (!addresses.containsKey(name)) {
-          chains.erase(address);
-        }
+        enter(new OffHeapChains.Name(id, index), address);
       }
     } finally {
       lock.unlock();
+    }
+  }
+
+  /**
+   * The map's {@code fill} would not throw, but it doubles the table at any long run of collisions.
+   * A removal then halves it again, and each table left behind waits for a full collection.
+   */
+  private void enter(OffHeapChains.Name name, long address) {
+    try {
+      addresses.put(name, address);
+    } catch (OversizeMappingException e) {
+      chains.erase(address);
     }
   }
 
@@ -102,6 +111,10 @@ public final class EhcacheBlockStore implements BlockStore {
 
   /** The off-heap memory that is held, used or not. */
   long reservedBytes() {
-    return pages.reservedBytes() + addresses.getAllocatedMemory() - chains.getAllocatedMemory();
+    return pages.reservedBytes() + tableBytes();
+  }
+
+  long tableBytes() {
+    return addresses.getAllocatedMemory() - chains.getAllocatedMemory();
   }
 }

@@ -78,6 +78,21 @@ class EhcacheBlockStoreTest {
     }
   }
 
+  @Test
+  void theTableIsAQuarterFullOrMoreWhileBlocksComeAndGo() {
+    int held = 240_000;
+    int slotBytes = 16;
+    long largest = 0;
+    try (var store = new EhcacheBlockStore(ByteSize.mebibytes(256))) {
+      for (int id = 0; id < 2 * held; id++) {
+        store.put(id, 0, bytes(10));
+        store.remove(id - held, 0);
+        largest = Math.max(largest, store.tableBytes());
+      }
+    }
+    assertThat(largest).isLessThanOrEqualTo(4L * held * slotBytes);
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {4, 64})
   void losesNothingWithinItsBudgetAsSizesShift(int mebibytes) {
