@@ -3,7 +3,7 @@ import functools
 import itertools
 import statistics
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from . import Failure, caches, clients, idle, machine, node, origin, rounds
 from .clients import Traffic
@@ -29,12 +29,12 @@ def _resident(memory_mib: int, size: str, options: Namespace) -> Figures:
     with node.running(memory_mib, pinned=False) as covey:
         errors = used = 0
         while used < FULL * covey.metric("store_capacity_bytes"):
-            errors += clients.send(Traffic(size, "new"), node.PORT, options.seconds, next(seeds)).errors
+            errors += clients.send(Traffic(size, "new"), covey.port, options.seconds, next(seeds)).errors
             before, used = used, covey.metric("store_used_bytes")
             if used <= before:
                 raise Failure(f"a cache of {memory_mib}M stopped filling at {used / 2**20:.0f}M")
         churn = rounds.overall([
-            rounds.measure(covey.process, node.PORT, Traffic(size, "twice"), options.seconds, next(seeds))
+            rounds.measure(covey.process, covey.port, Traffic(size, "twice"), options.seconds, next(seeds))
             for _ in range(options.warm_rounds + options.rounds)])
         peak = covey.process.peak_resident_mib()
         yield "objects", f"{covey.metric('store_objects'):.0f}"
@@ -46,27 +46,31 @@ def _resident(memory_mib: int, size: str, options: Namespace) -> Figures:
 
 
 def _objects(options: Namespace) -> Figures:
-    """Hits are spread evenly over all objects. The heap counts from that of a warm node with a thousand."""
-    with node.running(3072, pinned=True) as covey:
-        few = Traffic("1k", "uniform", 1000 // options.shrink or 1)
-        clients.fill(few, node.PORT)
-        _warm(few, options, rounds.COLD)
-        heaps, objects = [covey.live_heap_bytes()], [covey.metric("store_objects")]
-        rates = []
-        for count in (100_000 // options.shrink, 1_000_000 // options.shrink):
-            traffic = Traffic("1k", "uniform", count)
-            clients.fill(traffic, node.PORT)
-            _warm(traffic, options)
-            score = rounds.overall([
-                rounds.measure(covey.process, node.PORT, traffic, options.seconds, options.warm_rounds + turn)
-                for turn in range(options.rounds)])
-            rates.append(score.per_cpu_s)
-            yield from _described(score, f"_at_{count}")
-            heaps.append(covey.live_heap_bytes())
-            objects.append(covey.metric("store_objects"))
-            yield f"heap_bytes_each_at_{count}", f"{(heaps[-1] - heaps[0]) / (objects[-1] - objects[0]):.0f}"
-    yield "heap_bytes_each_between", f"{(heaps[2] - heaps[1]) / (objects[2] - objects[1]):.0f}"
-    yield "per_cpu_s_ratio", f"{rates[1] / rates[0]:.2f}"
+    """Two nodes take turns, since a machine's speed drifts. Hits are spread evenly over all of a node's objects."""
+    loads = [Traffic("1k", "uniform", count // options.shrink) for count in (100_000, 1_000_000)]
+    with node.running(3072, pinned=True) as small, node.running(3072, pinned=True, number=1) as large:
+        nodes, scores = (small, large), ([], [])
+        growths = [_grow(covey, traffic, options) for covey, traffic in zip(nodes, loads)]
+        for covey, traffic in zip(nodes, loads):
+            _warm(covey, traffic, options)
+        for turn, (covey, traffic, taken) in itertools.product(range(2 * options.rounds), zip(nodes, loads, scores)):
+            taken.append(rounds.measure(covey.process, covey.port, traffic, options.seconds, options.warm_rounds + turn))
+        heaps = [growth() for growth in growths]
+    for traffic, taken, (heap, objects) in zip(loads, scores, heaps):
+        yield from _described(rounds.overall(taken), f"_at_{traffic.objects}")
+        yield f"heap_bytes_each_at_{traffic.objects}", f"{heap / objects:.0f}"
+    yield "heap_bytes_each_between", f"{(heaps[1][0] - heaps[0][0]) / (heaps[1][1] - heaps[0][1]):.0f}"
+    yield "per_cpu_s_ratio", f"{rounds.overall(scores[1]).per_cpu_s / rounds.overall(scores[0]).per_cpu_s:.2f}"
+
+
+def _grow(covey: node.Node, traffic: Traffic, options: Namespace) -> Callable[[], tuple[int, float]]:
+    """Fills a node. The result tells how much heap and how many objects it has gained over a warm node with a thousand."""
+    few = Traffic("1k", "uniform", 1000 // options.shrink or 1)
+    clients.fill(few, covey.port)
+    _warm(covey, few, options, rounds.COLD)
+    heap, objects = covey.live_heap_bytes(), covey.metric("store_objects")
+    clients.fill(traffic, covey.port)
+    return lambda: (covey.live_heap_bytes() - heap, covey.metric("store_objects") - objects)
 
 
 def _idle(options: Namespace) -> Figures:
@@ -77,22 +81,22 @@ def _idle(options: Namespace) -> Figures:
         raise Failure(f"{count} idle connections need a limit of {needed} open files: see ulimit -Hn")
     scores = {0: [], count: []}
     with node.running(256, pinned=True) as covey:
-        with idle.connections(node.PORT, count):
-            _warm(traffic, options, rounds.COLD)
+        with idle.connections(covey.port, count):
+            _warm(covey, traffic, options, rounds.COLD)
         for _, (idlers, taken) in itertools.product(range(options.rounds), scores.items()):
-            with idle.connections(node.PORT, idlers):
+            with idle.connections(covey.port, idlers):
                 # This round does not count: the node is still busy with what has just opened or closed.
-                clients.send(traffic, node.PORT, options.seconds, 0)
-                taken.append(rounds.measure(covey.process, node.PORT, traffic, options.seconds, 0))
+                clients.send(traffic, covey.port, options.seconds, 0)
+                taken.append(rounds.measure(covey.process, covey.port, traffic, options.seconds, 0))
     without, beside = rounds.overall(scores[0]), rounds.overall(scores[count])
     yield from _described(without, "_at_0")
     yield from _described(beside, f"_at_{count}")
     yield "per_cpu_s_ratio", f"{beside.per_cpu_s / without.per_cpu_s:.2f}"
 
 
-def _warm(traffic: Traffic, options: Namespace, times: int = 1) -> None:
+def _warm(covey: node.Node, traffic: Traffic, options: Namespace, times: int = 1) -> None:
     for seed in range(times * options.warm_rounds):
-        clients.send(traffic, node.PORT, options.seconds, seed)
+        clients.send(traffic, covey.port, options.seconds, seed)
 
 
 def _described(score: rounds.Score, suffix: str) -> Figures:

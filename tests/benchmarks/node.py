@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 from . import caches, machine, origin, server
 
-PORT = origin.PORT + 1
-ADMIN_PORT = 9090
+FIRST_ADMIN_PORT = 9090
 
 
 @dataclass(frozen=True)
 class Node:
     process: server.Server
+    port: int
+    admin_port: int
 
     def metric(self, name: str) -> float:
-        return float(re.search(rf"^covey_{name} (\S+)", server.get(ADMIN_PORT, "/metrics"), re.MULTILINE)[1])
+        return float(re.search(rf"^covey_{name} (\S+)", server.get(self.admin_port, "/metrics"), re.MULTILINE)[1])
 
     def live_heap_bytes(self) -> int:
         """The histogram follows a full collection, and its last line is the total."""
@@ -23,8 +24,11 @@ class Node:
 
 
 @contextlib.contextmanager
-def running(memory_mib: int, pinned: bool):
+def running(memory_mib: int, pinned: bool, number: int = 0):
+    """Nodes with different numbers can run together, and do not know of each other."""
+    port, admin_port = origin.PORT + 1 + number, FIRST_ADMIN_PORT + number
     with machine.scratch() as home:
-        command = caches.COVEY.command(caches.Setup(home, PORT, caches.Storage(memory_mib)))
-        with server.running(machine.on_cache_core(command) if pinned else command, home, ADMIN_PORT, "/ready") as process:
-            yield Node(process)
+        command = caches.COVEY.command(caches.Setup(home, port, caches.Storage(memory_mib)))
+        command += ["--admin", f"127.0.0.1:{admin_port}", "--group", f"lone-{number}"]
+        with server.running(machine.on_cache_core(command) if pinned else command, home, admin_port, "/ready") as process:
+            yield Node(process, port, admin_port)
