@@ -27,6 +27,7 @@ import covey.cluster.keep.Warming;
 import covey.cluster.loop.Loop;
 import covey.cluster.operate.Inspector;
 import covey.cluster.operate.Surveys;
+import covey.cluster.peer.Confirmations;
 import covey.cluster.peer.Feeds;
 import covey.cluster.peer.Holdings;
 import covey.cluster.peer.Relays;
@@ -130,7 +131,9 @@ final class Engine {
     origins = new Origins(loop, store, flights, uncacheable, counters, machine.random());
     surveys = new Surveys(loop, post, roster);
     inspector = new Inspector(loop, roster, store, disk, counters, uncacheable);
-    Fetcher fetcher = new Fetcher(flights, roster, searches, relays, origins, disk, vigil, loop);
+    Confirmations confirmations = new Confirmations(post, store, disk, rooms, guard, registrar);
+    Fetcher fetcher =
+        new Fetcher(flights, roster, searches, relays, confirmations, origins, disk, vigil, loop);
 
     desk =
         new Desk(

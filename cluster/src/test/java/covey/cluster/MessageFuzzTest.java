@@ -78,6 +78,7 @@ class MessageFuzzTest {
     Stream<Message> rare =
         Stream.of(
             new Streaming.Cancel(1),
+            new Keeping.Confirm(move.key(), move.head(), move.purges()),
             new Asking.Lack(5, move.purges(), move.head(), Span.OPEN, false));
     return Stream.concat(pair.heard.values().stream(), rare).map(Codec::encode);
   }

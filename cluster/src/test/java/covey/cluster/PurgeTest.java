@@ -110,6 +110,29 @@ class PurgeTest extends Scene {
     assertBody(get(c, page), page.body());
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void aPeersRevalidationUndoesNoLaterPurge(Ban.Force force) {
+    for (boolean askerHears : new boolean[] {true, false}) {
+      Page page = tagged();
+      get(a, page);
+      pass(3601);
+      page.delay = Duration.ofMillis(20);
+      Visit early = begin(b, page);
+      group.run(Duration.ofMillis(10));
+      if (!askerHears) {
+        group.silence(b);
+      }
+
+      a.purge(List.of(new Ban(Ban.Scope.TAG, "news", force)));
+      group.run(Duration.ofMillis(5));
+      group.restore(b);
+      finish(early);
+
+      assertThat(get(a, page).source()).isNotEqualTo(Outcome.Source.LOCAL);
+    }
+  }
+
   @Test
   void aFailedRevalidationLendsNoPurgedCopyToThoseWhoJoinedItLater() {
     Page page = tagged().with("Cache-Control", "max-age=1, stale-if-error=600");

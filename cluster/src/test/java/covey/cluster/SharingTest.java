@@ -178,7 +178,28 @@ class SharingTest extends Scene {
       assertBody(get(b, page), page.body());
       assertThat(site.bytesSent).isZero();
       assertThat(get(b, page).source()).isEqualTo(Outcome.Source.LOCAL);
-      assertThat(get(a, page).source()).isEqualTo(Outcome.Source.PEER);
+      assertThat(get(a, page).source()).isEqualTo(Outcome.Source.LOCAL);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aConfirmedCopyIsFreshForAllThoughTheAskerKeepsNone(Lookup chosen) {
+    startThree(chosen);
+    for (int round = 0; round < 12; round++) {
+      Page page = site.page(SMALL);
+      get(a, page);
+      String tag = get(c, page).response.headers().first("ETag");
+      pass(61);
+      site.requests.clear();
+
+      assertThat(get(b, page, "If-None-Match", tag).response.status()).isEqualTo(304);
+      pass(1);
+
+      Stream.of(c, b, a).forEach(node -> assertBody(get(node, page), page.body()));
+      assertThat(site.requests).hasSize(1);
+      pass(60);
+      assertThat(get(a, page).response.outcome().originStatus()).isEqualTo(304);
     }
   }
 

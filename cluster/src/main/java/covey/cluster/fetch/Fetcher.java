@@ -15,6 +15,7 @@ import covey.cluster.flight.Waiter;
 import covey.cluster.group.Member;
 import covey.cluster.group.Roster;
 import covey.cluster.loop.Loop;
+import covey.cluster.peer.Confirmations;
 import covey.cluster.peer.Finding;
 import covey.cluster.peer.Relays;
 import covey.cluster.peer.Searches;
@@ -35,6 +36,7 @@ public final class Fetcher {
   private final Roster roster;
   private final Searches searches;
   private final Relays relays;
+  private final Confirmations confirmations;
   private final Origins origins;
   private final Disk disk;
   private final Vigil vigil;
@@ -45,6 +47,7 @@ public final class Fetcher {
       Roster roster,
       Searches searches,
       Relays relays,
+      Confirmations confirmations,
       Origins origins,
       Disk disk,
       Vigil vigil,
@@ -53,6 +56,7 @@ public final class Fetcher {
     this.roster = roster;
     this.searches = searches;
     this.relays = relays;
+    this.confirmations = confirmations;
     this.origins = origins;
     this.disk = disk;
     this.vigil = vigil;
@@ -155,9 +159,10 @@ public final class Fetcher {
   private void notFound(Order order, Flight flight, Finding.NotFound finding) {
     Head known = order.known();
     if (order.want().pinned() == null) {
-      Head offered = finding.stale();
-      if (offered != null && (known == null || offered.askedAt() > known.askedAt())) {
-        known = offered;
+      Finding.Stale offered = finding.stale();
+      if (offered != null && (known == null || offered.head().askedAt() > known.askedAt())) {
+        known = offered.head();
+        flight.await(confirmations.owedTo(offered.holder()));
       }
       flight.remember(known);
     }

@@ -115,8 +115,9 @@ public final class Mover implements StoreListener {
 
   void send(
       NodeId peer, String key, Head head, Role role, long idleNanos, int index, ByteBuffer bytes) {
-    Long shift = rooms.sending(peer, weight(bytes));
+    Long shift = rooms.clockOf(peer);
     if (shift != null) {
+      rooms.sending(peer, weight(bytes));
       Keeping.Standing standing = counters.standing(Digest.of(key));
       post.send(
           peer,

@@ -82,17 +82,21 @@ public final class Rooms {
   }
 
   /**
-   * Notes bytes on their way, and returns what to add to this node's times for the peer's clock, or
-   * null if it has not been heard from. The peer's stamp was late on arrival, and clocks drift, so
-   * the result errs toward the past.
+   * What to add to this node's times for a peer's clock, or null if it has not been heard from. The
+   * peer's stamp was late on arrival, and clocks drift, so the result errs toward the past.
    */
-  @Nullable Long sending(NodeId to, long bytes) {
+  public @Nullable Long clockOf(NodeId node) {
+    Peer peer = peers.get(node);
+    return peer == null
+        ? null
+        : peer.room.stamp() - peer.heardAt - (loop.nanos() - peer.heardAt) / 1000;
+  }
+
+  void sending(NodeId to, long bytes) {
     Peer peer = peers.get(to);
-    if (peer == null) {
-      return null;
+    if (peer != null) {
+      peer.unconfirmed += bytes;
     }
-    peer.unconfirmed += bytes;
-    return peer.room.stamp() - peer.heardAt - (loop.nanos() - peer.heardAt) / 1000;
   }
 
   void confirmed(NodeId by, long bytes) {

@@ -23,5 +23,8 @@ public sealed interface Finding {
    * @param resumesAt the first position from which some peer has the wanted bytes again
    * @param lease to be held for as long as the origin is being asked
    */
-  record NotFound(@Nullable Head stale, long resumesAt, Cancellable lease) implements Finding {}
+  record NotFound(@Nullable Stale stale, long resumesAt, Cancellable lease) implements Finding {}
+
+  /** A peer's stale copy, with times on this node's clock. */
+  record Stale(NodeId holder, Head head) {}
 }

@@ -121,7 +121,7 @@ public final class Searches {
     private final Consumer<Finding> then;
     private final Inquiry<NodeId, Have> inquiry;
     private List<NodeId> lessees = List.of();
-    private @Nullable Head stale;
+    private Finding.@Nullable Stale stale;
     private long resumesAt = Span.OPEN;
     private @Nullable NodeId busyHolder;
     private boolean granted;
@@ -164,8 +164,8 @@ public final class Searches {
       Head offered = lack.stale() == null ? null : lack.stale().shifted(startedAt);
       if (offered != null
           && guard.admits(peer, lack.purges(), want.key(), offered)
-          && (stale == null || offered.askedAt() > stale.askedAt())) {
-        stale = offered;
+          && (stale == null || offered.askedAt() > stale.head().askedAt())) {
+        stale = new Finding.Stale(peer, offered);
       }
       resumesAt = Math.min(resumesAt, lack.resumesAt());
       busyHolder = lack.busy() && !shunned.contains(peer) ? peer : busyHolder;

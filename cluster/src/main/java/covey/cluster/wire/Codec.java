@@ -42,7 +42,8 @@ public final class Codec {
           new Kind(Keeping.Warm.class, Keeping.Warm::read),
           new Kind(Surveying.Poll.class, Surveying.Poll::read),
           new Kind(Surveying.Vote.class, Surveying.Vote::read),
-          new Kind(Keeping.Ride.class, Keeping.Ride::read));
+          new Kind(Keeping.Ride.class, Keeping.Ride::read),
+          new Kind(Keeping.Confirm.class, Keeping.Confirm::read));
 
   private Codec() {}
 

@@ -155,6 +155,24 @@ public final class Keeping {
     }
   }
 
+  /**
+   * The origin has confirmed the receiver's stale copy, which now has this head.
+   *
+   * @param head with times on the receiver's clock, as in a {@link Move}
+   * @param purges the digest of the purges that the sender has applied
+   */
+  public record Confirm(String key, Head head, long purges) implements Message {
+    @Override
+    public void write(Encoder out) {
+      HeadFormat.write(out.text(key), head);
+      out.number(purges);
+    }
+
+    static Confirm read(Decoder in) {
+      return new Confirm(in.text(), HeadFormat.read(in), in.number());
+    }
+  }
+
   /** "Send me spares of your hottest objects, up to so many bytes, and no faster than this." */
   public record Warm(long bytes, long bytesPerSecond, Room room) implements Message {
     @Override

@@ -53,6 +53,7 @@ class CodecTest {
         new Keeping.Ride(counts, new Streaming.Data(1, 2, bytes)),
         new Keeping.Roles(List.of(new Keeping.Assignment(1, 2, Role.MASTER))),
         new Keeping.Move("k", head, Role.SOLE, standing, 1, 2, 3, bytes),
+        new Keeping.Confirm("k", head, 1),
         new Keeping.Moved(1, room),
         new Keeping.Warm(1, 2, room),
         new Hello("a", "CACHE", 1, "http://a", "", true),
