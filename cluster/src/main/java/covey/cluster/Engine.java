@@ -117,7 +117,6 @@ final class Engine {
             loop, store, new Placer(loop, roster, store, mover), disk, guard, machine.inFlight());
 
     directory = new Directory(loop, post, roster, machine.inFlight().bytes() / HEAP_PER_HINT);
-
     BooleanSupplier multicasts = () -> multicasts(settings.lookup());
     searches =
         new Searches(
@@ -224,7 +223,6 @@ final class Engine {
       flights.tick();
       relays.tick();
       feeds.tick();
-
       strain.step(cpu.getAsDouble());
     }
   }

@@ -134,6 +134,28 @@ class PurgeTest extends Scene {
   }
 
   @Test
+  void theRestOfABodyFromAPeerDoesNotReviveItsPurgedHead() {
+    for (int micros = 0; micros < 1000; micros += 100) {
+      Page page = tagged();
+      page.size = 2_000_000;
+      get(a, page, "Range", "bytes=1000000-");
+      pass(1);
+      get(b, page, "Range", "bytes=0-0");
+      pass(1);
+      Visit early = begin(b, page, "Range", "bytes=1000000-").stall();
+
+      page.edition++;
+      b.purge(List.of(new Ban(Ban.Scope.TAG, "news", Ban.Force.SOFT)));
+      group.run(Duration.ofNanos(1000L * micros));
+
+      assertThat(get(b, page, "Range", "bytes=1000000-").header("Edition")).isEqualTo("2");
+      early.resume();
+      finish(early);
+      purge(Ban.Scope.ALL, page);
+    }
+  }
+
+  @Test
   void aFailedRevalidationLendsNoPurgedCopyToThoseWhoJoinedItLater() {
     Page page = tagged().with("Cache-Control", "max-age=1, stale-if-error=600");
     get(a, page);

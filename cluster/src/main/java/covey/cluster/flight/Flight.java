@@ -162,7 +162,8 @@ public final class Flight {
     window = new Window(found.extent(), table::allocated);
     pace = window.start();
     attendedAt = table.nanos();
-    if (identified.peer() == null && table.isBanned(this, head)) {
+    // A peer vouches for its own head, but not for the continued one that may have taken its place.
+    if (identified.peer() == null ? table.isBanned(this, head) : continuesABannedCopy()) {
       doom();
     }
     intake.begin(identified);
@@ -223,6 +224,10 @@ public final class Flight {
     table.close(this);
     intake.doom();
     lease.cancel();
+  }
+
+  boolean continuesABannedCopy() {
+    return known != null && want.pinned() != null && table.isBanned(knownSince, want.key(), known);
   }
 
   /** Whether the byte at a position is in the window, or yet to come. */

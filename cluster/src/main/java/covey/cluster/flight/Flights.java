@@ -64,7 +64,7 @@ public final class Flights {
     flight.remember(known);
     running.computeIfAbsent(want.key(), key -> new LinkedHashSet<>(2)).add(flight);
     holdingBytes.add(flight);
-    if (known != null && want.pinned() != null && guard.bannedAfter(bansSeen, want.key(), known)) {
+    if (flight.continuesABannedCopy()) {
       flight.doom();
     }
     return flight;
