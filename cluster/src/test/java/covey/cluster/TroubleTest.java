@@ -43,6 +43,40 @@ class TroubleTest extends Scene {
   }
 
   @Test
+  void aRangeThatWasAnsweredWholeGoesOnWholeWhenThePeerDies() {
+    Page page = site.page(LARGE);
+    page.tagPrefix = "W/";
+    page.chunked = true;
+    page.pause = Duration.ofMillis(50);
+    begin(a, page);
+    pass(1);
+    Visit visit = begin(b, page, "Range", "bytes=5-9");
+    pass(1);
+
+    kill(a);
+
+    assertBody(finish(visit), page.body());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aRelayNoticesThatAShortPartitionHasLostItsMessages(boolean headToo) {
+    Page page = site.page(LARGE);
+    page.delay = Duration.ofMillis(100);
+    page.pause = Duration.ofMillis(5);
+    begin(a, page);
+    group.run(Duration.ofMillis(10));
+    Visit visit = begin(b, page);
+    group.run(Duration.ofMillis(headToo ? 10 : 120));
+
+    group.silence(b);
+    pass(2);
+    group.restore(b);
+
+    assertBody(finish(visit), page.body());
+  }
+
+  @Test
   void withoutAValidatorARelayWhosePeerDiesIsBrokenOff() {
     Page page = site.page(LARGE);
     page.tagged = false;

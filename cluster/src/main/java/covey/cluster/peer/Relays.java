@@ -108,16 +108,13 @@ public final class Relays {
           new Answer(head, extent, Headers.EMPTY, roster.nameOf(peer), begin.originStatus()));
     }
 
+    /** Even a sign of life names its position, which shows whether a partition has lost bytes. */
     void data(Data data) {
       int size = data.bytes().remaining();
-      if (size == 0) {
-        return;
-      }
-      if (extent == null
-          || data.position() != flight.received()
-          || data.position() + size > Math.min(credit, extent.end())) {
+      long welcome = extent == null ? 0 : Math.min(credit, extent.end());
+      if (data.position() != flight.received() || data.position() + size > welcome) {
         fail(new Setback.PeerLost(peer));
-      } else {
+      } else if (size > 0) {
         flight.append(data.bytes());
         proceed();
       }

@@ -21,6 +21,11 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
     return request.key();
   }
 
+  Errand withoutRange() {
+    Request whole = request.with(request.headers().without("Range").without("If-Range"));
+    return new Errand(whole, loader, detour, demand, selectors);
+  }
+
   /** Wants a usable response, starting with the client's first range. */
   Want want(Variant slot, @Nullable Head stale, Order.Mode mode) {
     List<ByteRange> ranges = ByteRange.of(request.headers());

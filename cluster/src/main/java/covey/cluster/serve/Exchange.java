@@ -31,8 +31,8 @@ final class Exchange implements Order.Starter {
   private static final int MOST_ATTEMPTS = 8;
 
   private final Facilities node;
-  private final Errand errand;
   private final Outlet outlet;
+  private Errand errand;
   private Reason reason = Reason.URI_MISS;
   private Variant slot = Variant.ANY;
   private Mode mode = Mode.SHARED;
@@ -84,6 +84,7 @@ final class Exchange implements Order.Starter {
       start();
     } else {
       stale = null;
+      errand = outlet.hasBegunWholeBody() ? errand.withoutRange() : errand;
       fetch(Mode.ALONE);
     }
   }

@@ -51,6 +51,10 @@ final class Outlet implements Sink {
     return first != null;
   }
 
+  boolean hasBegunWholeBody() {
+    return first != null && first.status() == 200;
+  }
+
   boolean hasSentBytes() {
     return sent > 0;
   }
