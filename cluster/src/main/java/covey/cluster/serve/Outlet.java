@@ -2,6 +2,7 @@ package covey.cluster.serve;
 
 import static java.util.Objects.requireNonNull;
 
+import covey.cache.http.Validators;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Outcome;
@@ -11,6 +12,9 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -26,15 +30,24 @@ final class Outlet implements Sink {
   private static final List<String> DESCRIBING =
       List.of("ETag", "Last-Modified", "Content-Type", "Content-Encoding", "Content-Range");
 
+  /** Fields that differ between two sendings of one response. */
+  private static final Set<String> FLEETING =
+      Headers.names("Date", "Age", "Expires", "Set-Cookie", "Content-Length", "Accept-Ranges");
+
   private final Sink client;
   private final Tally tally;
   private @Nullable Response first;
   private @Nullable Outcome label;
   private @Nullable CRC32C sentSum;
   private @Nullable CRC32C skippedSum;
+
+  /** The last byte of the length promised, until the repeat proves to end there. */
+  private @Nullable ByteBuffer withheld;
+
   private long sent;
   private long toSkip;
   private boolean repeatable;
+  private boolean lacksLength;
   private boolean broken;
 
   Outlet(Sink client, Tally tally) {
@@ -84,6 +97,9 @@ final class Outlet implements Sink {
       tally.count(first.outcome());
       client.head(first);
     } else if (resembles(first, response)) {
+      lacksLength =
+          response.length() != first.length() && first.length() != Response.UNKNOWN_LENGTH;
+      withheld = null;
       toSkip = sent;
       skippedSum = new CRC32C();
     } else {
@@ -98,13 +114,11 @@ final class Outlet implements Sink {
     }
     if (broken || toSkip > 0) {
       done.done(!broken);
-      return;
+    } else if (lacksLength) {
+      sendMeasured(bytes, last, done);
+    } else {
+      send(bytes, last, done);
     }
-    sent += bytes.remaining();
-    if (sentSum != null) {
-      sentSum.update(bytes.duplicate());
-    }
-    client.write(bytes, last, done);
   }
 
   @Override
@@ -117,6 +131,30 @@ final class Outlet implements Sink {
     if (!broken) {
       broken = true;
       client.fail(failure);
+    }
+  }
+
+  private void send(ByteBuffer bytes, boolean last, Done done) {
+    sent += bytes.remaining();
+    if (sentSum != null) {
+      sentSum.update(bytes.duplicate());
+    }
+    client.write(bytes, last, done);
+  }
+
+  /** A client that has all the bytes it was promised takes the body for whole. */
+  private void sendMeasured(ByteBuffer bytes, boolean last, Done done) {
+    long owed = requireNonNull(first).length() - sent - (withheld == null ? 0 : 1);
+    if (last ? bytes.remaining() != owed : bytes.remaining() > owed) {
+      changed();
+      done.done(false);
+    } else if (last) {
+      send(withheld == null ? bytes : withheld, true, done);
+    } else if (owed > 0 && bytes.remaining() == owed) {
+      withheld = ByteBuffer.wrap(new byte[] {bytes.get(bytes.limit() - 1)});
+      send(bytes.slice(bytes.position(), bytes.remaining() - 1), false, done);
+    } else {
+      send(bytes, false, done);
     }
   }
 
@@ -135,11 +173,21 @@ final class Outlet implements Sink {
     fail(Failure.badGateway("the object changed while it was being sent"));
   }
 
-  private static boolean resembles(Response one, Response other) {
+  /** With no validator and no bytes to compare, the fields are the only evidence. */
+  private boolean resembles(Response one, Response other) {
+    Headers ours = one.headers();
+    boolean hasEvidence = sent > 0 || Validators.conditions(ours).size() > 0;
+    Stream<String> compared =
+        hasEvidence
+            ? Stream.empty()
+            : IntStream.range(0, ours.size())
+                .mapToObj(ours::name)
+                .filter(n -> !FLEETING.contains(n));
     return one.status() == other.status()
-        && (one.length() == other.length() || one.length() == Response.UNKNOWN_LENGTH)
-        && DESCRIBING.stream()
-            .allMatch(
-                name -> Objects.equals(one.headers().first(name), other.headers().first(name)));
+        && (one.length() == other.length()
+            || one.length() == Response.UNKNOWN_LENGTH
+            || other.length() == Response.UNKNOWN_LENGTH)
+        && Stream.concat(DESCRIBING.stream(), compared)
+            .allMatch(name -> Objects.equals(ours.joined(name), other.headers().joined(name)));
   }
 }
