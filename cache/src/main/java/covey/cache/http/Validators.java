@@ -15,7 +15,7 @@ public final class Validators {
 
   private Validators() {}
 
-  static boolean any(Headers response) {
+  public static boolean any(Headers response) {
     return response.has("ETag") || response.has("Last-Modified");
   }
 

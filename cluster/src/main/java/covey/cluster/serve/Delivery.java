@@ -209,7 +209,7 @@ final class Delivery implements Waiter {
     }
     if (setback instanceof Setback.PeerLost lost) {
       shunned.add(lost.peer());
-      if (outlet.hasSentBytes() && Validators.conditions(head.headers()).size() == 0) {
+      if (outlet.hasSentBytes() && !Validators.any(head.headers())) {
         abort(Failure.badGateway("the peer that was sending the response has gone"));
         return;
       }

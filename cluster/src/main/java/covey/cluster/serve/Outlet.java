@@ -13,8 +13,8 @@ import java.nio.channels.FileChannel;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -173,21 +173,20 @@ final class Outlet implements Sink {
     fail(Failure.badGateway("the object changed while it was being sent"));
   }
 
-  /** With no validator and no bytes to compare, the fields are the only evidence. */
   private boolean resembles(Response one, Response other) {
     Headers ours = one.headers();
-    boolean hasEvidence = sent > 0 || Validators.conditions(ours).size() > 0;
-    Stream<String> compared =
-        hasEvidence
-            ? Stream.empty()
-            : IntStream.range(0, ours.size())
-                .mapToObj(ours::name)
-                .filter(n -> !FLEETING.contains(n));
+    Predicate<String> agrees =
+        name -> Objects.equals(ours.joined(name), other.headers().joined(name));
     return one.status() == other.status()
         && (one.length() == other.length()
             || one.length() == Response.UNKNOWN_LENGTH
             || other.length() == Response.UNKNOWN_LENGTH)
-        && Stream.concat(DESCRIBING.stream(), compared)
-            .allMatch(name -> Objects.equals(ours.joined(name), other.headers().joined(name)));
+        && DESCRIBING.stream().allMatch(agrees)
+        // With no bytes and no validator to compare, the other fields are the only evidence.
+        && (hasSentBytes()
+            || Validators.any(ours)
+            || IntStream.range(0, ours.size())
+                .mapToObj(ours::name)
+                .allMatch(agrees.or(FLEETING::contains)));
   }
 }
