@@ -51,7 +51,7 @@ final class Dialer implements AutoCloseable {
     this.parent = parent;
     reactor =
         new DefaultConnectingIOReactor(
-            (session, opening) -> ((Opening) opening).on(session),
+            (session, opening) -> ((ConnectionSetup) opening).on(session),
             IOReactorConfig.custom()
                 .setSelectInterval(TIMEOUT_PRECISION)
                 .setSoKeepAlive(true)
@@ -70,13 +70,14 @@ final class Dialer implements AutoCloseable {
   }
 
   /** Makes one of the two calls. The first is made on the connection's thread. */
-  void dial(Origin origin, Use use, Consumer<Opening.Open> opened, Consumer<Exception> failed) {
+  void dial(
+      Origin origin, Use use, Consumer<ConnectionSetup.Open> opened, Consumer<Exception> failed) {
     try {
       resolver.execute(
           () -> {
             try {
-              Opening opening =
-                  new Opening(
+              ConnectionSetup opening =
+                  new ConnectionSetup(
                       origin,
                       use,
                       relay(origin, use) == null ? parent : null,
@@ -104,7 +105,7 @@ final class Dialer implements AutoCloseable {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The opening hears of the result.
-  private void connect(Iterator<InetAddress> addresses, int port, Opening opening) {
+  private void connect(Iterator<InetAddress> addresses, int port, ConnectionSetup opening) {
     InetSocketAddress address = new InetSocketAddress(addresses.next(), port);
     Consumer<Exception> failed =
         cause -> {
@@ -121,7 +122,7 @@ final class Dialer implements AutoCloseable {
           null,
           timeout,
           opening,
-          Connections.callback(session -> {}, failed));
+          ConnectionPool.callback(session -> {}, failed));
     } catch (IllegalStateException stopped) {
       opening.fail(stopped);
     }

@@ -13,7 +13,7 @@ import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /** A whole HTTP/1.1 connection, for one exchange. */
-final class Http1Lease extends Lease {
+final class Http1Lease extends ConnectionLease {
   private final IOSession session;
   private final Consumer<Duration> giveBack;
 
@@ -31,7 +31,7 @@ final class Http1Lease extends Lease {
 
   @Override
   int windowStep() {
-    return Http1Wire.WINDOW_BYTES;
+    return StrictResponseParser.WINDOW_BYTES;
   }
 
   @Override

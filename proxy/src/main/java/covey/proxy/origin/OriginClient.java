@@ -25,7 +25,7 @@ public final class OriginClient implements AutoCloseable {
   private static final Set<String> OWN_FIELDS =
       Headers.names("Host", "Via", "Content-Length", "Transfer-Encoding");
 
-  private final Connections connections;
+  private final ConnectionPool connections;
   private final Dialer dialer;
 
   /** The TLS context is asked for off the request path, and only for an https origin. */
@@ -36,7 +36,7 @@ public final class OriginClient implements AutoCloseable {
       Supplier<SSLContext> tls,
       @Nullable Parent parent) {
     this.dialer = new Dialer(resolver, connectTimeout, tls, parent);
-    this.connections = new Connections(dialer, connectTimeout, originTimeout);
+    this.connections = new ConnectionPool(dialer, connectTimeout, originTimeout);
   }
 
   /**
@@ -65,7 +65,7 @@ public final class OriginClient implements AutoCloseable {
     if (forwards != MaxForwards.UNLIMITED) {
       head.setHeader(MaxForwards.FIELD, forwards - 1);
     }
-    Fetch fetch = new Fetch(connections, route.origin(), head, body, null, sink);
+    UpstreamCall fetch = new UpstreamCall(connections, route.origin(), head, body, null, sink);
     fetch.start();
     return fetch;
   }
@@ -76,7 +76,7 @@ public final class OriginClient implements AutoCloseable {
         head(route, route.target(), Request.get(route.origin().url()).with(headers), hop, null);
     head.setHeader("Connection", "Upgrade");
     head.setHeader("Upgrade", "websocket");
-    new Fetch(connections, route.origin(), head, null, upgraded, sink).start();
+    new UpstreamCall(connections, route.origin(), head, null, upgraded, sink).start();
   }
 
   /** Opens a connection for a client's own bytes, and makes one of the two calls. */

@@ -10,7 +10,7 @@ final class Upload {
   private static final int WRITES_PER_TURN = 32;
 
   private final RequestBody body;
-  private final Lease lease;
+  private final ConnectionLease lease;
   private ByteBuffer unsent = ByteBuffer.allocate(0);
   private volatile boolean starved;
   private boolean sent;
@@ -24,7 +24,7 @@ final class Upload {
     }
   }
 
-  Upload(RequestBody body, Lease lease) {
+  Upload(RequestBody body, ConnectionLease lease) {
     this.body = body;
     this.lease = lease;
   }

@@ -25,7 +25,7 @@ import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /** The connections to origins: HTTP/1.1 ones are lent out, and HTTP/2 ones are shared. */
-final class Connections implements AutoCloseable {
+final class ConnectionPool implements AutoCloseable {
   static final Timeout IDLE_LIMIT = Timeout.ofSeconds(60);
 
   private static final int MOST_PER_ORIGIN = 4096;
@@ -37,8 +37,8 @@ final class Connections implements AutoCloseable {
   private final StrictConnPool<Origin, IOSession> pool =
       new StrictConnPool<>(
           MOST_PER_ORIGIN, MOST_IN_ALL, TimeValue.NEG_ONE_MILLISECOND, PoolReusePolicy.LIFO, null);
-  private final Map<Origin, List<Multiplex>> shared = new ConcurrentHashMap<>();
-  private final Set<Delivery> attended = ConcurrentHashMap.newKeySet();
+  private final Map<Origin, List<Http2Connection>> shared = new ConcurrentHashMap<>();
+  private final Set<SerializingSink> attended = ConcurrentHashMap.newKeySet();
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(
           1,
@@ -48,13 +48,13 @@ final class Connections implements AutoCloseable {
   /** Gets one of the two calls, on any thread. */
   interface Taker {
     /** The lease must be ended. */
-    void take(Lease lease, boolean reused);
+    void take(ConnectionLease lease, boolean reused);
 
     void unreachable(Exception cause);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The sweep ends with its executor.
-  Connections(Dialer dialer, Duration connectTimeout, Duration originTimeout) {
+  ConnectionPool(Dialer dialer, Duration connectTimeout, Duration originTimeout) {
     this.dialer = dialer;
     this.connectTimeout = Timeout.of(connectTimeout);
     this.originTimeout = originTimeout;
@@ -65,7 +65,7 @@ final class Connections implements AutoCloseable {
   /** Finds room on an open connection, unless a fresh one is wanted, or else opens one. */
   @SuppressWarnings("FutureReturnValueIgnored") // The callback gets the result.
   void acquire(Origin origin, boolean fresh, Taker taker) {
-    Lease stream = fresh ? null : stream(origin);
+    ConnectionLease stream = fresh ? null : stream(origin);
     if (stream != null) {
       taker.take(stream, true);
       return;
@@ -93,7 +93,7 @@ final class Connections implements AutoCloseable {
         Dialer.Use.UPGRADE,
         open -> {
           IOSession session = open.session();
-          open.speak(Http1Wire.handler(open.session(), false));
+          open.speak(StrictResponseParser.handler(open.session(), false));
           taker.take(
               new Http1Lease(session, originTimeout, kept -> session.close(CloseMode.IMMEDIATE)),
               false);
@@ -101,9 +101,9 @@ final class Connections implements AutoCloseable {
         taker::unreachable);
   }
 
-  private @Nullable Lease stream(Origin origin) {
-    for (Multiplex connection : shared.getOrDefault(origin, List.of())) {
-      Lease stream = connection.stream();
+  private @Nullable ConnectionLease stream(Origin origin) {
+    for (Http2Connection connection : shared.getOrDefault(origin, List.of())) {
+      ConnectionLease stream = connection.stream();
       if (stream != null) {
         return stream;
       }
@@ -122,7 +122,7 @@ final class Connections implements AutoCloseable {
             taker.take(share(entry, open), false);
           } else {
             boolean relayed = dialer.relay(origin, Dialer.Use.REQUESTS) != null;
-            open.speak(Http1Wire.handler(open.session(), relayed));
+            open.speak(StrictResponseParser.handler(open.session(), relayed));
             taker.take(lend(entry), false);
           }
         },
@@ -132,15 +132,15 @@ final class Connections implements AutoCloseable {
         });
   }
 
-  private Lease lend(PoolEntry<Origin, IOSession> entry) {
+  private ConnectionLease lend(PoolEntry<Origin, IOSession> entry) {
     return new Http1Lease(entry.getConnection(), originTimeout, idle -> release(entry, idle));
   }
 
   /** The connection keeps its place in the pool, and so counts toward the limits. */
-  private Lease share(PoolEntry<Origin, IOSession> entry, Opening.Open open) {
-    Multiplex connection =
-        new Multiplex(open, originTimeout, timer, () -> release(entry, Duration.ZERO));
-    Lease first = connection.firstStream();
+  private ConnectionLease share(PoolEntry<Origin, IOSession> entry, ConnectionSetup.Open open) {
+    Http2Connection connection =
+        new Http2Connection(open, originTimeout, timer, () -> release(entry, Duration.ZERO));
+    ConnectionLease first = connection.firstStream();
     shared.merge(
         entry.getRoute(),
         List.of(connection),
@@ -166,7 +166,7 @@ final class Connections implements AutoCloseable {
   }
 
   /** Nudges the delivery every few seconds until it ends. */
-  void attend(Delivery delivery) {
+  void attend(SerializingSink delivery) {
     attended.add(delivery);
   }
 
@@ -176,11 +176,13 @@ final class Connections implements AutoCloseable {
     pool.validatePendingRequests();
     shared.forEach(
         (origin, connections) -> {
-          List<Multiplex> closed = connections.stream().filter(Multiplex::closeIfSpent).toList();
+          List<Http2Connection> closed =
+              connections.stream().filter(Http2Connection::closeIfSpent).toList();
           shared.computeIfPresent(
               origin,
               (same, all) -> {
-                List<Multiplex> left = all.stream().filter(one -> !closed.contains(one)).toList();
+                List<Http2Connection> left =
+                    all.stream().filter(one -> !closed.contains(one)).toList();
                 return left.isEmpty() ? null : left;
               });
         });

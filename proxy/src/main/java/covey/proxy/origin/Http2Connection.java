@@ -32,7 +32,7 @@ import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /** One HTTP/2 connection to an origin. Each stream has its own window and its own clock. */
-final class Multiplex {
+final class Http2Connection {
   /** RFC 9113 section 6.5.2 asks servers to allow at least so many. */
   private static final int MOST_STREAMS = 100;
 
@@ -42,13 +42,15 @@ final class Multiplex {
   private static final ClientH2StreamMultiplexerFactory PROTOCOL =
       new ClientH2StreamMultiplexerFactory(
           HttpProcessorBuilder.create()
-              .add((HttpResponseInterceptor) (head, entity, context) -> Http1Wire.check(head))
+              .add(
+                  (HttpResponseInterceptor)
+                      (head, entity, context) -> StrictResponseParser.check(head))
               .build(),
           null,
           H2Config.custom()
               .setPushEnabled(false)
               .setInitialWindowSize(WINDOW_BYTES)
-              .setMaxHeaderListSize(Http1Wire.MOST_HEAD_BYTES)
+              .setMaxHeaderListSize(StrictResponseParser.MOST_HEAD_BYTES)
               .build(),
           CharCodingConfig.custom().setCharset(ISO_8859_1).build(),
           null);
@@ -61,7 +63,8 @@ final class Multiplex {
   private long lastUsedNanos;
   private boolean retired;
 
-  Multiplex(Opening.Open open, Duration timeout, ScheduledExecutorService timer, Runnable close) {
+  Http2Connection(
+      ConnectionSetup.Open open, Duration timeout, ScheduledExecutorService timer, Runnable close) {
     this.session = open.session();
     this.timeout = timeout;
     this.timer = timer;
@@ -71,13 +74,13 @@ final class Multiplex {
   }
 
   /** The stream that the connection was opened for. */
-  Lease firstStream() {
+  ConnectionLease firstStream() {
     return new StreamLease();
   }
 
   /** Null if the connection is full, or on its way out. */
-  @Nullable Lease stream() {
-    return Connections.isUsable(session) && reserve() ? new StreamLease() : null;
+  @Nullable ConnectionLease stream() {
+    return ConnectionPool.isUsable(session) && reserve() ? new StreamLease() : null;
   }
 
   private synchronized boolean reserve() {
@@ -99,9 +102,9 @@ final class Multiplex {
 
   /** Closes a connection that has no stream and is to get none, and returns whether it did. */
   boolean closeIfSpent() {
-    boolean usable = Connections.isUsable(session);
+    boolean usable = ConnectionPool.isUsable(session);
     synchronized (this) {
-      boolean idle = System.nanoTime() - lastUsedNanos > Connections.IDLE_LIMIT.toNanoseconds();
+      boolean idle = System.nanoTime() - lastUsedNanos > ConnectionPool.IDLE_LIMIT.toNanoseconds();
       if (streams > 0 || (usable && !retired && !idle)) {
         return false;
       }
@@ -111,7 +114,7 @@ final class Multiplex {
     return true;
   }
 
-  private final class StreamLease extends Lease {
+  private final class StreamLease extends ConnectionLease {
     private final ComplexCancellable reset = new ComplexCancellable();
     private volatile @Nullable AsyncClientExchangeHandler exchange;
     private volatile long heardNanos;

@@ -10,15 +10,15 @@ import org.apache.hc.core5.http.protocol.HttpContext;
 import org.jspecify.annotations.Nullable;
 
 /** One exchange's hold on a connection or a stream. It ends once, whichever thread ends it. */
-abstract class Lease {
+abstract class ConnectionLease {
   private static final Pattern IDLE_SECONDS = Pattern.compile("(?i)\\btimeout=(\\d{1,9})");
 
   private Duration timeout;
   private boolean ended;
   private int pauses;
-  private volatile Duration idleLimit = Connections.IDLE_LIMIT.toDuration();
+  private volatile Duration idleLimit = ConnectionPool.IDLE_LIMIT.toDuration();
 
-  Lease(Duration timeout) {
+  ConnectionLease(Duration timeout) {
     this.timeout = timeout;
   }
 

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * parser takes a head that was cut off for a whole one, lets {@code Transfer-Encoding} overrule
  * {@code Content-Length}, and keeps surplus bytes as the start of the next request's answer.
  */
-final class Http1Wire implements NHttpMessageParser<HttpResponse> {
+final class StrictResponseParser implements NHttpMessageParser<HttpResponse> {
   /** How far a fetch reads ahead of its sink. */
   static final int WINDOW_BYTES = 128 * 1024;
 
@@ -61,7 +61,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
     void take(HttpResponse response, ProtocolIOSession session, ByteBuffer early);
   }
 
-  private Http1Wire(ProtocolIOSession session, boolean toParent) {
+  private StrictResponseParser(ProtocolIOSession session, boolean toParent) {
     this.session = session;
     this.toParent = toParent;
   }
@@ -76,7 +76,7 @@ final class Http1Wire implements NHttpMessageParser<HttpResponse> {
   }
 
   static IOEventHandler handler(ProtocolIOSession session, boolean toParent) {
-    Http1Wire wire = new Http1Wire(session, toParent);
+    StrictResponseParser wire = new StrictResponseParser(session, toParent);
     HttpProcessor noteRequests =
         HttpProcessorBuilder.create()
             .add(

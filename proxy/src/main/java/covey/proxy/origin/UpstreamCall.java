@@ -10,19 +10,19 @@ import org.apache.hc.core5.http.HttpRequest;
 import org.jspecify.annotations.Nullable;
 
 /** One request to an origin: finds a connection, and tries once more if that one proves stale. */
-final class Fetch implements Cancellable, Connections.Taker {
+final class UpstreamCall implements Cancellable, ConnectionPool.Taker {
 
-  private final Connections connections;
+  private final ConnectionPool connections;
   private final Origin origin;
   private final HttpRequest head;
   private final @Nullable RequestBody body;
   private final @Nullable Upgraded upgraded;
-  private final Delivery delivery;
-  private volatile @Nullable Exchange exchange;
+  private final SerializingSink delivery;
+  private volatile @Nullable UpstreamExchange exchange;
   private volatile boolean cancelled;
 
-  Fetch(
-      Connections connections,
+  UpstreamCall(
+      ConnectionPool connections,
       Origin origin,
       HttpRequest head,
       @Nullable RequestBody body,
@@ -33,7 +33,7 @@ final class Fetch implements Cancellable, Connections.Taker {
     this.head = head;
     this.body = body == null || body.length() == 0 ? null : body;
     this.upgraded = upgraded;
-    this.delivery = new Delivery(sink, this);
+    this.delivery = new SerializingSink(sink, this);
   }
 
   void start() {
@@ -45,9 +45,9 @@ final class Fetch implements Cancellable, Connections.Taker {
   }
 
   @Override
-  public void take(Lease lease, boolean reused) {
-    Exchange started =
-        new Exchange(
+  public void take(ConnectionLease lease, boolean reused) {
+    UpstreamExchange started =
+        new UpstreamExchange(
             connections,
             lease,
             head,
@@ -87,7 +87,7 @@ final class Fetch implements Cancellable, Connections.Taker {
   public void cancel() {
     cancelled = true;
     delivery.stop();
-    Exchange current = exchange;
+    UpstreamExchange current = exchange;
     if (current != null) {
       current.abort();
     }

@@ -27,14 +27,14 @@ import org.apache.hc.core5.http.protocol.HttpContext;
 import org.jspecify.annotations.Nullable;
 
 /** One request and its response on one connection. The connection makes one call at a time. */
-final class Exchange implements AsyncClientExchangeHandler {
+final class UpstreamExchange implements AsyncClientExchangeHandler {
   private static final Duration EVENT_STREAM_SILENCE = Duration.ofHours(1);
 
-  private final Connections connections;
-  private final Lease lease;
+  private final ConnectionPool connections;
+  private final ConnectionLease lease;
   private final HttpRequest head;
   private final @Nullable Upload upload;
-  private final Delivery delivery;
+  private final SerializingSink delivery;
   private final Breakage breakage;
   private volatile boolean heard;
   private volatile boolean windowOwed;
@@ -47,12 +47,12 @@ final class Exchange implements AsyncClientExchangeHandler {
     void broken(Exception cause, boolean heard);
   }
 
-  Exchange(
-      Connections connections,
-      Lease lease,
+  UpstreamExchange(
+      ConnectionPool connections,
+      ConnectionLease lease,
       HttpRequest head,
       @Nullable RequestBody body,
-      Delivery delivery,
+      SerializingSink delivery,
       Breakage breakage) {
     this.connections = connections;
     this.lease = lease;
@@ -65,7 +65,7 @@ final class Exchange implements AsyncClientExchangeHandler {
   void start(@Nullable Upgraded upgraded) {
     lease.execute(
         this,
-        Http1Wire.context(
+        StrictResponseParser.context(
             upgraded == null
                 ? null
                 : (response, session, early) -> {

@@ -16,8 +16,8 @@ import org.slf4j.LoggerFactory;
  * Keeps a sink's rules for a connection that cannot wait: one call at a time, and none until the
  * last write is done. The connection's window bounds what is queued. No lock is held in a call.
  */
-final class Delivery implements Sink.Done {
-  private static final Logger LOG = LoggerFactory.getLogger(Delivery.class);
+final class SerializingSink implements Sink.Done {
+  private static final Logger LOG = LoggerFactory.getLogger(SerializingSink.class);
 
   private final Sink sink;
   private final Cancellable source;
@@ -27,7 +27,7 @@ final class Delivery implements Sink.Done {
   private boolean ended;
 
   /** The source is cancelled if the reader leaves. */
-  Delivery(Sink sink, Cancellable source) {
+  SerializingSink(Sink sink, Cancellable source) {
     this.sink = sink;
     this.source = source;
   }

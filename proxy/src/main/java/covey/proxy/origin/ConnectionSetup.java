@@ -30,7 +30,7 @@ import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /** The first steps on a new socket: a tunnel through the parent, then TLS, each if it is needed. */
-final class Opening {
+final class ConnectionSetup {
   private final Origin origin;
   private final Dialer.Use use;
   private final @Nullable Parent parent;
@@ -57,7 +57,7 @@ final class Opening {
     }
   }
 
-  Opening(
+  ConnectionSetup(
       Origin origin,
       Dialer.Use use,
       @Nullable Parent parent,
@@ -90,7 +90,7 @@ final class Opening {
     HttpRequest head = new BasicHttpRequest("CONNECT", null, null, origin.hostAndPort());
     head.addHeader("Host", origin.hostAndPort());
     through.authorize(head);
-    Http1Wire.Takeover answered =
+    StrictResponseParser.Takeover answered =
         (HttpResponse response, ProtocolIOSession same, ByteBuffer early) -> {
           session.upgrade(new Watch(() -> {}));
           if (response.getCode() / 100 == 2) {
@@ -100,14 +100,15 @@ final class Opening {
             session.close(CloseMode.IMMEDIATE);
           }
         };
-    new Open(session, false, ByteBuffer.allocate(0)).speak(Http1Wire.handler(session, false));
+    new Open(session, false, ByteBuffer.allocate(0))
+        .speak(StrictResponseParser.handler(session, false));
     session.enqueue(
         new RequestExecutionCommand(
             new BasicClientExchangeHandler<>(
                 new BasicRequestProducer(head, null),
                 new BasicResponseConsumer<>(new DiscardingEntityConsumer<Void>()),
-                Connections.callback(response -> {}, this::fail)),
-            Http1Wire.context(answered)),
+                ConnectionPool.callback(response -> {}, this::fail)),
+            StrictResponseParser.context(answered)),
         Command.Priority.NORMAL);
   }
 
@@ -123,7 +124,7 @@ final class Opening {
         (endpoint, engine) -> configure(engine),
         (endpoint, engine) -> new TlsDetails(engine.getSession(), engine.getApplicationProtocol()),
         timeout,
-        Connections.callback(
+        ConnectionPool.callback(
             layer -> {
               boolean http2 = "h2".equals(layer.getTlsDetails().getApplicationProtocol());
               succeed(new Open(session, http2, early));
