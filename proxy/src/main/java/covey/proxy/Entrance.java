@@ -2,13 +2,17 @@ package covey.proxy;
 
 import covey.cache.message.Failure;
 import covey.proxy.access.Gate;
+import covey.proxy.front.ClientBuffers;
+import covey.proxy.front.CountedExchange;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.Seats;
+import covey.proxy.front.WebSockets;
 import covey.proxy.route.Refusal;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
@@ -17,7 +21,8 @@ import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a request passes first: the limits on connections, and a forward proxy's list of clients.
+ * What a request passes first: the limits on connections and memory, and a forward proxy's list of
+ * clients.
  */
 public final class Entrance extends Handler.Wrapper {
   private static final String PASS = Gate.Pass.class.getName();
@@ -39,11 +44,32 @@ public final class Entrance extends Handler.Wrapper {
 
   @Override
   public boolean handle(Request request, Response response, Callback callback) throws Exception {
-    ConnectionMetaData connection = request.getConnectionMetaData();
-    Failure noSeat = seats.refusal(connection.getConnection().getEndPoint());
-    if (noSeat != null) {
-      return turnAway(response, noSeat, callback);
+    Failure noRoom = refusal(request);
+    if (noRoom != null) {
+      return turnAway(response, noRoom, callback);
     }
+    CountedExchange exchange = new CountedExchange(callback);
+    boolean handled = admit(request, response, exchange);
+    if (handled) {
+      exchange.countIfUnfinished(request);
+    }
+    return handled;
+  }
+
+  private @Nullable Failure refusal(Request request) {
+    EndPoint client = request.getConnectionMetaData().getConnection().getEndPoint();
+    Failure noSeat = seats.refusal(client);
+    if (noSeat != null) {
+      return noSeat;
+    }
+    if (request.getMethod().equals("CONNECT") || WebSockets.isUpgrade(request)) {
+      return seats.admitTunnel(client);
+    }
+    return ClientBuffers.of(request).budget().isSpent() ? ClientBuffers.SPENT : null;
+  }
+
+  private boolean admit(Request request, Response response, Callback callback) throws Exception {
+    ConnectionMetaData connection = request.getConnectionMetaData();
     if (gate == null) {
       return super.handle(request, response, callback);
     }

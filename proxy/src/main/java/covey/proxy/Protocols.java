@@ -1,8 +1,10 @@
 package covey.proxy;
 
+import covey.cache.BufferBudget;
 import covey.proxy.access.Access;
 import covey.proxy.front.Limits;
 import covey.proxy.origin.Parent;
+import covey.proxy.origin.UpstreamSettings;
 import covey.proxy.tls.Trust;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -12,22 +14,29 @@ import org.jspecify.annotations.Nullable;
  *
  * @param connectTimeout the longest wait for a connection to one address of an origin
  * @param originTimeout the longest that an origin may keep silent while it is waited for
+ * @param http2 whether HTTP/2 is offered to https origins
  */
 public record Protocols(
     Duration connectTimeout,
     Duration originTimeout,
     Trust trust,
     @Nullable Parent parent,
+    boolean http2,
     Access access,
     Limits limits) {
   /** With the default access lists and limits. */
   public Protocols(
       Duration connectTimeout, Duration originTimeout, Trust trust, @Nullable Parent parent) {
-    this(connectTimeout, originTimeout, trust, parent, Access.DEFAULT, Limits.standard());
+    this(connectTimeout, originTimeout, trust, parent, true, Access.DEFAULT, Limits.standard());
   }
 
   /** The JVM's trust, and no parent. */
   public static Protocols plain(Duration connectTimeout, Duration originTimeout) {
     return new Protocols(connectTimeout, originTimeout, Trust.system(), null);
+  }
+
+  public UpstreamSettings upstream(int maxConnections, BufferBudget buffers) {
+    return new UpstreamSettings(
+        connectTimeout, originTimeout, trust::context, parent, http2, maxConnections, buffers);
   }
 }

@@ -19,6 +19,7 @@ import covey.proxy.front.Tunnels;
 import covey.proxy.front.Via;
 import covey.proxy.front.WebSockets;
 import covey.proxy.neighbour.Neighbours;
+import covey.proxy.origin.ConnectionLogin;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Plan;
@@ -152,7 +153,9 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
 
   private void serve(Request request, Headers headers, Response response, Callback callback)
       throws Refusal {
-    Plan plan = router.plan(arrival(request, headers));
+    Plan routed = router.plan(arrival(request, headers));
+    LoginBinding binding = LoginBinding.of(routed, request.getConnectionMetaData());
+    Plan plan = binding == null ? routed : binding;
     if (tunnels != null) {
       Entrance.passOf(request).visit(plan.origin());
     }
@@ -164,7 +167,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     }
     ClientBody body = ClientBody.of(request);
     ResponseWriter client = new ResponseWriter(response, callback, fields, body, traffic);
-    Miss miss = new Miss(plan, hop, body, client);
+    Miss miss = new Miss(plan, hop, body, binding == null ? null : binding.login(), client);
     service.serve(miss.hasBody() ? withBody(plan.request()) : plan.request(), miss, client);
   }
 
@@ -179,9 +182,16 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     private final Plan plan;
     private final String hop;
     private final @Nullable ClientBody body;
+    private final @Nullable ConnectionLogin login;
     private final ResponseWriter client;
 
-    Miss(Plan plan, String hop, @Nullable ClientBody body, ResponseWriter client) {
+    Miss(
+        Plan plan,
+        String hop,
+        @Nullable ClientBody body,
+        @Nullable ConnectionLogin login,
+        ResponseWriter client) {
+      this.login = login;
       this.plan = plan;
       this.hop = hop;
       this.body = body;
@@ -204,7 +214,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
           plan,
           asked,
           hasBody(),
-          (route, outgoing, answer) -> origins.fetch(route, outgoing, hop, body, answer),
+          (route, outgoing, answer) -> origins.fetch(route, outgoing, hop, body, login, answer),
           sink);
     }
 

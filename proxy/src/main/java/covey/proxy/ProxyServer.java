@@ -1,5 +1,6 @@
 package covey.proxy;
 
+import covey.cache.BufferBudget;
 import covey.cache.Daemons;
 import covey.cache.message.Request;
 import covey.cache.store.Ban;
@@ -11,9 +12,10 @@ import covey.icp.v2.IcpSettings;
 import covey.proxy.access.Access;
 import covey.proxy.access.Destinations;
 import covey.proxy.access.Gate;
+import covey.proxy.front.ClientBuffers;
 import covey.proxy.front.Connectors;
+import covey.proxy.front.Descriptors;
 import covey.proxy.front.LastOrders;
-import covey.proxy.front.Limits;
 import covey.proxy.front.Loiterers;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.ResponseWriter;
@@ -77,7 +79,8 @@ public final class ProxyServer implements AutoCloseable {
    */
   public static ProxyServer bind(ProxySettings settings) throws IOException {
     Router router = settings.routing().router();
-    Server server = Connectors.server("covey-proxy");
+    Server server =
+        Connectors.server("covey-proxy", new BufferBudget(settings.protocols().limits().buffers()));
     return new ProxyServer(
         settings,
         router,
@@ -112,6 +115,11 @@ public final class ProxyServer implements AutoCloseable {
   /** Swaps the access lists of a proxy that has started. Open tunnels stay open. */
   public void enforce(Access lists) {
     Objects.requireNonNull(gate, "the proxy has not started").enforce(lists);
+  }
+
+  /** The budget that the cache behind this proxy must share. */
+  public BufferBudget buffers() {
+    return server.getBean(ClientBuffers.class).budget();
   }
 
   public Traffic traffic() {
@@ -204,17 +212,13 @@ public final class ProxyServer implements AutoCloseable {
     Protocols protocols = settings.protocols();
     Gate guard = openGate();
     Resolver resolver = new Resolver(forward ? guard : Reach.ANYWHERE);
+    Descriptors descriptors = Descriptors.available();
     OriginClient origins =
-        new OriginClient(
-            resolver,
-            protocols.connectTimeout(),
-            protocols.originTimeout(),
-            protocols.trust()::context,
-            protocols.parent());
+        new OriginClient(resolver, protocols.upstream(descriptors.origins(), buffers()));
     Neighbours neighbours =
         icp == null
             ? null
-            : new Neighbours(icp, router, protocols.originTimeout(), protocols.trust()::context);
+            : new Neighbours(icp, router, protocols.upstream(descriptors.neighbours(), buffers()));
     server.addEventListener(
         new LifeCycle.Listener() {
           @Override
@@ -230,10 +234,14 @@ public final class ProxyServer implements AutoCloseable {
     Tunnels tunnels =
         forward
             ? new Tunnels(
-                resolver, protocols.connectTimeout(), protocols.parent() == null ? null : origins)
+                resolver,
+                protocols.connectTimeout(),
+                buffers(),
+                protocols.parent() == null ? null : origins)
             : null;
     PurgeMethod purges = new PurgeMethod(guard, router, purge);
     listen(
+        new Seats(protocols.limits(), descriptors, buffers()),
         forward ? guard : null,
         new ProxyHandler(
             settings.name(),
@@ -247,13 +255,10 @@ public final class ProxyServer implements AutoCloseable {
             traffic));
   }
 
-  private void listen(@Nullable Gate clients, ProxyHandler handler) throws IOException {
-    Limits limits = settings.protocols().limits();
-    Seats seats = new Seats(limits);
+  private void listen(Seats seats, @Nullable Gate clients, ProxyHandler handler)
+      throws IOException {
     for (Connector connector : server.getConnectors()) {
-      ServerConnector port = (ServerConnector) connector;
-      port.setIdleTimeout(limits.clientTimeout().toMillis());
-      port.getSelectorManager().addEventListener(seats);
+      seats.guard((ServerConnector) connector);
     }
     server.setHandler(new Entrance(seats, clients, handler));
     server.setRequestLog(new Visits(traffic));

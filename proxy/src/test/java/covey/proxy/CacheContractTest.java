@@ -113,7 +113,11 @@ class CacheContractTest extends Scene {
   @Test
   void cancellingAFetchClosesItsConnection() throws Exception {
     CompletableFuture<Cancellable> fetch = new CompletableFuture<>();
-    service = (request, loader, sink) -> fetch.complete(loader.load(request, sink));
+    service =
+        (request, loader, sink) -> {
+          fetch.complete(loader.load(request, new Recorder()));
+          sink.fail(Failure.badGateway("The fetch is not for this client."));
+        };
     get(reverse(), "/");
     Wire server = acceptRequest();
     fetch.get().cancel();

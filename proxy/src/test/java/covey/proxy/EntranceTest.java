@@ -35,7 +35,8 @@ class EntranceTest extends Scene {
   private Set<Integer> ownPorts = Set.of();
 
   private Wire start(Routing routing, Access access, Limits limits) throws IOException {
-    Protocols protocols = new Protocols(PATIENT, PATIENT, Trust.system(), null, access, limits);
+    Protocols protocols =
+        new Protocols(PATIENT, PATIENT, Trust.system(), null, true, access, limits);
     InetSocketAddress anyPort = new InetSocketAddress(LOOPBACK, 0);
     proxy = closing(ProxyServer.bind(new ProxySettings("n1", anyPort, routing, protocols)));
     proxy.protect(ownPorts);
@@ -139,7 +140,11 @@ class EntranceTest extends Scene {
   @CsvSource({"1, , max-connections", "9, 1, max-client-connections"})
   void aConnectionTooManyIsShedUntilATunnelEnds(int all, Integer each, String cause)
       throws Exception {
-    Wire first = start(Routing.forward(), Access.DEFAULT, new Limits(all, each, PATIENT));
+    Wire first =
+        start(
+            Routing.forward(),
+            Access.DEFAULT,
+            new Limits(all, each, PATIENT, Limits.standard().buffers()));
     assertThat(request(first, "CONNECT " + authority).head().status()).isEqualTo(200);
     Wire second = get(client(), "/");
     Wire.Message answer = second.message();
@@ -180,7 +185,7 @@ class EntranceTest extends Scene {
 
   @Test
   void tricklersAreCutOffWhileAPatientClientIsNot() throws Exception {
-    Limits limits = new Limits(9, null, Duration.ofSeconds(1));
+    Limits limits = new Limits(9, null, Duration.ofSeconds(1), Limits.standard().buffers());
     Wire patient = get(start(Routing.forward(), Access.DEFAULT, limits), "http://" + authority);
     Wire server = acceptRequest();
     Wire slow = client().send("GET / HTTP/1.1\r\nX: ");

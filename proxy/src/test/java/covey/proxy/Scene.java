@@ -1,5 +1,8 @@
 package covey.proxy;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import covey.cache.message.Request;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -41,6 +44,12 @@ abstract class Scene {
   void closeAll() throws Exception {
     for (AutoCloseable each : open) {
       each.close();
+    }
+    if (proxy != null) {
+      // However a test's connections ended, all that they held must have been given back.
+      await()
+          .pollDelay(Duration.ZERO)
+          .untilAsserted(() -> assertThat(proxy.buffers().used()).isZero());
     }
   }
 

@@ -11,10 +11,10 @@ import java.nio.file.Path;
 import java.util.List;
 
 /** A self-signed certificate and its key, as OpenSSL writes them. */
-record Site(Path certificate, Path key) {
-  static final String LOCAL = "DNS:localhost,IP:127.0.0.1,IP:::1";
+public record Site(Path certificate, Path key) {
+  public static final String LOCAL = "DNS:localhost,IP:127.0.0.1,IP:::1";
 
-  static Site make(Path directory, String name, String names) throws Exception {
+  public static Site make(Path directory, String name, String names) throws Exception {
     return make(directory, name, names, "ecparam -name prime256v1 -genkey");
   }
 
@@ -44,11 +44,11 @@ record Site(Path certificate, Path key) {
     return new KeyFiles(certificate, key);
   }
 
-  Certificates shown() throws IOException {
+  public Certificates shown() throws IOException {
     return Certificates.read(List.of(files()));
   }
 
-  Trust trust() throws IOException {
+  public Trust trust() throws IOException {
     return Trust.systemAnd(List.of(certificate));
   }
 }

@@ -2,7 +2,9 @@ package covey.proxy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.cache.BufferBudget;
 import covey.proxy.front.Connectors;
+import covey.proxy.front.Limits;
 import covey.proxy.front.Tunnels;
 import covey.proxy.origin.Resolver;
 import java.io.IOException;
@@ -53,10 +55,12 @@ class TunnelTest extends Scene {
 
   @Test
   void anAddressOutOfReachGives403() throws Exception {
-    org.eclipse.jetty.server.Server server = new org.eclipse.jetty.server.Server();
+    BufferBudget buffers = new BufferBudget(Limits.standard().buffers());
+    var server = Connectors.server("test", buffers);
     int port = Connectors.open(server, new InetSocketAddress(LOOPBACK, 0), false).getLocalPort();
     server.setHandler(
-        new Tunnels(closing(new Resolver((to, at, tunnel) -> "is closed.")), PATIENT));
+        new Tunnels(
+            closing(new Resolver((to, at, tunnel) -> "is closed.")), PATIENT, buffers, null));
     server.start();
     closing(server::stop);
     Wire client = closing(new Wire(new Socket(LOOPBACK, port)));

@@ -1,5 +1,7 @@
 package covey.app.config;
 
+import covey.cache.BufferBudget;
+import covey.cache.ByteSize;
 import covey.proxy.front.Limits;
 import java.time.Duration;
 import java.util.List;
@@ -30,7 +32,16 @@ final class LimitSettings {
           Values::duration,
           "How long a client may be idle or stall.");
 
-  static final List<Setting<?>> ALL = List.of(CONNECTIONS, PER_CLIENT, CLIENT_TIMEOUT);
+  private static final Setting<ByteSize> BUFFER_MEMORY =
+      new Setting<>(
+          "buffer-memory",
+          "SIZE",
+          null,
+          Values::memory,
+          "The most that connections and requests hold. Default: 96M, or an eighth of memory if that is more.");
+
+  static final List<Setting<?>> ALL =
+      List.of(CONNECTIONS, PER_CLIENT, CLIENT_TIMEOUT, BUFFER_MEMORY);
 
   private LimitSettings() {}
 
@@ -45,6 +56,9 @@ final class LimitSettings {
     return new Limits(
         config.find(CONNECTIONS).orElseGet(() -> Limits.standard().connections()),
         config.find(PER_CLIENT).orElse(null),
-        config.get(CLIENT_TIMEOUT));
+        config.get(CLIENT_TIMEOUT),
+        config
+            .find(BUFFER_MEMORY)
+            .orElseGet(() -> BufferBudget.sizeFor(config.get(Settings.MEMORY))));
   }
 }

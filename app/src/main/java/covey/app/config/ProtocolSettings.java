@@ -60,8 +60,24 @@ public final class ProtocolSettings {
       new Setting<>(
           "parent", "URL", null, Parent::parse, "A proxy through which to reach every origin.");
 
+  static final Setting<Boolean> ORIGIN_HTTP2 =
+      new Setting<>(
+          "origin-http2",
+          "true|false",
+          "true",
+          Values::truth,
+          "Whether HTTP/2 is offered to https origins. With false, only HTTP/1.1 is spoken.");
+
   static final List<Setting<?>> ALL =
-      List.of(TLS_LISTEN, TLS_CERT, TLS_KEY, ORIGIN_CA, PARENT, CONNECT_TIMEOUT, ORIGIN_TIMEOUT);
+      List.of(
+          TLS_LISTEN,
+          TLS_CERT,
+          TLS_KEY,
+          ORIGIN_CA,
+          ORIGIN_HTTP2,
+          PARENT,
+          CONNECT_TIMEOUT,
+          ORIGIN_TIMEOUT);
 
   private ProtocolSettings() {}
 
@@ -80,6 +96,7 @@ public final class ProtocolSettings {
           config.get(ORIGIN_TIMEOUT),
           Trust.systemAnd(config.find(ORIGIN_CA).orElse(List.of())),
           config.find(PARENT).orElse(null),
+          config.get(ORIGIN_HTTP2),
           AccessSettings.of(config),
           LimitSettings.of(config));
     } catch (IOException e) {

@@ -1,13 +1,16 @@
 package covey.proxy.front;
 
+import covey.cache.BufferBudget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.util.Arrays;
+import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * ends the exchange need not wake the selector to ask for that again.
  */
 final class ClientSocket extends SocketChannelEndPoint {
+  private final ClientBuffers buffers;
+  private final BufferBudget.Reservation memory;
   private volatile @Nullable Filed filed;
   private volatile SelectionKey key;
   private volatile boolean watched;
@@ -25,9 +30,33 @@ final class ClientSocket extends SocketChannelEndPoint {
   private record Filed(ByteBuffer bytes, FileChannel file) {}
 
   ClientSocket(
-      SocketChannel channel, ManagedSelector selector, SelectionKey key, Scheduler scheduler) {
+      SocketChannel channel,
+      ManagedSelector selector,
+      SelectionKey key,
+      Scheduler scheduler,
+      ClientBuffers buffers) {
     super(channel, selector, key, scheduler);
     this.key = key;
+    this.buffers = buffers;
+    this.memory = buffers.reserve(ClientBuffers.CONNECTION_BYTES);
+  }
+
+  /** The socket beneath an end, which may be that of TLS. */
+  static ClientSocket of(EndPoint end) {
+    return end instanceof EndPoint.Wrapper tls ? of(tls.unwrap()) : (ClientSocket) end;
+  }
+
+  static ClientSocket of(Request request) {
+    return of(request.getConnectionMetaData().getConnection().getEndPoint());
+  }
+
+  ClientBuffers buffers() {
+    return buffers;
+  }
+
+  /** What the connection holds until it closes. */
+  BufferBudget.Reservation memory() {
+    return memory;
   }
 
   /**
@@ -120,6 +149,7 @@ final class ClientSocket extends SocketChannelEndPoint {
 
   @Override
   public synchronized void doClose() {
+    memory.close();
     super.doClose();
   }
 }

@@ -3,6 +3,7 @@ package covey.proxy.front;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import covey.cache.BufferBudget;
 import covey.proxy.route.Refusal;
 import java.io.IOException;
 import java.net.BindException;
@@ -35,12 +36,18 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
  * names of well-known request fields their usual case.
  */
 public final class Connectors {
+  static final int INPUT_BYTES = 16 * 1024;
+
+  /** The buffer that Jetty tries first for the head of a response. */
+  static final int USUAL_RESPONSE_HEAD_BYTES = 4 * 1024;
+
   private static final int MOST_HEAD_BYTES = 64 * 1024;
 
   /** Room for the largest head of an origin, respaced, and this node's own fields. */
   private static final int MOST_RESPONSE_HEAD_BYTES = MOST_HEAD_BYTES + 8 * 1024;
 
   private static final int POOL_STEP_BYTES = 4096;
+  private static final long MOST_IDLE_POOL_BYTES = 8 << 20;
   private static final int MOST_SELECTORS = 64;
   private static final char UNDECODABLE = 0xFFFD;
   private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
@@ -48,13 +55,24 @@ public final class Connectors {
   private Connectors() {}
 
   /** A server without ports, whose threads have this name. */
-  public static Server server(String name) {
+  public static Server server(String name, BufferBudget buffers) {
     QueuedThreadPool threads = new QueuedThreadPool();
     threads.setName(name);
     threads.setReservedThreads(0);
     // HTTP/2 takes a buffer of the largest size for every head, and Jetty's own pool has none.
-    return new Server(
-        threads, null, new ArrayByteBufferPool(0, POOL_STEP_BYTES, MOST_RESPONSE_HEAD_BYTES));
+    Server server =
+        new Server(
+            threads,
+            null,
+            new ArrayByteBufferPool(
+                0,
+                POOL_STEP_BYTES,
+                MOST_RESPONSE_HEAD_BYTES,
+                Integer.MAX_VALUE,
+                MOST_IDLE_POOL_BYTES,
+                MOST_IDLE_POOL_BYTES));
+    server.addBean(new ClientBuffers(buffers));
+    return server;
   }
 
   /** Binds a plain port for HTTP/1.1 and perhaps HTTP/2, and adds it to the server. */
@@ -97,12 +115,15 @@ public final class Connectors {
       Server server, InetSocketAddress address, ConnectionFactory... protocols) throws IOException {
     // Hits are answered on the selectors, so each core gets one.
     int selectors = Math.min(MOST_SELECTORS, Runtime.getRuntime().availableProcessors());
+    ClientBuffers buffers = server.getBean(ClientBuffers.class);
+    boolean secure = protocols[0] instanceof SslConnectionFactory;
     ServerConnector connector =
         new ServerConnector(server, 1, selectors, protocols) {
           @Override
           protected SocketChannelEndPoint newEndPoint(
               SocketChannel channel, ManagedSelector selector, SelectionKey key) {
-            ClientSocket socket = new ClientSocket(channel, selector, key, getScheduler());
+            ClientSocket socket = new ClientSocket(channel, selector, key, getScheduler(), buffers);
+            socket.memory().add(secure ? ClientBuffers.TLS_BYTES : 0);
             socket.setIdleTimeout(getIdleTimeout());
             return socket;
           }
@@ -124,7 +145,8 @@ public final class Connectors {
     HttpConfiguration http = new HttpConfiguration();
     http.setSendDateHeader(false);
     http.setSendServerVersion(false);
-    http.setInputBufferSize(16 * 1024);
+    http.setInputBufferSize(INPUT_BYTES);
+    http.setResponseHeaderSize(USUAL_RESPONSE_HEAD_BYTES);
     http.setRequestHeaderSize(MOST_HEAD_BYTES);
     http.setMaxResponseHeaderSize(MOST_RESPONSE_HEAD_BYTES);
     http.setHttpCompliance(

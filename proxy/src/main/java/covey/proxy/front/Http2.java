@@ -17,23 +17,44 @@ import org.jspecify.annotations.Nullable;
 
 /** HTTP/2 to clients. Its requests get the fields that they would have had in HTTP/1.1. */
 final class Http2 {
+  /** How much of an upload may wait here for the origin. */
+  static final int STREAM_WINDOW_BYTES = 512 * 1024;
+
   private Http2() {}
 
   static ConnectionFactory overTls(HttpConfiguration http1) {
-    return new HTTP2ServerConnectionFactory(configuration(http1));
+    return tuned(new HTTP2ServerConnectionFactory(configuration(http1)));
   }
 
   /** By prior knowledge alone: RFC 9113 section 3.1 has retired {@code Upgrade: h2c}. */
   static ConnectionFactory inClear(HttpConfiguration http1) {
-    return new HTTP2CServerConnectionFactory(configuration(http1)) {
-      @Override
-      public @Nullable Connection upgradeConnection(
-          Connector connector, EndPoint client, MetaData.Request request, HttpFields.Mutable out) {
-        return request.getMethod().equals("PRI")
-            ? super.upgradeConnection(connector, client, request, out)
-            : null;
-      }
-    };
+    return tuned(
+        new HTTP2CServerConnectionFactory(configuration(http1)) {
+          @Override
+          public @Nullable Connection upgradeConnection(
+              Connector connector,
+              EndPoint client,
+              MetaData.Request request,
+              HttpFields.Mutable out) {
+            return request.getMethod().equals("PRI")
+                ? super.upgradeConnection(connector, client, request, out)
+                : null;
+          }
+        });
+  }
+
+  private static ConnectionFactory tuned(HTTP2ServerConnectionFactory http2) {
+    // Without the offer of RFC 8441, a browser opens its WebSockets over HTTP/1.1.
+    http2.setConnectProtocolEnabled(false);
+    http2.setInitialStreamRecvWindow(STREAM_WINDOW_BYTES);
+    http2.addEventListener(
+        new Connection.Listener() {
+          @Override
+          public void onOpened(Connection connection) {
+            ClientSocket.of(connection.getEndPoint()).memory().add(ClientBuffers.HTTP2_BYTES);
+          }
+        });
+    return http2;
   }
 
   private static HttpConfiguration configuration(HttpConfiguration http1) {

@@ -1,7 +1,7 @@
 package covey.proxy.front;
 
-import com.sun.management.UnixOperatingSystemMXBean;
-import java.lang.management.ManagementFactory;
+import covey.cache.BufferBudget;
+import covey.cache.ByteSize;
 import java.net.InetAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -11,19 +11,19 @@ import org.jspecify.annotations.Nullable;
  *
  * @param perClient null for half of all connections, with no limit for a client on loopback
  * @param clientTimeout how long a client may be idle or stall
+ * @param buffers the size of the node's {@link BufferBudget}
  */
-public record Limits(int connections, @Nullable Integer perClient, Duration clientTimeout) {
+public record Limits(
+    int connections, @Nullable Integer perClient, Duration clientTimeout, ByteSize buffers) {
   public static final Duration DEFAULT_CLIENT_TIMEOUT = Duration.ofSeconds(60);
   private static final int MOST_BY_DEFAULT = 50_000;
 
   public static Limits standard() {
-    long files =
-        ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
-            ? unix.getMaxFileDescriptorCount()
-            : -1;
-    // The other descriptors are for origins, peers and the disk.
-    long connections = files > 0 ? Math.min(MOST_BY_DEFAULT, files / 4 * 3) : MOST_BY_DEFAULT;
-    return new Limits((int) connections, null, DEFAULT_CLIENT_TIMEOUT);
+    return new Limits(
+        Math.min(MOST_BY_DEFAULT, Descriptors.limit() / 4 * 3),
+        null,
+        DEFAULT_CLIENT_TIMEOUT,
+        BufferBudget.sizeFor(new ByteSize(0)));
   }
 
   int mostFor(InetAddress client) {

@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Closes connections that get no request under way, though bytes trickle in and keep an idle
  * timeout away: of a TLS handshake, of HTTP/2 frames, or of blank lines. It looks at the
- * connections now and then, so requests pay nothing.
+ * connections now and then, so requests pay nothing. While memory is short, idle connections go
+ * too.
  */
 public final class Loiterers implements Runnable {
   private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(1);
@@ -49,6 +50,9 @@ public final class Loiterers implements Runnable {
     for (Connector connector : server.getConnectors()) {
       // A connection that is simply idle is left to Jetty, which takes its leave properly.
       Duration patience = Duration.ofMillis(connector.getIdleTimeout()).plus(BETWEEN_LOOKS);
+      if (seats.isCrowded()) {
+        patience = WITHOUT_SEAT;
+      }
       for (EndPoint socket : connector.getConnectedEndPoints()) {
         boolean seated = seats.refusal(socket) == null;
         long requests = seated ? requestsSoFar(socket.getConnection()) : 0;

@@ -1,10 +1,9 @@
 package covey.proxy.front;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
-import java.nio.ByteBuffer;
+import covey.cache.message.Failure;
 import java.util.concurrent.Executor;
 import org.eclipse.jetty.http.HttpCompliance;
+import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.http.HttpVersion;
@@ -20,21 +19,18 @@ import org.eclipse.jetty.util.NanoTime;
  * refuses some that origins accept, such as {@code /100%} and {@code /../a}.
  */
 final class RawConnection extends HttpConnection {
-  private static final byte[] TOO_SLOW =
-      """
-      HTTP/1.1 408 Request Timeout\r
-      Connection: close\r
-      Content-Type: text/plain\r
-      Content-Length: 36\r
-      \r
-      The request's head came too slowly.
-      """
-          .getBytes(ISO_8859_1);
+  private static final Failure TOO_SLOW = new Failure(408, "The request's head came too slowly.");
+
+  /** A head that costs no more than this is part of the connection's own cost. */
+  private static final int USUAL_HEAD_COST = 1024;
 
   private final Executor resumer = this::resume;
   private final Callback nextRequest;
   private String target = "";
   private boolean wasGet;
+  private int fields;
+  private int longestHead;
+  private long headCost = USUAL_HEAD_COST;
 
   RawConnection(HttpConfiguration configuration, Connector connector, EndPoint endPoint) {
     super(configuration, connector, endPoint);
@@ -65,10 +61,59 @@ final class RawConnection extends HttpConnection {
         || !parser.inHeaderState()
         || NanoTime.millisSince(parser.getBeginNanoTime()) <= getConnector().getIdleTimeout() / 3) {
       super.onFillable();
+      if (getHttpChannel().getRequest() == null
+          && !parser.isStart()
+          && parser.inHeaderState()
+          && countHead()
+          && isOutOfMemory()) {
+        refuse(ClientBuffers.SPENT);
+      }
     } else {
-      Runnable close = getEndPoint()::close;
-      getEndPoint().write(Callback.from(close), ByteBuffer.wrap(TOO_SLOW));
+      refuse(TOO_SLOW);
     }
+  }
+
+  @Override
+  protected RequestHandler newRequestHandler() {
+    return new RequestHandler() {
+      @Override
+      public void parsedHeader(HttpField field) {
+        fields++;
+        super.parsedHeader(field);
+      }
+
+      @Override
+      public boolean headerComplete() {
+        fields = 0; // From here on they count as the request's.
+        countHead();
+        return super.headerComplete();
+      }
+    };
+  }
+
+  /**
+   * Counts a head that is still arriving, and the parser's buffers, which never shrink. Returns
+   * whether that is more than before.
+   */
+  private boolean countHead() {
+    longestHead = Math.max(longestHead, getParser().getHeaderLength());
+    long cost =
+        Math.max(USUAL_HEAD_COST, 3L * longestHead + (long) ClientBuffers.FIELD_BYTES * fields);
+    long more = cost - headCost;
+    if (more != 0) {
+      headCost = cost;
+      ClientSocket.of(getEndPoint()).memory().add(more);
+    }
+    return more > 0;
+  }
+
+  private boolean isOutOfMemory() {
+    return ClientSocket.of(getEndPoint()).buffers().budget().isSpent();
+  }
+
+  private void refuse(Failure why) {
+    Runnable close = getEndPoint()::close;
+    getEndPoint().write(Callback.from(close), Refusals.encoded(why));
   }
 
   @Override

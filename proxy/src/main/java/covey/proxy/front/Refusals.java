@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import covey.cache.message.Failure;
 import java.nio.ByteBuffer;
 import java.util.regex.Pattern;
+import org.eclipse.jetty.http.DateGenerator;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -31,6 +32,7 @@ public final class Refusals {
     byte[] line = (UNPRINTABLE.matcher(text).replaceAll("?") + "\n").getBytes(US_ASCII);
     response.setStatus(status);
     HttpFields.Mutable fields = response.getHeaders();
+    fields.put(HttpHeader.DATE, now());
     fields.put(HttpHeader.CONTENT_TYPE, "text/plain");
     fields.put("X-Content-Type-Options", "nosniff");
     fields.put(HttpHeader.CACHE_CONTROL, "no-store");
@@ -44,6 +46,27 @@ public final class Refusals {
       fields.put(HttpFields.CONNECTION_CLOSE);
     }
     response.write(true, ByteBuffer.wrap(line), callback);
+  }
+
+  /** A whole HTTP/1.1 response, for a connection that closes without a request having been read. */
+  static ByteBuffer encoded(Failure failure) {
+    String line = failure.cause() + "\n";
+    return US_ASCII.encode(
+        String.join(
+            "\r\n",
+            "HTTP/1.1 " + failure.status() + " " + HttpStatus.getMessage(failure.status()),
+            "Date: " + now(),
+            "Connection: close",
+            "Cache-Control: no-store" + (failure.status() == 503 ? "\r\nRetry-After: 1" : ""),
+            "Content-Type: text/plain",
+            "Content-Length: " + line.length(),
+            "",
+            line));
+  }
+
+  /** Every response of the proxy's own has a {@code Date} (RFC 9110 section 6.6.1). */
+  static String now() {
+    return DateGenerator.formatDate(System.currentTimeMillis());
   }
 
   /** Jetty's error handler, for requests that it cannot parse and for faults in the proxy. */

@@ -42,6 +42,11 @@ public final class ResponseWriter implements Sink, Callback {
   private final @Nullable Traffic traffic;
   private Outcome.Source supplier = Outcome.Source.ORIGIN;
   private int writing;
+
+  /** Numbers the writes that have ended, and frees what the one under way was counted with. */
+  private int written;
+
+  private @Nullable Runnable release;
   private @Nullable CompletableFuture<?> interims;
   private int interimCount;
   private covey.cache.message.@Nullable Response unsentHead;
@@ -97,6 +102,7 @@ public final class ResponseWriter implements Sink, Callback {
     response.setStatus(status);
     response
         .getHeaders()
+        .put(HttpHeader.DATE, Refusals.now())
         .put(HttpHeader.LOCATION, location)
         .put(HttpHeader.CACHE_CONTROL, "no-store");
     response.write(true, BufferUtil.EMPTY_BUFFER, exchange);
@@ -172,12 +178,31 @@ public final class ResponseWriter implements Sink, Callback {
   private void send(ByteBuffer bytes) {
     covey.cache.message.Response head = unsentHead;
     unsentHead = null;
+    int earlier = written;
     if (head != null && !prepare(head) && last) {
       // Jetty would take a first write that is also the last as proof that the length is 0.
       Callback then = Callback.from(InvocationType.NON_BLOCKING, () -> send(bytes), this::failed);
       response.write(false, BufferUtil.EMPTY_BUFFER, then);
     } else {
       response.write(last, bytes, this);
+    }
+    countIfWaiting(earlier, bytes, head);
+  }
+
+  /** A write that ends at once, as most do, is not counted. */
+  private synchronized void countIfWaiting(
+      int earlier, ByteBuffer bytes, covey.cache.message.@Nullable Response head) {
+    if (written == earlier && release == null) {
+      long headBytes = head == null ? 0 : ClientBuffers.costOf(head.headers());
+      release = ClientBuffers.of(request()).hold(request(), bytes, headBytes);
+    }
+  }
+
+  private synchronized void writeEnded() {
+    written++;
+    if (release != null) {
+      release.run();
+      release = null;
     }
   }
 
@@ -246,7 +271,8 @@ public final class ResponseWriter implements Sink, Callback {
 
   @Override
   public void succeeded() {
-    Done written = done;
+    writeEnded();
+    Done waiting = done;
     if (traffic != null) {
       traffic.sent(supplier, writing);
     }
@@ -254,11 +280,12 @@ public final class ResponseWriter implements Sink, Callback {
       over = true;
       finish();
     }
-    written.done(true);
+    waiting.done(true);
   }
 
   @Override
   public void failed(Throwable cause) {
+    writeEnded();
     over = true;
     abort(cause);
     done.done(false);

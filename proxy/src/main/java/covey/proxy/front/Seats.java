@@ -1,59 +1,124 @@
 package covey.proxy.front;
 
+import covey.cache.BufferBudget;
 import covey.cache.message.Failure;
+import java.io.IOException;
 import java.net.InetAddress;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SocketChannel;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.SelectorManager;
-import org.eclipse.jetty.util.IO;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Counts connections as they are accepted. One beyond a limit gets no seat: it stays only to be
- * told so, and if too many wait for that it is closed unanswered.
+ * told so. If too many wait for that, it is told before it has asked, and closed.
  */
-public final class Seats implements SelectorManager.AcceptListener {
-  private static final int MOST_STANDING = 128;
+public final class Seats {
+  private static final Logger LOG = LoggerFactory.getLogger(Seats.class);
   private static final Failure FULL =
       new Failure(503, "This proxy has too many connections (max-connections).");
   private static final Failure GREEDY =
       new Failure(503, "This address has too many connections (max-client-connections).");
+  private static final Failure NO_FILES =
+      new Failure(503, "This proxy has too many open files (ulimit -n).");
 
   private final Limits limits;
+  private final Descriptors descriptors;
+  private final BufferBudget buffers;
   private final Map<Object, InetAddress> seated = new HashMap<>();
+  private final Set<Object> tunnels = new HashSet<>();
   private final Map<InetAddress, Integer> byClient = new HashMap<>();
   private final Map<Object, Failure> standing = new ConcurrentHashMap<>();
 
-  public Seats(Limits limits) {
+  public Seats(Limits limits, Descriptors descriptors, BufferBudget buffers) {
     this.limits = limits;
+    this.descriptors = descriptors;
+    this.buffers = buffers;
   }
 
-  @Override
-  public synchronized void onAccepting(SelectableChannel channel) {
-    InetAddress client = ((SocketChannel) channel).socket().getInetAddress();
-    boolean full = seated.size() >= limits.connections();
-    if (!full && byClient.getOrDefault(client, 0) < limits.mostFor(client)) {
+  /** Applies the limits to a port, before it starts. */
+  public void guard(ServerConnector port) {
+    boolean plain = port.getConnectionFactory(SslConnectionFactory.class) == null;
+    port.setIdleTimeout(limits.clientTimeout().toMillis());
+    port.getSelectorManager()
+        .addEventListener(
+            new SelectorManager.AcceptListener() {
+              @Override
+              public void onAccepting(SelectableChannel channel) {
+                Failure refusal = admit((SocketChannel) channel);
+                if (refusal != null) {
+                  dismiss((SocketChannel) channel, plain ? refusal : null);
+                }
+              }
+
+              @Override
+              public void onAcceptFailed(SelectableChannel channel, Throwable cause) {
+                leave(channel);
+              }
+
+              @Override
+              public void onClosed(SelectableChannel channel) {
+                leave(channel);
+              }
+            });
+  }
+
+  /** Returns why the connection cannot even stand, or null. */
+  private synchronized @Nullable Failure admit(SocketChannel channel) {
+    InetAddress client = channel.socket().getInetAddress();
+    Failure refusal = objection(client);
+    if (refusal == null) {
       seated.put(channel, client);
       byClient.merge(client, 1, Integer::sum);
-    } else if (standing.size() < MOST_STANDING) {
-      standing.put(channel, full ? FULL : GREEDY);
+    } else if (standing.size() < descriptors.refused()) {
+      standing.put(channel, refusal);
     } else {
-      IO.close(channel);
+      return refusal;
+    }
+    return null;
+  }
+
+  private @Nullable Failure objection(InetAddress client) {
+    if (seated.size() >= limits.connections()) {
+      return FULL;
+    }
+    if (byClient.getOrDefault(client, 0) >= limits.mostFor(client)) {
+      return GREEDY;
+    }
+    if (seated.size() + tunnels.size() >= descriptors.clients()) {
+      return NO_FILES;
+    }
+    return buffers.isSpent() ? ClientBuffers.SPENT : null;
+  }
+
+  /** What has come of the request is read, since closing over it would reset the connection. */
+  private static void dismiss(SocketChannel channel, @Nullable Failure why) {
+    try (channel) {
+      if (why != null) {
+        channel.configureBlocking(false);
+        channel.write(Refusals.encoded(why));
+        channel.shutdownOutput();
+        channel.read(ByteBuffer.allocate(Connectors.INPUT_BYTES));
+      }
+    } catch (IOException e) {
+      LOG.debug("The client has already gone", e);
     }
   }
 
-  @Override
-  public void onAcceptFailed(SelectableChannel channel, Throwable cause) {
-    onClosed(channel);
-  }
-
-  @Override
-  public synchronized void onClosed(SelectableChannel channel) {
+  private synchronized void leave(SelectableChannel channel) {
     standing.remove(channel);
+    tunnels.remove(channel);
     InetAddress client = seated.remove(channel);
     if (client != null) {
       byClient.computeIfPresent(client, (same, count) -> count == 1 ? null : count - 1);
@@ -62,11 +127,26 @@ public final class Seats implements SelectorManager.AcceptListener {
 
   /** Why the connection on this end has no seat; null if it has one. */
   public @Nullable Failure refusal(EndPoint end) {
-    if (standing.isEmpty()) {
-      return null;
+    return standing.isEmpty() ? null : standing.get(ClientSocket.of(end).getChannel());
+  }
+
+  /** Counts the far end of a tunnel or a WebSocket, or else says why there is no room for one. */
+  public synchronized @Nullable Failure admitTunnel(EndPoint end) {
+    if (!buffers.clients().hasRoom()) {
+      return ClientBuffers.SPENT;
     }
-    return end instanceof EndPoint.Wrapper tls
-        ? refusal(tls.unwrap())
-        : standing.get(end.getTransport());
+    if (seated.size() + tunnels.size() >= descriptors.clients()) {
+      return NO_FILES;
+    }
+    Object channel = ClientSocket.of(end).getChannel();
+    if (seated.containsKey(channel)) {
+      tunnels.add(channel);
+    }
+    return null;
+  }
+
+  /** Whether connections that merely wait should make room for those that have a request. */
+  boolean isCrowded() {
+    return !buffers.clients().hasRoom();
   }
 }

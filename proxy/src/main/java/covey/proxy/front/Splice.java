@@ -1,5 +1,6 @@
 package covey.proxy.front;
 
+import covey.cache.BufferBudget;
 import covey.proxy.origin.Pipe;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -16,17 +17,20 @@ import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.IteratingCallback;
 import org.jspecify.annotations.Nullable;
 
-/** Joins a client's connection to a pipe, until either ends. Each way holds one buffer. */
+/** Joins a client's connection to a pipe, until either ends. Each way holds one buffer at most. */
 public final class Splice extends AbstractConnection implements Connection.UpgradeTo {
   private static final int READ_BYTES = 16 * 1024;
 
   private final Pipe pipe;
-  private final ByteBuffer input = BufferUtil.allocate(READ_BYTES);
+  private final ClientBuffers buffers;
+  private final BufferBudget.Reservation memory;
   private ByteBuffer early = BufferUtil.EMPTY_BUFFER;
 
   private Splice(EndPoint client, Executor executor, Pipe pipe) {
     super(client, executor);
     this.pipe = pipe;
+    this.buffers = ClientSocket.of(client).buffers();
+    this.memory = buffers.reserve(0);
   }
 
   /** Sends the response's head, after which the connection belongs to the pipe. */
@@ -63,8 +67,9 @@ public final class Splice extends AbstractConnection implements Connection.Upgra
   @Override
   public void onFillable() {
     try {
-      BufferUtil.clear(input);
+      ByteBuffer input = BufferUtil.allocate(Math.min(READ_BYTES, buffers.budget().pieceSize()));
       int count = getEndPoint().fill(input);
+      memory.resize(count > 0 ? input.capacity() : BufferBudget.LEAST_PIECE);
       if (count > 0) {
         pipe.write(input, this::onFillable);
       } else if (count == 0) {
@@ -86,6 +91,7 @@ public final class Splice extends AbstractConnection implements Connection.Upgra
   @Override
   public void onClose(@Nullable Throwable cause) {
     super.onClose(cause);
+    memory.close();
     pipe.close();
   }
 

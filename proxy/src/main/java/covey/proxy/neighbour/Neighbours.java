@@ -10,6 +10,7 @@ import covey.icp.v2.IcpPort;
 import covey.icp.v2.Offer;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Resolver;
+import covey.proxy.origin.UpstreamSettings;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Plan;
 import covey.proxy.route.Reach;
@@ -18,9 +19,7 @@ import covey.proxy.route.Route;
 import covey.proxy.route.Router;
 import java.time.Duration;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import javax.net.ssl.SSLContext;
 
 /** The outside caches, as a stop on the way to the origin. */
 public final class Neighbours implements AutoCloseable {
@@ -50,10 +49,11 @@ public final class Neighbours implements AutoCloseable {
   private final Resolver resolver = new Resolver(Reach.ANYWHERE);
   private final OriginClient client;
 
-  public Neighbours(IcpPort port, Router router, Duration silence, Supplier<SSLContext> tls) {
+  public Neighbours(IcpPort port, Router router, UpstreamSettings upstream) {
     this.port = port;
     this.router = router;
-    this.client = new OriginClient(resolver, HIT_PATIENCE, silence, tls, null);
+    this.client =
+        new OriginClient(resolver, upstream.toward(HIT_PATIENCE, upstream.originTimeout(), null));
   }
 
   /** Does what the origin's loader would, but takes the response from a neighbour if one has it. */

@@ -1,19 +1,13 @@
 package covey.proxy.origin;
 
+import covey.cache.BufferBudget;
 import covey.proxy.route.Origin;
-import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
-import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLEngine;
-import javax.net.ssl.SSLParameters;
+import java.util.concurrent.CompletableFuture;
 import org.apache.hc.core5.http.ConnectionClosedException;
-import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.HttpRequest;
-import org.apache.hc.core5.http.HttpResponse;
 import org.apache.hc.core5.http.message.BasicHttpRequest;
 import org.apache.hc.core5.http.nio.command.RequestExecutionCommand;
 import org.apache.hc.core5.http.nio.entity.DiscardingEntityConsumer;
@@ -25,7 +19,6 @@ import org.apache.hc.core5.reactor.Command;
 import org.apache.hc.core5.reactor.IOEventHandler;
 import org.apache.hc.core5.reactor.IOSession;
 import org.apache.hc.core5.reactor.ProtocolIOSession;
-import org.apache.hc.core5.reactor.ssl.TlsDetails;
 import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
@@ -34,133 +27,102 @@ final class ConnectionSetup {
   private final Origin origin;
   private final Dialer.Use use;
   private final @Nullable Parent parent;
-  private final @Nullable SSLContext tls;
-  private final Timeout timeout;
-  private final Consumer<Open> opened;
-  private final Consumer<Exception> failed;
-  private final AtomicBoolean over = new AtomicBoolean();
-
-  /**
-   * A connection that leads to the origin. Its taker gives it a handler at once.
-   *
-   * @param early what came through a tunnel along with the parent's answer
-   */
-  record Open(ProtocolIOSession session, boolean http2, ByteBuffer early) {
-    void speak(IOEventHandler handler) {
-      session.upgrade(handler);
-      session.setEvent(SelectionKey.OP_READ);
-      try {
-        handler.connected(session);
-      } catch (IOException e) {
-        handler.exception(session, e);
-      }
-    }
-  }
+  private final @Nullable OriginTls tls;
+  private final UpstreamSettings settings;
+  private final CompletableFuture<UpstreamSocket> result;
 
   ConnectionSetup(
       Origin origin,
       Dialer.Use use,
       @Nullable Parent parent,
-      @Nullable SSLContext tls,
-      Timeout timeout,
-      Consumer<Open> opened,
-      Consumer<Exception> failed) {
+      @Nullable OriginTls tls,
+      UpstreamSettings settings,
+      CompletableFuture<UpstreamSocket> result) {
     this.origin = origin;
     this.use = use;
     this.parent = parent;
     this.tls = tls;
-    this.timeout = timeout;
-    this.opened = opened;
-    this.failed = failed;
+    this.settings = settings;
+    this.result = result;
   }
 
   IOEventHandler on(ProtocolIOSession session) {
-    session.setSocketTimeout(timeout);
+    session.setSocketTimeout(Timeout.of(settings.connectTimeout()));
+    BufferBudget buffers = settings.buffers();
+    UpstreamSocket plain =
+        new UpstreamSocket(
+            session, null, ByteBuffer.allocate(0), buffers, buffers.origins().reserve(0));
     return new Watch(
+        plain.memory(),
         () -> {
           if (parent == null) {
-            secure(session, ByteBuffer.allocate(0));
+            secure(plain);
           } else {
-            tunnel(session, parent);
+            tunnel(plain, parent);
           }
         });
   }
 
-  private void tunnel(ProtocolIOSession session, Parent through) {
+  private void tunnel(UpstreamSocket plain, Parent through) {
     HttpRequest head = new BasicHttpRequest("CONNECT", null, null, origin.hostAndPort());
     head.addHeader("Host", origin.hostAndPort());
     through.authorize(head);
-    StrictResponseParser.Takeover answered =
-        (HttpResponse response, ProtocolIOSession same, ByteBuffer early) -> {
-          session.upgrade(new Watch(() -> {}));
+    Http1Connection.Takeover answered =
+        (response, tunnel) -> {
+          tunnel.session().upgrade(new Watch(tunnel.memory(), () -> {}));
           if (response.getCode() / 100 == 2) {
-            secure(session, early);
+            secure(tunnel);
           } else {
             fail(new Parent.RefusedException(response.getCode()));
-            session.close(CloseMode.IMMEDIATE);
+            tunnel.session().close(CloseMode.IMMEDIATE);
           }
         };
-    new Open(session, false, ByteBuffer.allocate(0))
-        .speak(StrictResponseParser.handler(session, false));
-    session.enqueue(
-        new RequestExecutionCommand(
-            new BasicClientExchangeHandler<>(
-                new BasicRequestProducer(head, null),
-                new BasicResponseConsumer<>(new DiscardingEntityConsumer<Void>()),
-                ConnectionPool.callback(response -> {}, this::fail)),
-            StrictResponseParser.context(answered)),
-        Command.Priority.NORMAL);
+    Http1Connection.start(plain, false);
+    plain
+        .session()
+        .enqueue(
+            new RequestExecutionCommand(
+                new BasicClientExchangeHandler<>(
+                    new BasicRequestProducer(head, null),
+                    new BasicResponseConsumer<>(new DiscardingEntityConsumer<Void>()),
+                    Callbacks.of(response -> {}, this::fail)),
+                new Http1Connection.Context(answered)),
+            Command.Priority.NORMAL);
   }
 
-  private void secure(ProtocolIOSession session, ByteBuffer early) {
+  private void secure(UpstreamSocket plain) {
     if (tls == null) {
-      succeed(new Open(session, false, early));
+      succeed(plain);
       return;
     }
-    session.startTls(
-        tls,
-        new HttpHost(origin.host(), origin.port()),
-        null,
-        (endpoint, engine) -> configure(engine),
-        (endpoint, engine) -> new TlsDetails(engine.getSession(), engine.getApplicationProtocol()),
-        timeout,
-        ConnectionPool.callback(
-            layer -> {
-              boolean http2 = "h2".equals(layer.getTlsDetails().getApplicationProtocol());
-              succeed(new Open(session, http2, early));
-            },
-            this::fail));
+    tls.handshake(
+        plain.session(),
+        origin,
+        use == Dialer.Use.REQUESTS && settings.http2(),
+        Timeout.of(settings.connectTimeout()),
+        engine -> succeed(plain.securedBy(engine)),
+        this::fail);
   }
 
-  private void configure(SSLEngine engine) {
-    SSLParameters parameters = engine.getSSLParameters();
-    parameters.setEndpointIdentificationAlgorithm("HTTPS");
-    parameters.setApplicationProtocols(
-        use == Dialer.Use.REQUESTS ? new String[] {"h2", "http/1.1"} : new String[] {"http/1.1"});
-    engine.setSSLParameters(parameters);
-  }
-
-  private void succeed(Open open) {
-    if (over.compareAndSet(false, true)) {
-      opened.accept(open);
-    } else {
-      open.session().close(CloseMode.IMMEDIATE);
+  private void succeed(UpstreamSocket socket) {
+    if (!result.complete(socket)) {
+      socket.session().close(CloseMode.IMMEDIATE);
     }
   }
 
   void fail(Exception cause) {
-    if (over.compareAndSet(false, true)) {
-      failed.accept(cause);
-    }
+    result.completeExceptionally(cause);
   }
 
   /** Handles a connection that speaks no protocol yet. */
   private final class Watch implements IOEventHandler {
+    private final BufferBudget.Reservation memory;
     private final Runnable whenConnected;
 
     private boolean connected;
 
-    Watch(Runnable whenConnected) {
+    Watch(BufferBudget.Reservation memory, Runnable whenConnected) {
+      this.memory = memory;
       this.whenConnected = whenConnected;
     }
 
@@ -194,6 +156,7 @@ final class ConnectionSetup {
 
     @Override
     public void disconnected(IOSession session) {
+      memory.close();
       fail(new ConnectionClosedException());
     }
   }

@@ -1,18 +1,13 @@
 package covey.proxy.origin;
 
+import covey.cache.Daemons;
 import covey.proxy.route.Origin;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
-import java.time.Duration;
-import java.util.Iterator;
-import java.util.List;
-import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
-import javax.net.ssl.SSLContext;
-import org.apache.hc.core5.concurrent.DefaultThreadFactory;
+import java.util.function.Function;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.reactor.DefaultConnectingIOReactor;
@@ -29,34 +24,33 @@ final class Dialer implements AutoCloseable {
   private static final TimeValue TIMEOUT_PRECISION = TimeValue.ofMilliseconds(200);
 
   private final Resolver resolver;
-  private final Timeout timeout;
-  private final Supplier<SSLContext> tls;
-  private final @Nullable Parent parent;
+  private final UpstreamSettings settings;
   private final DefaultConnectingIOReactor reactor;
+  private volatile @Nullable OriginTls tls;
 
   /** What a connection is for. */
   enum Use {
     /** Requests, in the best version of HTTP that the origin offers. */
     REQUESTS,
+    /** Requests in HTTP/1.1. */
+    HTTP1_REQUESTS,
     /** One HTTP/1.1 request that changes the protocol. */
     UPGRADE,
     /** A client's own bytes. */
     TUNNEL
   }
 
-  Dialer(Resolver resolver, Duration timeout, Supplier<SSLContext> tls, @Nullable Parent parent) {
+  Dialer(Resolver resolver, UpstreamSettings settings) {
     this.resolver = resolver;
-    this.timeout = Timeout.of(timeout);
-    this.tls = tls;
-    this.parent = parent;
+    this.settings = settings;
     reactor =
         new DefaultConnectingIOReactor(
-            (session, opening) -> ((ConnectionSetup) opening).on(session),
+            (session, setup) -> ((ConnectionSetup) setup).on(session),
             IOReactorConfig.custom()
                 .setSelectInterval(TIMEOUT_PRECISION)
                 .setSoKeepAlive(true)
                 .build(),
-            new DefaultThreadFactory("covey-origin", true),
+            Daemons.named("covey-origin"),
             null,
             error -> LOG.warn("A connection to an origin failed", error),
             null,
@@ -66,74 +60,90 @@ final class Dialer implements AutoCloseable {
 
   /** The parent, if requests for this origin are addressed to it and not tunnelled through it. */
   @Nullable Parent relay(Origin origin, Use use) {
-    return use == Use.REQUESTS && !origin.isSecure() ? parent : null;
+    boolean requests = use == Use.REQUESTS || use == Use.HTTP1_REQUESTS;
+    return requests && !origin.isSecure() ? settings.parent() : null;
   }
 
-  /** Makes one of the two calls. The first is made on the connection's thread. */
-  void dial(
-      Origin origin, Use use, Consumer<ConnectionSetup.Open> opened, Consumer<Exception> failed) {
-    try {
-      resolver.execute(
-          () -> {
-            try {
-              ConnectionSetup opening =
-                  new ConnectionSetup(
-                      origin,
-                      use,
-                      relay(origin, use) == null ? parent : null,
-                      origin.isSecure() ? tls.get() : null,
-                      timeout,
-                      opened,
-                      failed);
-              int port = parent == null ? origin.port() : parent.port();
-              connect(addresses(origin, use == Use.TUNNEL).iterator(), port, opening);
-            } catch (UnknownHostException | RuntimeException e) {
-              failed.accept(e);
-            }
-          });
-    } catch (RejectedExecutionException e) {
-      failed.accept(e);
-    }
-  }
-
-  private List<InetAddress> addresses(Origin origin, boolean tunnel) throws UnknownHostException {
+  /** Runs a {@link ConnectRace} over the addresses of the origin, or else of the parent. */
+  <T> CompletableFuture<T> race(
+      Origin origin,
+      Use use,
+      @Nullable InetAddress preferred,
+      Function<InetSocketAddress, CompletableFuture<T>> connect,
+      Consumer<T> unneeded) {
+    Parent parent = settings.parent();
     if (parent == null) {
-      return resolver.resolve(origin.host(), origin.port(), tunnel);
+      var kind = use == Use.TUNNEL ? ConnectRace.Kind.TUNNEL : ConnectRace.Kind.ORIGIN;
+      var target = new ConnectRace.Target(origin.host(), origin.port(), kind, preferred);
+      return ConnectRace.run(resolver, target, connect, unneeded);
     }
-    resolver.checkWithoutDns(origin, tunnel);
-    return List.of(InetAddress.getAllByName(parent.host()));
+    var target =
+        new ConnectRace.Target(parent.host(), parent.port(), ConnectRace.Kind.PARENT, preferred);
+    return resolver
+        .checkWithoutDns(origin, use == Use.TUNNEL)
+        .thenCompose(allowed -> ConnectRace.run(resolver, target, connect, unneeded));
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The opening hears of the result.
-  private void connect(Iterator<InetAddress> addresses, int port, ConnectionSetup opening) {
-    InetSocketAddress address = new InetSocketAddress(addresses.next(), port);
-    Consumer<Exception> failed =
-        cause -> {
-          if (addresses.hasNext()) {
-            connect(addresses, port, opening);
-          } else {
-            opening.fail(parent == null ? cause : new ParentDownException(cause));
+  @SuppressWarnings("FutureReturnValueIgnored") // A name that has gone has nothing to set aside.
+  void setAside(Origin origin, InetSocketAddress address) {
+    if (settings.parent() == null) {
+      resolver.resolve(origin.host()).thenAccept(addresses -> addresses.setAside(address));
+    }
+  }
+
+  /** Opens a connection outside the pool, and gives it its protocol on its own thread. */
+  <T> CompletableFuture<T> dialAlone(
+      Origin origin, Use use, Function<UpstreamSocket, T> speak, Consumer<T> unneeded) {
+    return race(origin, use, null, address -> dial(origin, use, address, speak), unneeded);
+  }
+
+  /** Opens a connection to one address, and gives it its protocol on its own thread. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The setup hears of the result.
+  <T> CompletableFuture<T> dial(
+      Origin origin, Use use, InetSocketAddress address, Function<UpstreamSocket, T> speak) {
+    CompletableFuture<UpstreamSocket> opened = new CompletableFuture<>();
+    CompletableFuture<T> speaking = opened.thenApply(speak);
+    Consumer<@Nullable OriginTls> connect =
+        secure -> {
+          Parent through = relay(origin, use) == null ? settings.parent() : null;
+          ConnectionSetup setup =
+              new ConnectionSetup(origin, use, through, secure, settings, opened);
+          try {
+            reactor.connect(
+                new HttpHost(address.getAddress(), address.getPort()),
+                address,
+                null,
+                Timeout.of(settings.connectTimeout()),
+                setup,
+                Callbacks.of(session -> {}, cause -> setup.fail(explained(cause))));
+          } catch (IllegalStateException stopped) {
+            setup.fail(stopped);
           }
         };
-    try {
-      reactor.connect(
-          new HttpHost(address.getAddress(), port),
-          address,
-          null,
-          timeout,
-          opening,
-          ConnectionPool.callback(session -> {}, failed));
-    } catch (IllegalStateException stopped) {
-      opening.fail(stopped);
+    if (!origin.isSecure() || tls != null) {
+      connect.accept(origin.isSecure() ? tls : null);
+    } else {
+      // The first use reads the trust store, which blocks.
+      CompletableFuture.runAsync(() -> connect.accept(loadTls()))
+          .exceptionally(
+              cause -> {
+                opened.completeExceptionally(cause);
+                return null;
+              });
     }
+    return speaking;
   }
 
-  private static final class ParentDownException extends IOException {
-    private static final long serialVersionUID = 1;
+  private OriginTls loadTls() {
+    OriginTls loaded = new OriginTls(settings.tls().get());
+    tls = loaded;
+    return loaded;
+  }
 
-    ParentDownException(Exception cause) {
-      super("the parent proxy cannot be reached: " + cause.getMessage(), cause);
-    }
+  private Exception explained(Exception cause) {
+    return settings.parent() == null
+        ? cause
+        : new IOException("the parent proxy cannot be reached: " + cause.getMessage(), cause);
   }
 
   @Override

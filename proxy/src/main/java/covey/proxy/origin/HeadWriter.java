@@ -10,7 +10,8 @@ import org.apache.hc.core5.http.nio.SessionOutputBuffer;
 
 /**
  * Writes a request's head, one byte for each character. The stock writer changes the bytes from
- * 0x80 to 0x9F unless it is given a charset, and with one both it and the parser are slow.
+ * 0x80 to 0x9F unless it is given a charset, and with one it and the parser decode through a {@code
+ * CharsetDecoder}. {@code StockClientTest} shows the change.
  */
 final class HeadWriter implements NHttpMessageWriter<HttpRequest> {
   @Override

@@ -1,27 +1,44 @@
 package covey.proxy.origin;
 
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.channels.CancelledKeyException;
 import java.time.Duration;
-import java.util.function.Consumer;
+import java.util.Objects;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.nio.AsyncClientExchangeHandler;
-import org.apache.hc.core5.http.nio.command.RequestExecutionCommand;
+import org.apache.hc.core5.http.nio.CapacityChannel;
 import org.apache.hc.core5.http.protocol.HttpContext;
-import org.apache.hc.core5.reactor.Command;
-import org.apache.hc.core5.reactor.IOSession;
 import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /** A whole HTTP/1.1 connection, for one exchange. */
 final class Http1Lease extends ConnectionLease {
-  private final IOSession session;
-  private final Consumer<Duration> giveBack;
+  private static final int MOST_READ_AHEAD = 128 * 1024;
 
-  /** The lender is told for how long the connection is fit for another exchange. */
-  Http1Lease(IOSession session, Duration timeout, Consumer<Duration> giveBack) {
-    super(timeout);
-    this.session = session;
-    this.giveBack = giveBack;
+  private final Endpoint endpoint;
+  private volatile Http1Connection.@Nullable Context context;
+  private volatile boolean loggedIn;
+
+  /** The connection as its lender has it. Each call may throw {@link IllegalStateException}. */
+  interface Endpoint {
+    void execute(AsyncClientExchangeHandler exchange, HttpContext context);
+
+    void setTimeout(Timeout timeout);
+
+    /**
+     * Ends the loan.
+     *
+     * @param idleLimit for how long the connection is fit for another exchange
+     * @param loggedIn whether the origin said that it now belongs to one user
+     */
+    void release(Duration idleLimit, boolean loggedIn);
+  }
+
+  Http1Lease(Endpoint endpoint, Duration timeout, InetSocketAddress address, boolean reused) {
+    super(timeout, address, reused);
+    this.endpoint = endpoint;
   }
 
   @Override
@@ -30,19 +47,59 @@ final class Http1Lease extends ConnectionLease {
   }
 
   @Override
-  int windowStep() {
-    return StrictResponseParser.WINDOW_BYTES;
+  int firstWindow() {
+    return Http1Connection.BUFFER_BYTES;
   }
 
   @Override
-  void submit(AsyncClientExchangeHandler exchange, HttpContext context) {
-    Command command = new RequestExecutionCommand(exchange, context);
+  void received(ReadAhead readAhead) {
+    int backlog = readAhead.backlog();
+    readAhead.allow(Math.max(0, backlog - firstWindow()));
+    if (backlog > (readAhead.isTight() ? 0 : MOST_READ_AHEAD)) {
+      Http1Connection connection = connection();
+      connection.stopReading();
+      readAhead.whenTaken(
+          () -> {
+            readAhead.allow(0);
+            try {
+              connection.resumeReading();
+            } catch (CancelledKeyException closed) {
+              // The exchange hears of that from the connection.
+            }
+          });
+    }
+  }
+
+  @Override
+  void windowIsLow(CapacityChannel window, ReadAhead readAhead) throws IOException {
+    window.update(Integer.MAX_VALUE);
+  }
+
+  @Override
+  boolean endsByClose() {
+    return connection().endsByClose();
+  }
+
+  @Override
+  boolean mayBeCut() {
+    return connection().mayBeCut();
+  }
+
+  @Override
+  void loggedIn() {
+    loggedIn = true;
+  }
+
+  private Http1Connection connection() {
+    return Objects.requireNonNull(Objects.requireNonNull(context).connection());
+  }
+
+  @Override
+  void submit(AsyncClientExchangeHandler exchange, Http1Connection.@Nullable Takeover takeover) {
+    Http1Connection.Context started = new Http1Connection.Context(takeover);
+    context = started;
     try {
-      if (session.getHandler() instanceof Http1Driver driver) {
-        driver.send(command);
-      } else {
-        session.enqueue(command, Command.Priority.NORMAL);
-      }
+      endpoint.execute(exchange, started);
     } catch (IllegalStateException e) {
       exchange.failed(new ConnectionClosedException("the connection has closed", e));
     }
@@ -50,11 +107,15 @@ final class Http1Lease extends ConnectionLease {
 
   @Override
   void clock(@Nullable Duration limit) {
-    session.setSocketTimeout(limit == null ? Timeout.DISABLED : Timeout.of(limit));
+    try {
+      endpoint.setTimeout(limit == null ? Timeout.DISABLED : Timeout.of(limit));
+    } catch (IllegalStateException closed) {
+      // The pool has shut down, and the exchange hears of that from the connection.
+    }
   }
 
   @Override
   void release(boolean complete) {
-    giveBack.accept(complete ? idleLimit() : Duration.ZERO);
+    endpoint.release(complete ? idleLimit() : Duration.ZERO, loggedIn);
   }
 }

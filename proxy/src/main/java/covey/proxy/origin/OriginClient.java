@@ -8,35 +8,32 @@ import covey.cache.message.Request;
 import covey.cache.message.Sink;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Route;
-import java.time.Duration;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
-import javax.net.ssl.SSLContext;
 import org.apache.hc.core5.http.HttpRequest;
 import org.apache.hc.core5.http.message.BasicHttpRequest;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks origins. It uses HttpClient's connections without its chain of user-agent behaviour, so
- * nothing is followed, remembered, decoded or added.
+ * Asks origins. It uses HttpClient's pool, TLS and protocols without its chain of user-agent
+ * behaviour, so nothing is followed, remembered, decoded or added.
  */
 public final class OriginClient implements AutoCloseable {
   private static final Set<String> OWN_FIELDS =
       Headers.names("Host", "Via", "Content-Length", "Transfer-Encoding");
 
-  private final ConnectionPool connections;
+  private final ConnectionPool pool;
   private final Dialer dialer;
 
-  /** The TLS context is asked for off the request path, and only for an https origin. */
-  public OriginClient(
-      Resolver resolver,
-      Duration connectTimeout,
-      Duration originTimeout,
-      Supplier<SSLContext> tls,
-      @Nullable Parent parent) {
-    this.dialer = new Dialer(resolver, connectTimeout, tls, parent);
-    this.connections = new ConnectionPool(dialer, connectTimeout, originTimeout);
+  public OriginClient(Resolver resolver, UpstreamSettings settings) {
+    this.dialer = new Dialer(resolver, settings);
+    this.pool = new ConnectionPool(dialer, settings);
+  }
+
+  /** A fetch for a client whose connection has logged in to no origin. */
+  public Cancellable fetch(
+      Route route, Request request, String hop, @Nullable RequestBody body, Sink sink) {
+    return fetch(route, request, hop, body, null, sink);
   }
 
   /**
@@ -45,9 +42,15 @@ public final class OriginClient implements AutoCloseable {
    * learns of a failure in which nothing was sent.
    *
    * @param hop this node's member of {@code Via}
+   * @param login makes the request use a connection that no other client shares
    */
   public Cancellable fetch(
-      Route route, Request request, String hop, @Nullable RequestBody body, Sink sink) {
+      Route route,
+      Request request,
+      String hop,
+      @Nullable RequestBody body,
+      @Nullable ConnectionLogin login,
+      Sink sink) {
     long forwards = MaxForwards.of(request);
     if (forwards == 0) {
       MaxForwards.answer(request, route.target(), sink);
@@ -65,9 +68,7 @@ public final class OriginClient implements AutoCloseable {
     if (forwards != MaxForwards.UNLIMITED) {
       head.setHeader(MaxForwards.FIELD, forwards - 1);
     }
-    UpstreamCall fetch = new UpstreamCall(connections, route.origin(), head, body, null, sink);
-    fetch.start();
-    return fetch;
+    return new UpstreamCall(pool, route.origin(), head, body, login, null, sink).start();
   }
 
   /** Asks for a WebSocket. Any answer but a 101 goes to the sink, as a failure does. */
@@ -76,16 +77,22 @@ public final class OriginClient implements AutoCloseable {
         head(route, route.target(), Request.get(route.origin().url()).with(headers), hop, null);
     head.setHeader("Connection", "Upgrade");
     head.setHeader("Upgrade", "websocket");
-    new UpstreamCall(connections, route.origin(), head, null, upgraded, sink).start();
+    new UpstreamCall(pool, route.origin(), head, null, null, upgraded, sink).start();
   }
 
   /** Opens a connection for a client's own bytes, and makes one of the two calls. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Both outcomes are handled.
   public void tunnel(Origin end, Consumer<Pipe> opened, Consumer<Failure> failed) {
-    dialer.dial(
-        end,
-        Dialer.Use.TUNNEL,
-        open -> opened.accept(new Pipe(open.session(), open.early())),
-        cause -> failed.accept(Failures.connecting(end.hostAndPort(), cause)));
+    dialer
+        .dialAlone(end, Dialer.Use.TUNNEL, Pipe::new, Pipe::close)
+        .whenComplete(
+            (pipe, cause) -> {
+              if (cause == null) {
+                opened.accept(pipe);
+              } else {
+                failed.accept(Failures.connecting(end.hostAndPort(), cause));
+              }
+            });
   }
 
   private static HttpRequest head(
@@ -115,7 +122,7 @@ public final class OriginClient implements AutoCloseable {
 
   @Override
   public void close() {
-    connections.close();
+    pool.close();
     dialer.close();
   }
 }

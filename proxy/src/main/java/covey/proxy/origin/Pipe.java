@@ -1,5 +1,6 @@
 package covey.proxy.origin;
 
+import covey.cache.BufferBudget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
@@ -20,6 +21,14 @@ import org.jspecify.annotations.Nullable;
 public final class Pipe {
   private static final int READ_BYTES = 32 * 1024;
 
+  /** The objects of a pipe and its socket, and the least piece that it may hold. */
+  private static final int OWN_BYTES = 2048 + BufferBudget.LEAST_PIECE;
+
+  /** Every read is copied from here at once, so an idle pipe needs no buffer. */
+  private static final ThreadLocal<ByteBuffer> INPUT =
+      ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(READ_BYTES));
+
+  private final UpstreamSocket socket;
   private final IOSession session;
   private final Queue<ByteBuffer> arrived = new ArrayDeque<>();
   private final AtomicReference<@Nullable Outgoing> outgoing = new AtomicReference<>();
@@ -29,10 +38,12 @@ public final class Pipe {
   private record Outgoing(ByteBuffer bytes, Runnable then) {}
 
   /** Must be called on the connection's thread. */
-  Pipe(IOSession session, ByteBuffer early) {
-    this.session = session;
-    if (early.hasRemaining()) {
-      arrived.add(early);
+  Pipe(UpstreamSocket socket) {
+    this.socket = socket;
+    this.session = socket.session();
+    socket.holds(OWN_BYTES);
+    if (socket.early().hasRemaining()) {
+      arrived.add(socket.early());
     }
     session.setSocketTimeout(Timeout.DISABLED);
     session.clearEvent(SelectionKey.OP_READ);
@@ -43,6 +54,9 @@ public final class Pipe {
   public void read(Consumer<@Nullable ByteBuffer> next) {
     synchronized (this) {
       reader = next;
+      if (arrived.isEmpty()) {
+        socket.holds(OWN_BYTES);
+      }
     }
     if (!deliver()) {
       session.setEvent(SelectionKey.OP_READ);
@@ -77,8 +91,6 @@ public final class Pipe {
   }
 
   private final class Events implements IOEventHandler {
-    private final ByteBuffer input = ByteBuffer.allocate(READ_BYTES);
-
     @Override
     public void connected(IOSession same) {}
 
@@ -87,7 +99,8 @@ public final class Pipe {
     public void inputReady(IOSession same, @Nullable ByteBuffer decrypted) throws IOException {
       ByteBuffer bytes = decrypted;
       if (bytes == null || !bytes.hasRemaining()) {
-        if (session.read(input.clear()) < 0) {
+        ByteBuffer input = INPUT.get().clear();
+        if (session.read(input.limit(Math.min(READ_BYTES, socket.buffers().pieceSize()))) < 0) {
           session.close(CloseMode.GRACEFUL);
           disconnected(same);
           return;
@@ -97,6 +110,7 @@ public final class Pipe {
       if (bytes.hasRemaining()) {
         session.clearEvent(SelectionKey.OP_READ);
         synchronized (Pipe.this) {
+          socket.memory().add(bytes.remaining());
           arrived.add(ByteBuffer.allocate(bytes.remaining()).put(bytes).flip());
         }
         deliver();
@@ -131,6 +145,7 @@ public final class Pipe {
 
     @Override
     public void disconnected(IOSession same) {
+      socket.memory().close();
       synchronized (Pipe.this) {
         ended = true;
       }

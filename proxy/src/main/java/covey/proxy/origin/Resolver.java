@@ -1,32 +1,52 @@
 package covey.proxy.origin;
 
+import covey.cache.Daemons;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Reach;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
-import java.util.Arrays;
+import java.security.Security;
+import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
-import java.util.concurrent.Executor;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns names into the addresses that may be reached. Look-ups block, so it has its own threads.
+ * Turns names into addresses, and says which may be reached. Every request asks, so answers are
+ * kept, and renewed in the background while they are in use. Look-ups block, so it has its own
+ * threads.
  */
-public final class Resolver implements Executor, AutoCloseable {
+public final class Resolver implements AutoCloseable {
   private static final int THREADS = 64;
-  private static final int WAITING = 16_384;
+  private static final int MOST_NAMES = 16_384;
+  private static final long RENEWED_AFTER_NANOS = Duration.ofSeconds(10).toNanos();
+
+  /** Bridges a short failure of DNS. After that the old address may be somebody else's. */
+  private static final long EXPIRES_AFTER_NANOS = Duration.ofSeconds(45).toNanos();
+
+  private static final long BETWEEN_LOOKUPS_NANOS = Duration.ofSeconds(1).toNanos();
   private static final Pattern ADDRESS = Pattern.compile(".*:.*|(.*\\.)?([0-9]+|0x[0-9a-f]*)\\.?");
 
   private final Reach reach;
+  private final Dns dns;
+  private final LongSupplier nanos;
   private final ThreadPoolExecutor threads;
+  private final Map<String, Name> names = new ConcurrentHashMap<>();
 
-  /** A name all of whose addresses are out of reach. */
+  /** Blocks. */
+  interface Dns {
+    InetAddress[] lookUp(String host) throws UnknownHostException;
+  }
+
+  /** An address that this proxy may not connect to. */
   static final class OutOfReachException extends UnknownHostException {
     private static final long serialVersionUID = 1;
 
@@ -36,62 +56,130 @@ public final class Resolver implements Executor, AutoCloseable {
   }
 
   public Resolver(Reach reach) {
+    this(reach, InetAddress::getAllByName, System::nanoTime);
+  }
+
+  Resolver(Reach reach, Dns dns, LongSupplier nanos) {
     this.reach = reach;
+    this.dns = dns;
+    this.nanos = nanos;
     threads =
         new ThreadPoolExecutor(
             THREADS,
             THREADS,
-            30,
+            5,
             TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(WAITING),
-            new org.apache.hc.core5.concurrent.DefaultThreadFactory("covey-resolver", true));
+            new LinkedBlockingQueue<>(MOST_NAMES),
+            Daemons.named("covey-resolver"));
     threads.allowCoreThreadTimeOut(true);
   }
 
-  /** Runs a task that calls {@link #resolve}, or throws {@link RejectedExecutionException}. */
-  @Override
-  public void execute(Runnable task) {
-    threads.execute(task);
+  /**
+   * The JVM keeps an answer for 30 s, also when its address refuses connections. This makes that
+   * one second, if it is called before the process's first look-up.
+   */
+  public static void shortenJvmCache() {
+    Security.setProperty("networkaddress.cache.ttl", "1");
+    Security.setProperty("networkaddress.cache.negative.ttl", "1");
   }
 
-  /** Blocks. Connect to what it returns: a second look-up could give another answer. */
-  public List<InetAddress> resolve(String host, int port, boolean tunnel)
-      throws UnknownHostException {
-    InetAddress[] addresses;
-    try {
-      addresses = InetAddress.getAllByName(host);
-    } catch (UnknownHostException unknown) {
-      require(null, port, tunnel);
-      throw unknown;
-    }
-    List<InetAddress> allowed =
-        Arrays.stream(addresses).filter(to -> reach.objection(to, port, tunnel) == null).toList();
-    if (allowed.isEmpty()) {
-      throw new OutOfReachException(
-          Objects.requireNonNullElse(reach.objection(addresses[0], port, tunnel), "is closed."));
-    }
-    return allowed;
+  /** Done at once if the name is in use. Connect to what it gives, and not to the name. */
+  CompletableFuture<AddressSet> resolve(String host) {
+    return name(host).addresses(false);
   }
 
-  /** Refuses a host that is plainly out of reach. Other names are left to a parent to look up. */
-  void checkWithoutDns(Origin origin, boolean tunnel) throws UnknownHostException {
-    if (!reach.equals(Reach.ANYWHERE) && ADDRESS.matcher(origin.host()).matches()) {
-      resolve(origin.host(), origin.port(), tunnel);
-    } else {
-      require(origin.evidentAddress(), origin.port(), tunnel);
-    }
+  /** The same, from a look-up that is at most a second old. For when the addresses fail. */
+  CompletableFuture<AddressSet> resolveAgain(String host) {
+    return name(host).addresses(true);
   }
 
-  private void require(@Nullable InetAddress address, int port, boolean tunnel)
-      throws OutOfReachException {
+  private Name name(String host) {
+    Name known = names.get(host);
+    if (known != null) {
+      return known;
+    }
+    if (names.size() >= MOST_NAMES) {
+      names.clear();
+    }
+    return names.computeIfAbsent(host, Name::new);
+  }
+
+  /** Why not to connect to an address, or to a name of which none is known; null if one may. */
+  @Nullable OutOfReachException objection(@Nullable InetAddress address, int port, boolean tunnel) {
     String objection = reach.objection(address, port, tunnel);
-    if (objection != null) {
-      throw new OutOfReachException(objection);
-    }
+    return objection == null ? null : new OutOfReachException(objection);
+  }
+
+  /** Fails for a host that is plainly out of reach. Other names are left to a parent to look up. */
+  CompletableFuture<Void> checkWithoutDns(Origin origin, boolean tunnel) {
+    CompletableFuture<@Nullable InetAddress> address =
+        !reach.equals(Reach.ANYWHERE) && ADDRESS.matcher(origin.host()).matches()
+            ? resolve(origin.host()).thenApply(AddressSet::first)
+            : CompletableFuture.completedFuture(origin.evidentAddress());
+    return address.thenCompose(
+        known -> {
+          OutOfReachException objection = objection(known, origin.port(), tunnel);
+          return objection == null
+              ? CompletableFuture.completedFuture(null)
+              : CompletableFuture.failedFuture(objection);
+        });
   }
 
   @Override
   public void close() {
     threads.shutdown();
+  }
+
+  private final class Name {
+    private final String host;
+    private final AddressSet addresses = new AddressSet(nanos);
+    private @Nullable CompletableFuture<AddressSet> latestLookup;
+    private @Nullable CompletableFuture<AddressSet> latestAnswer;
+    private long askedAt;
+    private long answeredAt;
+
+    Name(String host) {
+      this.host = host;
+    }
+
+    synchronized CompletableFuture<AddressSet> addresses(boolean again) {
+      long now = nanos.getAsLong();
+      CompletableFuture<AddressSet> usable =
+          !again && now - answeredAt < EXPIRES_AFTER_NANOS ? latestAnswer : null;
+      if (usable != null && now - answeredAt < RENEWED_AFTER_NANOS) {
+        return usable;
+      }
+      CompletableFuture<AddressSet> lookup = latestLookup;
+      if (lookup == null || (lookup.isDone() && now - askedAt >= BETWEEN_LOOKUPS_NANOS)) {
+        askedAt = now;
+        lookup = start();
+        latestLookup = lookup;
+      }
+      return usable == null ? lookup : usable;
+    }
+
+    private CompletableFuture<AddressSet> start() {
+      CompletableFuture<AddressSet> lookup = new CompletableFuture<>();
+      try {
+        threads.execute(() -> lookUp(lookup));
+      } catch (RejectedExecutionException e) {
+        lookup.completeExceptionally(e);
+      }
+      return lookup;
+    }
+
+    private void lookUp(CompletableFuture<AddressSet> lookup) {
+      try {
+        addresses.replace(List.of(dns.lookUp(host)));
+      } catch (UnknownHostException | RuntimeException e) {
+        lookup.completeExceptionally(e);
+        return;
+      }
+      synchronized (this) {
+        latestAnswer = lookup;
+        answeredAt = nanos.getAsLong();
+      }
+      lookup.complete(addresses);
+    }
   }
 }

@@ -19,15 +19,27 @@ import org.slf4j.LoggerFactory;
 final class SerializingSink implements Sink.Done {
   private static final Logger LOG = LoggerFactory.getLogger(SerializingSink.class);
 
+  private static final int GATHERED_BYTES = 16 * 1024;
+
   private final Sink sink;
   private final Cancellable source;
+  private final Runnable onEnd;
   private final Queue<Runnable> steps = new ArrayDeque<>(4);
   private boolean draining;
   private boolean writing;
   private boolean ended;
+  private int backlog;
 
-  /** The source is cancelled if the reader leaves. */
-  SerializingSink(Sink sink, Cancellable source) {
+  /** The buffer of the last step, if that is a write that has not begun. */
+  private @Nullable ByteBuffer tail;
+
+  /**
+   * The source is cancelled if the reader leaves.
+   *
+   * @param onEnd runs at least once, when nothing is queued and nothing more will be
+   */
+  SerializingSink(Sink sink, Cancellable source, Runnable onEnd) {
+    this.onEnd = onEnd;
     this.sink = sink;
     this.source = source;
   }
@@ -40,15 +52,48 @@ final class SerializingSink implements Sink.Done {
     add(() -> sink.head(response), false);
   }
 
+  /**
+   * Passes a copy on. Small pieces that have to wait are gathered, or an origin that sent one byte
+   * at a time would fill a hundred times its window.
+   */
+  void copy(ByteBuffer bytes) {
+    synchronized (this) {
+      int count = bytes.remaining();
+      if (tail == null || tail.remaining() < count) {
+        boolean waits = writing || !steps.isEmpty();
+        ByteBuffer copy = ByteBuffer.allocate(waits ? Math.max(count, GATHERED_BYTES) : count);
+        if (!enqueue(() -> pass(take(copy), false), false)) {
+          return;
+        }
+        backlog += copy.capacity();
+        tail = copy;
+      }
+      tail.put(bytes);
+    }
+    drain();
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private synchronized ByteBuffer take(ByteBuffer copy) {
+    tail = tail == copy ? null : tail;
+    backlog -= copy.capacity();
+    return copy.flip();
+  }
+
+  /** The bytes of copies that wait for the sink. */
+  synchronized int backlog() {
+    return backlog;
+  }
+
   void write(ByteBuffer bytes, boolean last) {
-    add(
-        () -> {
-          synchronized (this) {
-            writing = true;
-          }
-          sink.write(bytes, last, this);
-        },
-        last);
+    add(() -> pass(bytes, last), last);
+  }
+
+  private void pass(ByteBuffer bytes, boolean last) {
+    synchronized (this) {
+      writing = true;
+    }
+    sink.write(bytes, last, this);
   }
 
   void fail(Failure failure) {
@@ -80,9 +125,13 @@ final class SerializingSink implements Sink.Done {
   }
 
   /** The sink gets no further call, beyond one that is under way. */
-  synchronized void stop() {
-    ended = true;
-    steps.clear();
+  void stop() {
+    synchronized (this) {
+      ended = true;
+      tail = null;
+      steps.clear();
+    }
+    onEnd.run();
   }
 
   @Override
@@ -98,14 +147,23 @@ final class SerializingSink implements Sink.Done {
   }
 
   private void add(Runnable step, boolean last) {
-    synchronized (this) {
-      if (ended) {
-        return;
-      }
-      ended = last;
-      steps.add(step);
+    Runnable ending =
+        () -> {
+          onEnd.run();
+          step.run();
+        };
+    if (enqueue(last ? ending : step, last)) {
+      drain();
     }
-    drain();
+  }
+
+  private synchronized boolean enqueue(Runnable step, boolean last) {
+    if (ended) {
+      return false;
+    }
+    ended = last;
+    tail = null;
+    return steps.add(step);
   }
 
   private void drain() {

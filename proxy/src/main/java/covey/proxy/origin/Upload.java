@@ -34,7 +34,7 @@ final class Upload {
   }
 
   boolean isReady() {
-    return !starved && !sent;
+    return !starved && !sent && !lease.isEnded();
   }
 
   boolean isSent() {

@@ -7,7 +7,6 @@ import covey.cache.message.Headers;
 import covey.cache.message.Response;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.CancelledKeyException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -30,62 +29,69 @@ import org.jspecify.annotations.Nullable;
 final class UpstreamExchange implements AsyncClientExchangeHandler {
   private static final Duration EVENT_STREAM_SILENCE = Duration.ofHours(1);
 
-  private final ConnectionPool connections;
   private final ConnectionLease lease;
   private final HttpRequest head;
   private final @Nullable Upload upload;
-  private final SerializingSink delivery;
-  private final Breakage breakage;
-  private volatile boolean heard;
-  private volatile boolean windowOwed;
+  private final SerializingSink sink;
+  private final ReadAhead readAhead;
+  private final Listener listener;
+  private volatile Progress progress = Progress.UNSENT;
+  private int status;
   private boolean bodiless;
   private long bytesDue = Response.UNKNOWN_LENGTH;
   private @Nullable ByteBuffer lastBytes;
 
-  /** Told at most once that the exchange failed, and whether the origin had begun to answer. */
-  interface Breakage {
-    void broken(Exception cause, boolean heard);
+  /** How far an exchange has come. */
+  enum Progress {
+    UNSENT,
+    SENT,
+    ANSWERED
   }
 
+  interface Listener {
+    /** Called at most once. */
+    void broken(ConnectionLease lease, Exception cause, Progress progress);
+
+    /** The response is one that may stay silent for long. */
+    void isEventStream();
+  }
+
+  /** The head must be the one that the lease has adapted. */
   UpstreamExchange(
-      ConnectionPool connections,
       ConnectionLease lease,
       HttpRequest head,
       @Nullable RequestBody body,
-      SerializingSink delivery,
-      Breakage breakage) {
-    this.connections = connections;
+      SerializingSink sink,
+      ReadAhead readAhead,
+      Listener listener) {
     this.lease = lease;
     this.head = head;
     this.upload = body == null ? null : new Upload(body, lease);
-    this.delivery = delivery;
-    this.breakage = breakage;
+    this.sink = sink;
+    this.readAhead = readAhead;
+    this.listener = listener;
   }
 
   void start(@Nullable Upgraded upgraded) {
     lease.execute(
         this,
-        StrictResponseParser.context(
-            upgraded == null
-                ? null
-                : (response, session, early) -> {
-                  if (lease.end()) {
-                    upgraded.switched(endToEnd(response), new Pipe(session, early));
-                  }
-                }));
-  }
-
-  void abort() {
-    lease.discard();
+        upgraded == null
+            ? null
+            : (response, socket) -> {
+              if (lease.end()) {
+                sink.stop();
+                upgraded.switched(endToEnd(response), new Pipe(socket));
+              }
+            });
   }
 
   @Override
   public void produceRequest(RequestChannel channel, HttpContext context)
       throws HttpException, IOException {
+    progress = Progress.SENT;
+    lease.sending();
     channel.sendRequest(
-        lease.adapt(head),
-        upload == null ? null : new BasicEntityDetails(upload.length(), null),
-        context);
+        head, upload == null ? null : new BasicEntityDetails(upload.length(), null), context);
   }
 
   @Override
@@ -99,39 +105,43 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
       requireNonNull(upload).produce(channel);
     } catch (Upload.BrokenBodyException e) {
       if (lease.discard()) {
-        delivery.fail(new Failure(400, "The request's body is malformed or cut off."));
+        sink.fail(new Failure(400, "The request's body is malformed or cut off."));
       }
     }
   }
 
   @Override
   public void consumeInformation(HttpResponse response, HttpContext context) {
-    heard = true;
+    progress = Progress.ANSWERED;
     lease.progress();
-    delivery.interim(response.getCode(), endToEnd(response));
+    sink.interim(response.getCode(), endToEnd(response));
   }
 
   @Override
   public void consumeResponse(
       HttpResponse response, @Nullable EntityDetails entity, HttpContext context) {
-    heard = true;
+    progress = Progress.ANSWERED;
     lease.progress();
-    bodiless =
-        head.getMethod().equals("HEAD") || response.getCode() == 204 || response.getCode() == 304;
+    status = response.getCode();
+    bodiless = head.getMethod().equals("HEAD") || status == 204 || status == 304;
     bytesDue = length(response);
     Header keepAlive = response.getFirstHeader("Keep-Alive");
     if (keepAlive != null) {
       lease.heed(keepAlive.getValue());
     }
-    delivery.head(new Response(response.getCode(), endToEnd(response), bytesDue));
+    Headers fields = endToEnd(response);
+    if (ConnectionLogin.isClaimedBy(fields) && head.containsHeader("Authorization")) {
+      lease.loggedIn();
+    }
+    sink.head(new Response(status, ConnectionLogin.supported(status, fields), bytesDue));
     if (entity == null) {
       streamEnd(null);
     } else if (bytesDue == Response.UNKNOWN_LENGTH && !bodiless) {
       // The first event of a stream may be long in coming, and its head must not wait for it.
-      delivery.write(ByteBuffer.allocate(0), false);
+      sink.write(ByteBuffer.allocate(0), false);
       if (isEventStream(response)) {
         lease.allowSilence(EVENT_STREAM_SILENCE);
-        connections.attend(delivery);
+        listener.isEventStream();
       }
     }
   }
@@ -165,42 +175,27 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
   @Override
   public void consume(ByteBuffer bytes) {
     lease.progress();
-    ByteBuffer copy = ByteBuffer.allocate(bytes.remaining()).put(bytes).flip();
-    if (bodiless || !copy.hasRemaining()) {
+    if (bodiless || !bytes.hasRemaining()) {
+      bytes.position(bytes.limit());
       return;
     }
-    if (bytesDue == Response.UNKNOWN_LENGTH) {
-      delivery.write(copy, false);
-    } else if (copy.remaining() > bytesDue) {
+    if (bytesDue != Response.UNKNOWN_LENGTH && bytes.remaining() > bytesDue) {
       failed(new ProtocolException("its body is longer than its Content-Length"));
+      return;
+    }
+    bytesDue -= bytesDue == Response.UNKNOWN_LENGTH ? 0 : bytes.remaining();
+    if (bytesDue == 0) {
+      // The end follows at once, and one write can carry both.
+      lastBytes = ByteBuffer.allocate(bytes.remaining()).put(bytes).flip();
     } else {
-      bytesDue -= copy.remaining();
-      if (bytesDue == 0) {
-        lastBytes = copy; // The end follows at once, and one write can carry both.
-      } else {
-        delivery.write(copy, false);
-      }
+      sink.copy(bytes);
+      lease.received(readAhead);
     }
   }
 
-  /** Called when the window runs low. It opens again once the sink has taken what has come. */
   @Override
-  public void updateCapacity(CapacityChannel window) {
-    if (windowOwed) {
-      return;
-    }
-    windowOwed = true;
-    lease.pause();
-    delivery.whenDrained(
-        () -> {
-          lease.resume();
-          windowOwed = false;
-          try {
-            window.update(lease.windowStep());
-          } catch (IOException | CancelledKeyException e) {
-            failed(e);
-          }
-        });
+  public void updateCapacity(CapacityChannel window) throws IOException {
+    lease.windowIsLow(window, readAhead);
   }
 
   @Override
@@ -209,18 +204,27 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
       failed(new ProtocolException("its body is shorter than its Content-Length"));
       return;
     }
-    if (upload == null || upload.isSent()) {
-      lease.keep();
-    } else {
-      lease.discard();
+    if (!bodiless && lease.mayBeCut() && !refusesUpload()) {
+      failed(new ConnectionClosedException());
+      return;
     }
-    delivery.write(lastBytes == null ? ByteBuffer.allocate(0) : lastBytes, true);
+    boolean complete = (upload == null || upload.isSent()) && !lease.endsByClose();
+    if (complete ? lease.keep() : lease.discard()) {
+      sink.write(lastBytes == null ? ByteBuffer.allocate(0) : lastBytes, true);
+    }
+  }
+
+  /** An origin that leaves an upload unread cannot close in any other way than by a reset. */
+  private boolean refusesUpload() {
+    return upload != null && status >= 400;
   }
 
   @Override
   public void failed(Exception cause) {
-    if (lease.discard()) {
-      breakage.broken(cause, heard);
+    if (UpstreamSocket.isReset(cause) && refusesUpload() && lease.endsByClose()) {
+      streamEnd(null);
+    } else if (lease.discard()) {
+      listener.broken(lease, cause, progress);
     }
   }
 
@@ -232,8 +236,9 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
   /** Comes last, and means a failure only if the lease is still held. */
   @Override
   public void releaseResources() {
+    lease.forgotten();
     if (lease.discard()) {
-      breakage.broken(new ConnectionClosedException(), heard);
+      listener.broken(lease, new ConnectionClosedException(), progress);
     }
   }
 }

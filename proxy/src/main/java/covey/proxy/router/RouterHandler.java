@@ -5,7 +5,6 @@ import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Rules;
 import covey.proxy.JettyArrival;
-import covey.proxy.Protocols;
 import covey.proxy.ProxySettings;
 import covey.proxy.front.ClientBody;
 import covey.proxy.front.Refusals;
@@ -18,6 +17,7 @@ import covey.proxy.front.WebSockets;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.origin.Parent;
 import covey.proxy.origin.Resolver;
+import covey.proxy.origin.UpstreamSettings;
 import covey.proxy.route.Arrival;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Plan;
@@ -38,6 +38,7 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
   private static final String SESSION = Itinerary.Session.class.getName();
 
   private final ProxySettings settings;
+  private final UpstreamSettings upstream;
   private final Grain grain;
   private final Fleet fleet;
   private final Via via;
@@ -46,27 +47,22 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
   private final OriginClient nodes;
   private final OriginClient origins;
 
-  RouterHandler(ProxySettings settings, Sharing sharing, Fleet fleet) {
+  RouterHandler(ProxySettings settings, UpstreamSettings upstream, Sharing sharing, Fleet fleet) {
+    this.upstream = upstream;
     this.settings = settings;
     this.grain = sharing.grain();
     this.fleet = fleet;
     this.via = new Via(settings.name());
     this.fields = new ResponseFields(settings.name(), via);
     this.nodes = toNodes(null);
-    Protocols protocols = settings.protocols();
-    this.origins = client(protocols.originTimeout(), protocols.parent());
+    this.origins = new OriginClient(resolver, upstream);
   }
 
   /** Waits longer than a node does, so that a silent origin is not blamed on the node. */
   private OriginClient toNodes(@Nullable Parent node) {
-    Protocols protocols = settings.protocols();
-    return client(protocols.originTimeout().plus(protocols.connectTimeout()), node);
-  }
-
-  private OriginClient client(Duration silence, @Nullable Parent parent) {
-    Protocols protocols = settings.protocols();
+    Duration connecting = upstream.connectTimeout();
     return new OriginClient(
-        resolver, protocols.connectTimeout(), silence, protocols.trust()::context, parent);
+        resolver, upstream.toward(connecting, upstream.originTimeout().plus(connecting), node));
   }
 
   @Override

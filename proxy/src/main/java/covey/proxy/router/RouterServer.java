@@ -1,13 +1,16 @@
 package covey.proxy.router;
 
+import covey.cache.BufferBudget;
 import covey.cluster.group.Member;
 import covey.proxy.Entrance;
 import covey.proxy.ProxySettings;
+import covey.proxy.front.ClientBuffers;
 import covey.proxy.front.Connectors;
+import covey.proxy.front.Descriptors;
 import covey.proxy.front.LastOrders;
-import covey.proxy.front.Limits;
 import covey.proxy.front.Refusals;
 import covey.proxy.front.Seats;
+import covey.proxy.origin.UpstreamSettings;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -30,7 +33,9 @@ public final class RouterServer implements AutoCloseable {
 
   /** Takes the port. The routing of a reverse proxy is the way round the nodes. */
   public static RouterServer bind(ProxySettings settings) throws IOException {
-    Server server = Connectors.server("covey-router");
+    Server server =
+        Connectors.server(
+            "covey-router", new BufferBudget(settings.protocols().limits().buffers()));
     boolean http2 = !settings.routing().isForward();
     return new RouterServer(settings, Connectors.open(server, settings.listen(), http2));
   }
@@ -42,13 +47,16 @@ public final class RouterServer implements AutoCloseable {
   /** The supplier must give the same list until the group changes, and never block. */
   public void start(Sharing sharing, Supplier<List<Member>> members) {
     Server server = connector.getServer();
-    Limits limits = settings.protocols().limits();
-    Seats seats = new Seats(limits);
-    connector.setIdleTimeout(limits.clientTimeout().toMillis());
-    connector.getSelectorManager().addEventListener(seats);
+    BufferBudget buffers = server.getBean(ClientBuffers.class).budget();
+    Descriptors descriptors = Descriptors.available();
+    Seats seats = new Seats(settings.protocols().limits(), descriptors, buffers);
+    seats.guard(connector);
+    UpstreamSettings upstream = settings.protocols().upstream(descriptors.origins(), buffers);
     server.setHandler(
         new Entrance(
-            seats, null, new RouterHandler(settings, sharing, new Fleet(sharing, members))));
+            seats,
+            null,
+            new RouterHandler(settings, upstream, sharing, new Fleet(sharing, members))));
     server.setErrorHandler(Refusals::answerJetty);
     LifeCycle.start(server);
   }

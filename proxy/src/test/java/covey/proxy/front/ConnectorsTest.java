@@ -2,6 +2,7 @@ package covey.proxy.front;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.cache.BufferBudget;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -14,7 +15,11 @@ class ConnectorsTest {
   @Test
   void theBufferForTheLargestHeadIsUsedAgain() throws IOException {
     var loopback = new InetSocketAddress("127.0.0.1", 0);
-    try (ServerConnector port = Connectors.open(Connectors.server("test"), loopback, true)) {
+    try (ServerConnector port =
+        Connectors.open(
+            Connectors.server("test", new BufferBudget(Limits.standard().buffers())),
+            loopback,
+            true)) {
       var http = port.getConnectionFactory(HttpConnectionFactory.class).getHttpConfiguration();
       int size = http.getMaxResponseHeaderSize();
 

@@ -2,6 +2,8 @@ package covey.proxy.origin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.cache.BufferBudget;
+import covey.cache.ByteSize;
 import covey.cache.message.Request;
 import covey.proxy.Recorder;
 import covey.proxy.Wire;
@@ -55,7 +57,17 @@ class OriginClientTest {
             own.getServerSocketFactory()
                 .createServerSocket(0, 1, InetAddress.getLoopbackAddress());
         Resolver resolver = new Resolver(reach);
-        OriginClient client = new OriginClient(resolver, PATIENT, PATIENT, () -> trust, null)) {
+        OriginClient client =
+            new OriginClient(
+                resolver,
+                new UpstreamSettings(
+                    PATIENT,
+                    PATIENT,
+                    () -> trust,
+                    null,
+                    true,
+                    8,
+                    new BufferBudget(ByteSize.mebibytes(16))))) {
       new Thread(new java.util.concurrent.FutureTask<>(() -> answer(site, body))).start();
       Route route = new ForwardRouter().route("GET", "https://" + host + ":" + site.getLocalPort());
       Recorder answer = new Recorder();
