@@ -1,11 +1,13 @@
 package covey.cluster;
 
 import covey.cache.message.Headers;
+import covey.cache.message.Request;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.SplittableRandom;
+import java.util.function.Predicate;
 
 /** One resource of a {@link Site}, and how it behaves. */
 final class Page {
@@ -25,6 +27,13 @@ final class Page {
 
   /** A request field whose value picks the body. */
   String variesBy;
+
+  boolean oneTagForAllVariants;
+
+  /** The requests that get {@link #refusal}, with a lifetime that invites a cache to keep it. */
+  Predicate<Request> refuses = request -> false;
+
+  int refusal = 403;
 
   Page(String key, int size) {
     this.key = key;

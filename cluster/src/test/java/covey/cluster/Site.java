@@ -52,6 +52,9 @@ final class Site implements Loader {
       call.prepare(new Response(204, Headers.EMPTY, 0), new byte[0]);
     } else if (page.unreachable) {
       return loop.schedule(page.delay, () -> sink.fail(Failure.badGateway("connection refused")));
+    } else if (page.refuses.test(request)) {
+      Headers headers = Headers.of("Cache-Control", "max-age=60");
+      call.prepare(new Response(page.refusal, headers, 0), new byte[0]);
     } else {
       answer(request, page, call);
     }
@@ -65,7 +68,8 @@ final class Site implements Loader {
   private static void answer(Request request, Page page, Call call) {
     Headers asked = request.headers();
     String variant = page.variesBy == null ? null : asked.first(page.variesBy);
-    String tag = page.tagPrefix + "\"" + page.edition + "-" + variant + "\"";
+    String named = page.oneTagForAllVariants ? "all" : variant;
+    String tag = page.tagPrefix + "\"" + page.edition + "-" + named + "\"";
     Headers headers = page.headers.with("Edition", "" + page.edition);
     headers = page.tagged ? headers.with("ETag", tag) : headers;
     byte[] body = page.body(page.edition, variant);

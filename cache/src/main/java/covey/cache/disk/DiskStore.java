@@ -140,6 +140,10 @@ public final class DiskStore implements AutoCloseable {
     writer.put(page);
   }
 
+  public void remove(String key, long version) {
+    writer.remove(Digest.of(key), version);
+  }
+
   /** Applies bans to all that was put before, and calls back when they would survive a crash. */
   public void ban(List<Ban> bans, ByteBuffer state, Runnable then) {
     if (overrun || !writer.ban(bans, state, then)) {
@@ -148,22 +152,28 @@ public final class DiskStore implements AutoCloseable {
     }
   }
 
-  /** Finds the latest object that suits a request, and answers null if there is none. */
+  /** Finds the object that suits a request as the store in memory does; null if there is none. */
   public void find(String key, Selectors request, Consumer<@Nullable Found> then) {
     long digest = Digest.of(key);
     read(
         () -> {
+          Found found = null;
           for (Shelved object : objects(digest)) {
             long place = object.head;
             Page page = shelf.latest(object);
             if (page == null) {
               writer.forget(digest, object, Page.HEAD_ONLY, place);
             } else if (page.key().equals(key) && page.head().variant().suits(request)) {
-              object.lastUsedAt = shelf.now();
-              return new Found(object, page);
+              found = new Found(object, page);
+              if (page.head().variant().varies()) {
+                break;
+              }
             }
           }
-          return null;
+          if (found != null) {
+            found.object.lastUsedAt = shelf.now();
+          }
+          return found;
         },
         then);
   }

@@ -81,6 +81,17 @@ final class DiskWriter {
     }
   }
 
+  void remove(long digest, long version) {
+    if (tasks.size() < MOST_QUEUED_TASKS) {
+      tasks.add(
+          () -> {
+            if (shelf.catalogue.find(digest, version) != null) {
+              shelf.remove(digest, version);
+            }
+          });
+    }
+  }
+
   /** Tells whether the bans were taken; they are not if the disk hangs and the queue is full. */
   boolean ban(List<Ban> bans, ByteBuffer state, Runnable then) {
     return tasks.size() < 2 * MOST_QUEUED_TASKS

@@ -130,6 +130,12 @@ final class Log implements AutoCloseable {
     }
   }
 
+  /** The start of the record at a place, unchecked. Only the writer calls this. */
+  ByteBuffer peek(long place) throws IOException {
+    Segment segment = segments.get((int) (place >> 32));
+    return segment == null ? ByteBuffer.allocate(0) : segment.peek((int) place);
+  }
+
   void force() throws IOException {
     if (open != null && unforced) {
       unforced = false;

@@ -20,6 +20,12 @@ public record Page(String key, Head head, int index, ByteBuffer bytes) {
     return out.number(index).bytes(bytes).toArray();
   }
 
+  /** Reads no further than the head. */
+  static Page decodeHead(ByteBuffer start) {
+    Decoder in = new Decoder(start);
+    return ofHead(in.text(), HeadFormat.read(in));
+  }
+
   static Page decode(ByteBuffer record) {
     Decoder in = new Decoder(record);
     return new Page(in.text(), HeadFormat.read(in), (int) in.number(), in.bytes());

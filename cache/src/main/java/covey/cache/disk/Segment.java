@@ -20,6 +20,7 @@ final class Segment implements AutoCloseable {
   static final Pattern NAME = Pattern.compile("covey-(\\d{1,4})-([0-7][0-9a-f]{7})\\.(data|index)");
 
   private static final int FRAME_BYTES = 8;
+  private static final int PEEKED_BYTES = 4096;
   private static final int LONGEST_RECORD = 4 << 20;
 
   final int number;
@@ -81,6 +82,10 @@ final class Segment implements AutoCloseable {
             && frame.getInt() == Mark.checksum(record.duplicate(), number)
         ? record
         : null;
+  }
+
+  ByteBuffer peek(int offset) throws IOException {
+    return read(data, (long) offset + FRAME_BYTES, PEEKED_BYTES);
   }
 
   /** Passes on each mark in order, and null for one that is damaged. */

@@ -70,9 +70,11 @@ final class Shelf {
     if (catalogue.isOutdated(mark)) {
       return;
     }
-    if (!page.head().isShareable() || (object == null && page.index() == Page.HEAD_ONLY)) {
+    boolean endsItsOwn =
+        !page.head().isShareable() || (object != null && object.variant != mark.variant());
+    if (endsItsOwn || (object == null && page.index() == Page.HEAD_ONLY)) {
       for (Shelved other : catalogue.of(mark.digest())) {
-        if (other == object || other.variant == mark.variant()) {
+        if (other == object || other.variant == mark.variant() || supersedes(page.head(), other)) {
           remove(mark.digest(), other.version);
         }
       }
@@ -90,6 +92,23 @@ final class Shelf {
       append(new Page(page.key(), head, page.index(), page.bytes()));
     } else if (addsToHead) {
       append(Page.ofHead(page.key(), head));
+    }
+  }
+
+  private boolean supersedes(Head head, Shelved other) throws IOException {
+    Page page = head.variant().varies() && other.askedAt <= head.askedAt() ? peek(other) : null;
+    return page != null && head.variant().supersedes(page.head().variant());
+  }
+
+  /**
+   * The key and head of an object's latest page, without the cost of reading its block. They are
+   * not checked, so they may decide what is removed but never what is served.
+   */
+  @Nullable Page peek(Shelved object) throws IOException {
+    try {
+      return Page.decodeHead(log.peek(object.head));
+    } catch (IllegalArgumentException longOrDamaged) {
+      return read(object, object.head);
     }
   }
 

@@ -56,6 +56,11 @@ public record Head(
         length);
   }
 
+  /** Whether another response to the same request has the same bytes. */
+  public boolean isContinuedBy(Head other) {
+    return identity().isSameAs(other.identity()) && variant.accountsFor(other.headers);
+  }
+
   private @Nullable String strongValidator() {
     boolean weak = terms.weakDate() && !headers.has("ETag");
     return status == 200 && !weak ? Validators.strong(headers) : null;

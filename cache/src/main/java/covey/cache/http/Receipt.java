@@ -3,7 +3,9 @@ package covey.cache.http;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.function.Predicate;
 
@@ -64,7 +66,20 @@ public record Receipt(Request request, long askedAt, long receivedAt, long epoch
     Headers update = dated(response).only(name -> !OF_THE_BYTES.contains(name));
     Headers kept = stored.headers().without("Age").only(name -> !update.has(name));
     boolean weakDate = Validators.strongDate(stored) == null;
-    return read(stored.status(), kept.plus(update), stored.length(), stored.version(), weakDate);
+    Headers merged = keepingVary(stored.headers(), kept.plus(update));
+    return read(stored.status(), merged, stored.length(), stored.version(), weakDate);
+  }
+
+  /** The body was chosen by the fields that its own {@code Vary} named, so none is taken away. */
+  private static Headers keepingVary(Headers stored, Headers merged) {
+    Set<String> named = Variant.namedBy(merged);
+    List<String> all = new ArrayList<>(merged.list("Vary"));
+    boolean restored =
+        all.addAll(
+            stored.list("Vary").stream()
+                .filter(name -> !named.contains(name.toLowerCase(Locale.ROOT)))
+                .toList());
+    return restored ? merged.with("Vary", String.join(", ", all)) : merged;
   }
 
   /** Whether a response has a lifetime of its own, rather than a guessed one. */

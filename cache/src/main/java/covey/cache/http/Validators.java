@@ -84,6 +84,7 @@ public final class Validators {
         partial.list("Content-Encoding").equals(headers.list("Content-Encoding"))
             || (!partial.has("Content-Encoding") && stored.hasLength());
     return stored.isResumable()
+        && stored.variant().accountsFor(partial)
         && Objects.equals(partial.first("ETag"), headers.first("ETag"))
         && (headers.has("ETag") || agrees("Last-Modified", partial, headers))
         && sameCoding
@@ -93,6 +94,7 @@ public final class Validators {
   /** Whether an answer to HEAD describes the stored body (RFC 9111 section 4.3.5). */
   public static boolean describes(Response head, Head stored) {
     return head.status() == stored.status()
+        && stored.variant().accountsFor(head.headers())
         && Stream.of("ETag", "Last-Modified", "Content-Encoding")
             .allMatch(
                 name ->

@@ -24,12 +24,44 @@ public record Variant(List<String> names, List<String> values) {
 
   /** An encoded body varies by {@code Accept-Encoding}, even where the origin forgets to say so. */
   static Variant of(Headers response, Selectors request) {
-    Set<String> names = new TreeSet<>();
-    response.list("Vary").forEach(name -> names.add(name.toLowerCase(Locale.ROOT)));
+    Set<String> names = namedBy(response);
     if (response.has("Content-Encoding")) {
       names.add("accept-encoding");
     }
     return select(List.copyOf(names), request);
+  }
+
+  static Set<String> namedBy(Headers response) {
+    Set<String> names = new TreeSet<>();
+    response.list("Vary").forEach(name -> names.add(name.toLowerCase(Locale.ROOT)));
+    return names;
+  }
+
+  /**
+   * Whether this was chosen by every field that a later response varies by. If not, that response
+   * says nothing of the stored body, which was fetched with unknown values of the other fields.
+   */
+  public boolean accountsFor(Headers later) {
+    return names.containsAll(namedBy(later));
+  }
+
+  /**
+   * Whether a response of this variant takes the place of an older one: some request suits both.
+   * One without {@code Vary} may be a default that omits it by mistake, and leaves the others (RFC
+   * 9111 section 4.1).
+   */
+  public boolean supersedes(Variant older) {
+    for (int i = 0; i < names.size(); i++) {
+      int there = older.names.indexOf(names.get(i));
+      if (there >= 0 && !values.get(i).equals(older.values.get(there))) {
+        return false;
+      }
+    }
+    return varies() || !older.varies();
+  }
+
+  public boolean varies() {
+    return !names.isEmpty();
   }
 
   /** The variant that another request would get, if the origin varies by the same fields. */

@@ -7,6 +7,7 @@ import covey.cache.binary.HeadFormat;
 import covey.cache.http.Head;
 import covey.cache.http.Selectors;
 import covey.cache.http.Tags;
+import covey.cache.http.Variant;
 import covey.cache.replace.Copy;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
@@ -63,13 +64,18 @@ public final class Store {
     listeners.add(listener);
   }
 
-  /** The latest entry that suits a request. */
+  /** The latest entry that suits a request. One without {@code Vary} comes last (RFC 9111 4.1). */
   public @Nullable Entry find(String key, Selectors request) {
-    Entry entry = index.first(key);
-    while (entry != null && !entry.variant.suits(request)) {
-      entry = entry.next;
+    Entry fallback = null;
+    for (Entry entry = index.first(key); entry != null; entry = entry.next) {
+      Variant variant = entry.variant;
+      if (!variant.varies()) {
+        fallback = fallback == null ? entry : fallback;
+      } else if (variant.suits(request)) {
+        return entry;
+      }
     }
-    return entry;
+    return fallback;
   }
 
   public @Nullable Entry find(String key, long version) {
@@ -242,15 +248,15 @@ public final class Store {
   }
 
   /**
-   * Takes note of a head: it updates its own version's entry, and ends older ones of its variant.
-   * One that may not be shared ends its own entry too.
+   * Takes note of a head: it updates its own version's entry, and ends those that it supersedes.
+   * One that may not be shared, or that is of another variant, ends its own entry too.
    */
   public void update(String key, Head head) {
     Entry entry = find(key, head.version());
     if (!supersede(key, head) || entry == null) {
       return;
     }
-    if (!head.isShareable()) {
+    if (!head.isShareable() || !head.variant().equals(entry.variant)) {
       remove(entry);
     } else if (head.askedAt() > entry.askedAt) {
       relist(entry, head.hasLength() ? head : head.withLength(entry.length));
@@ -304,13 +310,19 @@ public final class Store {
     }
   }
 
-  /** Removes older versions of a head's variant, and tells whether it is itself the latest. */
+  /**
+   * Removes the older versions that a head supersedes, and tells whether it is itself the latest.
+   */
   private boolean supersede(String key, Head head) {
     for (Entry other : entries(key)) {
-      if (other.version != head.version() && other.variant.equals(head.variant())) {
-        if (other.askedAt > head.askedAt()) {
-          return false;
-        }
+      if (other.version == head.version()) {
+        continue;
+      }
+      boolean isLater = other.askedAt > head.askedAt();
+      if (isLater && other.variant.supersedes(head.variant())) {
+        return false;
+      }
+      if (!isLater && head.variant().supersedes(other.variant)) {
         remove(other);
       }
     }

@@ -153,6 +153,12 @@ public final class Disk implements Journal, DiskStore.Owner {
     put(key, head, Page.HEAD_ONLY, ByteBuffer.allocate(0));
   }
 
+  public void remove(String key, long version) {
+    if (mayHave(key)) {
+      requireNonNull(store).remove(key, version);
+    }
+  }
+
   /**
    * Looks for a copy that is whole or could be completed. Without a chance of one, answers at once.
    */

@@ -12,7 +12,6 @@ import covey.cache.message.Reason;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
-import covey.cache.store.Entry;
 import covey.cluster.flight.Answer;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Setback;
@@ -123,10 +122,11 @@ final class OriginFetch implements Sink, Source {
       Failure failure = new Failure(response.status(), "the origin answered " + response.status());
       flight.abandon(new Setback.OriginFailed(failure, response.status()));
     } else if (verdict instanceof Verdict.AskAgain) {
+      flight.discard(question.known());
       cancel();
       new OriginFetch(origins, question.unconditional(), flight, onShare).start();
     } else {
-      forget(question.continued());
+      flight.discard(question.continued());
       flight.abandon(Setback.ON_YOUR_OWN);
     }
   }
@@ -164,18 +164,11 @@ final class OriginFetch implements Sink, Source {
     Head known = question.known();
     if (!request.isHead()) {
       origins.uncacheable.set(request.key(), head.terms().refusal());
-      forget(known);
+      flight.discard(known);
     } else if (known != null && !Validators.describes(response, known)) {
-      forget(known);
+      flight.discard(known);
     } else if (known != null && !origins.flights.isBanned(flight, known)) {
       origins.store.update(request.key(), receipt.refresh(known, response.headers()).head());
-    }
-  }
-
-  private void forget(@Nullable Head outdated) {
-    Entry entry = outdated == null ? null : origins.store.find(request.key(), outdated.version());
-    if (entry != null) {
-      origins.store.remove(entry);
     }
   }
 

@@ -21,7 +21,9 @@ sealed interface Verdict {
   /** The stale copy stands in for this error. */
   record StandIn() implements Verdict {}
 
-  /** The origin confirmed some other copy than the one it was asked about. */
+  /**
+   * The origin confirmed, or may have confirmed, some other copy than the one it was asked about.
+   */
   record AskAgain() implements Verdict {}
 
   /** The answer is to the cache's version of the request, and of no use to the client. */
@@ -36,6 +38,7 @@ sealed interface Verdict {
     }
     if (status == 304 && stale != null && !question.isVerbatim()) {
       return Validators.confirms(response.headers(), stale.headers())
+              && stale.variant().accountsFor(response.headers())
           ? new Share(receipt.refresh(stale, response.headers()), Span.NOTHING)
           : new AskAgain();
     }
@@ -48,9 +51,7 @@ sealed interface Verdict {
     }
     Receipt.Split split = receipt.read(status, response.headers(), response.length(), version);
     Head continued = question.continued();
-    if (continued != null
-        && !split.head().hasLength()
-        && continued.identity().isSameAs(split.head().identity())) {
+    if (continued != null && !split.head().hasLength() && continued.isContinuedBy(split.head())) {
       // Clients have been promised the known length, so a body that ends sooner is broken.
       split = new Receipt.Split(split.head().withLength(continued.length()), split.personal());
     }

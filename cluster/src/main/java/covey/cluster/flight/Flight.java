@@ -140,6 +140,13 @@ public final class Flight {
     known = copy;
   }
 
+  /** Removes a copy that the origin has shown to be out of date, from memory and disk. */
+  public void discard(@Nullable Head outdated) {
+    if (outdated != null) {
+      intake.discard(outdated);
+    }
+  }
+
   /** Gives the flight a lease to end with it. */
   public void hold(Cancellable granted) {
     lease = granted;
@@ -165,6 +172,9 @@ public final class Flight {
     // A peer vouches for its own head, but not for the continued one that may have taken its place.
     if (identified.peer() == null ? table.isBanned(this, head) : continuesABannedCopy()) {
       doom();
+    }
+    if (known != null && isReplacement(head, known)) {
+      intake.discard(known);
     }
     intake.begin(identified);
     if (head.length() == 0) {
@@ -286,6 +296,14 @@ public final class Flight {
       window.clear();
       table.forget(this);
     }
+  }
+
+  /** The store cannot tell that a response without {@code Vary} came in place of a variant. */
+  private static boolean isReplacement(Head head, Head old) {
+    return head.version() != old.version()
+        && head.askedAt() >= old.askedAt()
+        && !head.variant().varies()
+        && old.variant().varies();
   }
 
   private void offerLastBlock(Head head) {

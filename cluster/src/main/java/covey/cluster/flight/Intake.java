@@ -37,7 +37,7 @@ final class Intake {
   /** Gives a part of a body the version of the stored body that it is known to belong to. */
   Head identify(Head head, Span extent, Want want, @Nullable Head continued) {
     if (continued != null
-        && continued.identity().isSameAs(head.identity())
+        && continued.isContinuedBy(head)
         && head.variant().suits(want.selectors())) {
       // The sender's copy may be the stale one that this node has just had confirmed.
       boolean confirmed =
@@ -98,6 +98,14 @@ final class Intake {
         && (!head.isResumable() || entry.length() == Response.UNKNOWN_LENGTH)) {
       store.remove(entry);
     }
+  }
+
+  void discard(Head outdated) {
+    Entry entry = store.find(key, outdated.version());
+    if (entry != null) {
+      store.remove(entry);
+    }
+    disk.remove(key, outdated.version());
   }
 
   /** The key was invalidated after the flight began. */

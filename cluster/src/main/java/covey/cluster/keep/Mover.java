@@ -130,6 +130,7 @@ public final class Mover implements StoreListener {
     if (isWholeBlock(move) && guard.admits(from, move.purges(), move.key(), move.head())) {
       counters.learn(Digest.of(move.key()), move.standing());
       Head head = store.recognise(move.key(), move.head());
+      disk.update(move.key(), head);
       disk.put(move.key(), head, move.index(), move.bytes());
       receiving = true;
       try {

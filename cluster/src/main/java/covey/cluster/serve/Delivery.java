@@ -97,7 +97,7 @@ final class Delivery implements Waiter {
     Head found = answer.head();
     boolean isOwn = !joined && answer.isFromOrigin();
     boolean mayBeSeen = isOwn || (found.isShareable() && found.variant().suits(errand.selectors()));
-    if (!mayBeSeen || !head.identity().isSameAs(found.identity())) {
+    if (!mayBeSeen || !head.isContinuedBy(found)) {
       giveUp(true);
       return;
     }
