@@ -118,17 +118,26 @@ final class OriginFetch implements Sink, Source {
     } else if (verdict instanceof Verdict.Pass pass) {
       learn(pass.head(), response, receipt);
       pass(pass.head().terms().refusal(), pass.head(), pass.extent(), response, receipt);
+    } else if (verdict instanceof Verdict.Refused refused) {
+      Head head = refused.head();
+      pass(head.terms().refusal(), head, head.body(), response, receipt);
+    } else if (verdict instanceof Verdict.AskVerbatim) {
+      askAgain(question.verbatim());
     } else if (verdict instanceof Verdict.StandIn) {
       Failure failure = new Failure(response.status(), "the origin answered " + response.status());
       flight.abandon(new Setback.OriginFailed(failure, response.status()));
     } else if (verdict instanceof Verdict.AskAgain) {
       flight.discard(question.known());
-      cancel();
-      new OriginFetch(origins, question.unconditional(), flight, onShare).start();
+      askAgain(question.unconditional());
     } else {
       flight.discard(question.continued());
       flight.abandon(Setback.ON_YOUR_OWN);
     }
+  }
+
+  private void askAgain(Question next) {
+    cancel();
+    new OriginFetch(origins, next, flight, onShare).start();
   }
 
   private void share(Verdict.Share share, Response response, Receipt receipt) {

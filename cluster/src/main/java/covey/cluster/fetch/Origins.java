@@ -67,6 +67,6 @@ public final class Origins {
    * @param onShare runs if the answer is one that others could wait for
    */
   void fetch(Order order, Flight flight, @Nullable Head known, long until, Runnable onShare) {
-    new OriginFetch(this, new Question(order, known, until), flight, onShare).start();
+    new OriginFetch(this, new Question(order, known, until, false), flight, onShare).start();
   }
 }

@@ -9,6 +9,8 @@ import covey.cache.http.Validators;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.store.Blocks;
+import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,11 +19,33 @@ import org.jspecify.annotations.Nullable;
  *
  * @param known the copy to revalidate or to continue
  * @param until where a continuation stops
+ * @param refused whether the origin has refused the cache's version of the request
  */
-record Question(Order order, @Nullable Head known, long until) {
+record Question(Order order, @Nullable Head known, long until, boolean refused) {
+  private static final List<String> ALTERED =
+      List.of("Range", "If-Range", "If-None-Match", "If-Modified-Since");
+
   /** Whether the client's request goes out as it came. */
   boolean isVerbatim() {
-    return order.mode() == Order.Mode.ALONE && (known == null || order.request().isHead());
+    return refused
+        || (order.mode() == Order.Mode.ALONE && (known == null || order.request().isHead()));
+  }
+
+  /** Whether the origin sees any difference from the client's request. */
+  boolean isAltered() {
+    Request client = order.request();
+    Request sent = request();
+    return !sent.method().equals(client.method())
+        || ALTERED.stream()
+            .anyMatch(
+                name ->
+                    !Objects.equals(sent.headers().joined(name), client.headers().joined(name)));
+  }
+
+  /** Whether the request is a GET with no range and no condition. */
+  boolean isPlain() {
+    Request sent = request();
+    return sent.isGet() && ALTERED.stream().noneMatch(sent.headers()::has);
   }
 
   /** The body that the answer is to continue, if it is to. */
@@ -35,7 +59,11 @@ record Question(Order order, @Nullable Head known, long until) {
   }
 
   Question unconditional() {
-    return new Question(order, null, until);
+    return new Question(order, null, until, false);
+  }
+
+  Question verbatim() {
+    return new Question(order, known, until, true);
   }
 
   Request request() {

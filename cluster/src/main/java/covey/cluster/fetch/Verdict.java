@@ -26,6 +26,12 @@ sealed interface Verdict {
    */
   record AskAgain() implements Verdict {}
 
+  /** The origin may have refused only what the cache altered, such as a range that is signed. */
+  record AskVerbatim() implements Verdict {}
+
+  /** The refusal may be of this client's method, range or condition, and says nothing to others. */
+  record Refused(Head head) implements Verdict {}
+
   /** The answer is to the cache's version of the request, and of no use to the client. */
   record Useless() implements Verdict {}
 
@@ -35,6 +41,13 @@ sealed interface Verdict {
     Demand demand = question.order().want().demand();
     if (stale != null && Reuse.despiteStatus(status, demand, stale, receipt.receivedAt())) {
       return new StandIn();
+    }
+    if (isRefusal(status) && question.isAltered()) {
+      return new AskVerbatim();
+    }
+    if (isRefusal(status) && !question.isPlain()) {
+      return new Refused(
+          receipt.read(status, response.headers(), response.length(), version).head());
     }
     if (status == 304 && stale != null && !question.isVerbatim()) {
       return Validators.confirms(response.headers(), stale.headers())
@@ -59,6 +72,11 @@ sealed interface Verdict {
     return head.isShareable() && !receipt.request().isHead()
         ? new Share(split, head.body())
         : new Pass(head, head.body());
+  }
+
+  /** 404 and 410 speak of the resource, and 429 asks for fewer requests (RFC 6585 section 4). */
+  private static boolean isRefusal(int status) {
+    return status == 501 || (status / 100 == 4 && status != 404 && status != 410 && status != 429);
   }
 
   private static Verdict onPart(
