@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.BiConsumer;
 import java.util.function.ToIntFunction;
+import java.util.function.UnaryOperator;
 
 /**
  * Real nodes on a network that is as bad as {@link Transport} allows. Multicasts are lost and
@@ -32,6 +33,7 @@ final class FaultyNetwork {
   double multicastLoss;
   long longestDelayNanos = 100_000;
   BiConsumer<Host, Message> tap = (sender, message) -> {};
+  UnaryOperator<Message> tamper = message -> message;
   private final Map<NodeId, Host> byId = new HashMap<>();
   private final SplittableRandom random;
 
@@ -118,9 +120,14 @@ final class FaultyNetwork {
     @Override
     public void send(NodeId to, byte[] message) {
       Message sent = Codec.decode(message);
-      tap.accept(self, sent instanceof Keeping.Ride ride ? ride.message() : sent);
+      Message meant = sent instanceof Keeping.Ride ride ? ride.message() : sent;
+      tap.accept(self, meant);
+      Message carried = tamper.apply(meant);
       long arrival = busyUntil.merge(to, loop.nanos() + delay(), Math::max);
-      carry(byId.get(to), message, arrival - loop.nanos());
+      carry(
+          byId.get(to),
+          carried.equals(meant) ? message : Codec.encode(carried),
+          arrival - loop.nanos());
     }
 
     @Override

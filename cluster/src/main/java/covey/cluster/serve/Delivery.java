@@ -59,6 +59,9 @@ final class Delivery implements Waiter {
   private int part = -1;
   private int fetches;
 
+  /** The multipart text that is due before the next bytes of the body. */
+  private String text = "";
+
   Delivery(Facilities node, Errand errand, Head head, Outlet outlet, Exchange exchange) {
     this.node = node;
     this.errand = errand;
@@ -147,21 +150,32 @@ final class Delivery implements Waiter {
           return;
         }
         fetches = 0;
+        if (!text.isEmpty()) {
+          reader.seek(reader.position() - bytes.remaining());
+          writeText();
+          continue;
+        }
         FileChannel file = reader.fileOfLastRead();
         if (file != null) {
           outlet.alsoIn(file, bytes);
         }
         write(bytes, isLastPart && reader.position() == end);
+      } else if (!text.isEmpty()) {
+        writeText();
       } else if (isLastPart) {
         write(NO_BYTES, true);
       } else {
         Reply.Part next = parts.get(++part);
         reader.seek(next.span().start());
-        if (!next.text().isEmpty()) {
-          write(ByteBuffer.wrap(next.text().getBytes(ISO_8859_1)), false);
-        }
+        text = next.text();
       }
     }
+  }
+
+  private void writeText() {
+    ByteBuffer bytes = ByteBuffer.wrap(text.getBytes(ISO_8859_1));
+    text = "";
+    write(bytes, false);
   }
 
   private void write(ByteBuffer bytes, boolean last) {
@@ -190,8 +204,9 @@ final class Delivery implements Waiter {
       return;
     }
     if (reader.isExpecting()) {
-      if (!headSent && !head.hasLength()) {
-        write(NO_BYTES, false); // A stream may be silent for long, and its head must not wait.
+      // A stream may be silent for long, and its head must not wait, unless a peer may yet fail.
+      if (!headSent && !head.hasLength() && !isRelayed()) {
+        write(NO_BYTES, false);
       }
       return;
     }
@@ -203,7 +218,8 @@ final class Delivery implements Waiter {
     }
     dismissScout();
     Setback setback = reader.setback();
-    if (setback instanceof Setback.OriginFailed failed) {
+    // A peer's way to the origin can break while this node's works.
+    if (setback instanceof Setback.OriginFailed failed && (outlet.hasBegun() || !isRelayed())) {
       abort(failed.failure());
       return;
     }
@@ -220,13 +236,20 @@ final class Delivery implements Waiter {
     fetch(new Span(start, gap.start() == reader.position() ? gap.end() : end));
   }
 
+  private boolean isRelayed() {
+    Flight flight = reader.flight();
+    return flight != null && requireNonNull(flight.answer()).peer() != null;
+  }
+
   private void fetch(Span gap) {
     busy = true;
     if (++fetches > MOST_FETCHES_WITHOUT_PROGRESS) {
       giveUp(false);
       return;
     }
-    Order order = errand.continuation(head, gap, shunned, exchange.bansSeen());
+    // A failing disk, here or at a peer, may go on offering blocks that it cannot read.
+    boolean originOnly = fetches == MOST_FETCHES_WITHOUT_PROGRESS;
+    Order order = errand.continuation(head, gap, originOnly, shunned, exchange.bansSeen());
     Flight running = fetches > 2 ? null : node.fetcher().running(order.want());
     joined = running != null;
     if (running != null) {
@@ -241,7 +264,8 @@ final class Delivery implements Waiter {
     if (outlet.canStartAgain()) {
       busy = true;
       close();
-      exchange.startAgain(superseded);
+      // If the origin has not been asked for the rest, all who were left can share a new fetch.
+      exchange.startAgain(superseded || !head.isResumable(), shunned);
     } else {
       abort(Failure.badGateway("the object changed while it was being sent"));
     }

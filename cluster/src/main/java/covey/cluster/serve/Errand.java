@@ -43,7 +43,7 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
   }
 
   /** Wants more of one body. */
-  Order continuation(Head head, Span span, Set<NodeId> shunned, long bansSeen) {
+  Order continuation(Head head, Span span, boolean originOnly, Set<NodeId> shunned, long bansSeen) {
     boolean shared = head.isResumable() && !demand.onlyIfCached();
     Want want =
         new Want(
@@ -55,7 +55,8 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
             0,
             head.identity(),
             shared);
-    Order.Mode mode = shared ? Order.Mode.SHARED : Order.Mode.PEERS_ONLY;
+    Order.Mode mayAskOrigin = originOnly ? Order.Mode.ALONE : Order.Mode.SHARED;
+    Order.Mode mode = shared ? mayAskOrigin : Order.Mode.PEERS_ONLY;
     return new Order(request, loader, want, mode, head, bansSeen, Set.copyOf(shunned), null);
   }
 }

@@ -19,6 +19,7 @@ import covey.cluster.flight.Answer;
 import covey.cluster.flight.Flight;
 import covey.cluster.flight.Setback;
 import covey.cluster.group.Member;
+import covey.cluster.transport.NodeId;
 import covey.cluster.wire.Want;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,7 @@ final class Exchange implements Order.Starter {
   private Mode mode = Mode.SHARED;
   private @Nullable Entry held;
   private @Nullable Head stale;
+  private Set<NodeId> shunned = Set.of();
   private boolean joined;
   private boolean triedOtherSlot;
   private long waitingSince;
@@ -79,8 +81,9 @@ final class Exchange implements Order.Starter {
   }
 
   /** The response that was being delivered cannot be completed. */
-  void startAgain(boolean superseded) {
-    if (superseded && !outlet.hasBegun() && attempts++ < MOST_ATTEMPTS / 2) {
+  void startAgain(boolean mayShare, Set<NodeId> failed) {
+    shunned = Set.copyOf(failed);
+    if (mayShare && !outlet.hasBegun() && attempts++ < MOST_ATTEMPTS / 2) {
       start();
     } else {
       stale = null;
@@ -228,7 +231,7 @@ final class Exchange implements Order.Starter {
       node.fetcher()
           .start(
               new Order(
-                  errand.request(), errand.loader(), want, mode, stale, bansSeen, Set.of(), this),
+                  errand.request(), errand.loader(), want, mode, stale, bansSeen, shunned, this),
               this);
     }
   }
