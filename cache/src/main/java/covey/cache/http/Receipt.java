@@ -82,6 +82,11 @@ public record Receipt(Request request, long askedAt, long receivedAt, long epoch
     return restored ? merged.with("Vary", String.join(", ", all)) : merged;
   }
 
+  /** The terms that a stored response's own fields give it, whatever a purge has done to them. */
+  public Terms termsOf(Head stored) {
+    return new Storability(request, stored.status(), stored.headers()).terms(epochSeconds);
+  }
+
   /** Whether a response has a lifetime of its own, rather than a guessed one. */
   public boolean statesLifetime(Response response) {
     return new Storability(request, response.status(), response.headers())

@@ -63,9 +63,14 @@ public final class Fetcher {
     this.loop = loop;
   }
 
-  /** A running flight that is worth waiting for. */
+  /** A running flight that is worth waiting for, and that can have missed no purge. */
   public @Nullable Flight running(Want want) {
-    return flights.joinable(want, flight -> true);
+    return flights.joinable(want, flight -> isTrusted(want, flight.askedAt()));
+  }
+
+  /** More of a body that is already being sent needs no trust. */
+  private boolean isTrusted(Want want, long askedAt) {
+    return want.pinned() != null || vigil.trusts(askedAt, loop.nanos());
   }
 
   /** Starts a flight. The waiter may hear of it before this returns. */
@@ -74,7 +79,7 @@ public final class Fetcher {
     if (waiter != null) {
       flight.await(waiter);
     }
-    if (order.mode() == Order.Mode.ALONE) {
+    if (order.mode() == Order.Mode.ALONE || order.mode() == Order.Mode.ORIGIN_ONLY) {
       origins.fetch(
           order, flight, order.known(), Span.OPEN, () -> flight.hold(searches.claim(order.want())));
     } else {
@@ -92,7 +97,7 @@ public final class Fetcher {
     Head head = item.head();
     if (want.accepts(head, loop.nanos())
         && DiskSource.serves(item, want)
-        && !vigil.isInDoubt(loop.nanos())) {
+        && isTrusted(want, head.askedAt())) {
       DiskSource.fill(disk, item, flight);
     } else if (order.known() == null
         && (!want.demand().authorized() || head.terms().openToAuthorized())) {

@@ -45,6 +45,8 @@ public record Order(
     SHARED,
     /** The group and no more. */
     PEERS_ONLY,
+    /** The origin at once, on behalf of all. */
+    ORIGIN_ONLY,
     /** The origin at once. Without a known copy, the client's request goes out as it came. */
     ALONE
   }

@@ -37,6 +37,7 @@ public final class Flight {
   private final Want want;
   private final Intake intake;
   private final long bansSeen;
+  private final long openedAt;
 
   /** How many bans the node had applied when the known copy was looked up. */
   private final long knownSince;
@@ -60,6 +61,7 @@ public final class Flight {
     this.want = want;
     this.intake = intake;
     this.bansSeen = bansSeen;
+    this.openedAt = table.nanos();
   }
 
   public Want want() {
@@ -73,6 +75,11 @@ public final class Flight {
   /** How many bans the node had applied when the flight began. */
   public long bansSeen() {
     return bansSeen;
+  }
+
+  /** When the origin was asked for the answer or, while there is none, when the flight began. */
+  public long askedAt() {
+    return answer == null ? openedAt : answer.head().askedAt();
   }
 
   public @Nullable Answer answer() {

@@ -102,7 +102,7 @@ public final class Purges {
   public void tick() {
     long now = loop.nanos();
     vigil.tick(now, !roster.peers().isEmpty());
-    if (vigil.isInDoubt(now)) {
+    if (vigil.isInDoubt()) {
       roster.peers().forEach(this::ask);
     } else if (now - gossipedAt >= GOSSIP_PERIOD_NANOS) {
       gossipedAt = now;

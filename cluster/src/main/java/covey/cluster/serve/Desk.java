@@ -107,7 +107,8 @@ public final class Desk {
 
   /** The head of a whole copy, unless this node may have missed a purge. */
   private @Nullable Head trustedHead(Entry entry, long now) {
-    return entry.isComplete() && !node.vigil().isInDoubt(now) ? store.head(entry) : null;
+    Head head = entry.isComplete() ? store.head(entry) : null;
+    return head != null && node.vigil().trusts(head.askedAt(), now) ? head : null;
   }
 
   private @Nullable ByteBuffer withinOneBlock(Entry entry, Span span) {

@@ -30,7 +30,7 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
   Want want(Variant slot, @Nullable Head stale, Order.Mode mode) {
     List<ByteRange> ranges = ByteRange.of(request.headers());
     ByteRange range = ranges.isEmpty() ? ByteRange.ALL : ranges.get(0);
-    boolean shared = mode == Order.Mode.SHARED;
+    boolean shared = mode == Order.Mode.SHARED || mode == Order.Mode.ORIGIN_ONLY;
     return new Want(
         key(),
         selectors,
@@ -55,7 +55,7 @@ record Errand(Request request, Loader loader, Detour detour, Demand demand, Sele
             0,
             head.identity(),
             shared);
-    Order.Mode mayAskOrigin = originOnly ? Order.Mode.ALONE : Order.Mode.SHARED;
+    Order.Mode mayAskOrigin = originOnly ? Order.Mode.ORIGIN_ONLY : Order.Mode.SHARED;
     Order.Mode mode = shared ? mayAskOrigin : Order.Mode.PEERS_ONLY;
     return new Order(request, loader, want, mode, head, bansSeen, Set.copyOf(shunned), null);
   }

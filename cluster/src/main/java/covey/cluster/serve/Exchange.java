@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import covey.cache.http.Demand;
 import covey.cache.http.Head;
+import covey.cache.http.Receipt;
 import covey.cache.http.Reuse;
+import covey.cache.http.Terms;
 import covey.cache.http.Variant;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
@@ -60,13 +62,14 @@ final class Exchange implements Order.Starter {
 
   void start() {
     long now = node.loop().nanos();
+    node.vigil().notice(now);
     bansSeen = node.guard().count();
     Head copy = lookUp();
     if (copy == null) {
       miss();
-    } else if (node.vigil().isInDoubt(now)) {
+    } else if (!node.vigil().trusts(copy.askedAt(), now) || isDoubtedByABan(copy)) {
       reason = Reason.STALE;
-      fetch(Mode.ALONE);
+      fetch(sharesACheck(copy) ? Mode.ORIGIN_ONLY : Mode.ALONE);
     } else if (Reuse.decide(errand.demand(), copy, now) instanceof Reuse.Revalidate revalidate) {
       reason = revalidate.reason();
       miss();
@@ -184,6 +187,27 @@ final class Exchange implements Order.Starter {
     }
   }
 
+  /** Whether a copy must be validated although the origin did not ask for that. */
+  private boolean isDoubtedByABan(Head copy) {
+    return copy.terms().alwaysValidate()
+        && !errand.demand().onlyIfCached()
+        && !statedTerms(copy).alwaysValidate();
+  }
+
+  private boolean sharesACheck(Head copy) {
+    return sharesFetches() && !errand.demand().onlyIfCached() && !statedTerms(copy).isNeverFresh();
+  }
+
+  private Terms statedTerms(Head copy) {
+    long now = node.loop().nanos();
+    return new Receipt(errand.request(), now, now, node.loop().epochSeconds()).termsOf(copy);
+  }
+
+  private boolean sharesFetches() {
+    Demand demand = errand.demand();
+    return !demand.noCache() && !demand.authorized() && !errand.request().isHead();
+  }
+
   private void miss() {
     Mode first = firstMode();
     if (first != Mode.ALONE || stale != null) {
@@ -202,10 +226,8 @@ final class Exchange implements Order.Starter {
         : demand.noCache() || stale.terms().isNeverFresh()) {
       return Mode.ALONE;
     }
-    // These share no fetch, but a peer may have a copy to serve or to revalidate.
-    return demand.noCache() || demand.authorized() || errand.request().isHead()
-        ? Mode.PEERS_ONLY
-        : Mode.SHARED;
+    // For those that share no fetch, a peer may still have a copy to serve or to revalidate.
+    return sharesFetches() ? Mode.SHARED : Mode.PEERS_ONLY;
   }
 
   private void fetch(Mode next) {
