@@ -18,6 +18,10 @@ public final class Decoder {
     this.input = input;
   }
 
+  public boolean hasRemaining() {
+    return input.hasRemaining();
+  }
+
   public long number() {
     long value = 0;
     for (int shift = 0; shift < Long.SIZE && input.hasRemaining(); shift += 7) {

@@ -2,26 +2,28 @@ package covey.cache.disk;
 
 import covey.cache.http.Head;
 import covey.cache.store.Ban;
+import covey.cache.store.BanIndex;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** What is on disk, by digest, and the bans that lie over it. One thread writes; any may read. */
 final class Catalogue {
-  private static final int MOST_VARIANTS = 32;
-  private static final int MOST_BANS = 4096;
+  static final int MOST_VARIANTS = 32;
 
-  private record Placed(Ban ban, long at, long place) {}
+  /** The {@link BanLurker} keeps far below this, unless one purge names so many. */
+  private static final int MOST_BANS = 1 << 18;
 
   private final Map<Long, Shelved> objects = new ConcurrentHashMap<>();
-  private final Deque<Placed> bans = new ConcurrentLinkedDeque<>();
-  private int banCount;
+
+  /** Numbered by their places. */
+  private final BanIndex bans = new BanIndex();
+
+  private volatile long retiredUpTo;
 
   /** What lies before this place may have missed a ban. */
   private volatile long doubtedBefore;
@@ -40,6 +42,10 @@ final class Catalogue {
       each = each.next;
     }
     return each;
+  }
+
+  boolean lists(long digest, Shelved object) {
+    return find(digest, object.version) == object;
   }
 
   boolean has(long digest) {
@@ -103,37 +109,45 @@ final class Catalogue {
   }
 
   void add(Note note, long place) {
-    for (Ban ban : note.bans()) {
-      bans.addFirst(new Placed(ban, note.at(), place));
-      if (++banCount > MOST_BANS) {
-        doubt(bans.getLast().place);
-        bans.removeLast();
-        banCount--;
-      }
+    if (note.sweptUpTo() > 0) {
+      retire(Math.min(note.sweptUpTo(), place));
     }
+    for (Ban ban : note.bans()) {
+      bans.add(ban, place, note.at());
+    }
+    while (bans.size() > MOST_BANS) {
+      long middle = bans.middle().number();
+      doubt(middle);
+      retire(middle);
+    }
+  }
+
+  /** The place of the latest ban. */
+  long lastBan() {
+    return bans.last();
+  }
+
+  int banCount() {
+    return bans.size();
   }
 
   void doubt(long before) {
     doubtedBefore = Math.max(doubtedBefore, before);
   }
 
-  /** Forgets the bans that have nothing left before them. */
-  void startsAt(long place) {
-    while (!bans.isEmpty() && bans.getLast().place <= place) {
-      bans.removeLast();
-      banCount--;
-    }
+  /** Forgets the bans up to a place, since nothing is left for them to do. */
+  void retire(long place) {
+    retiredUpTo = Math.max(retiredUpTo, place);
+    bans.forget(place);
+  }
+
+  long retiredUpTo() {
+    return retiredUpTo;
   }
 
   /** What the later bans leave of the head that lies at a place. */
   @Nullable Head filter(String key, Head stored, long place, long now) {
-    Head head = stored;
-    for (Placed each : bans) {
-      if (head == null || each.place <= place) {
-        break;
-      }
-      head = each.ban.matches(key, head) ? each.ban.apply(head, each.at) : head;
-    }
+    Head head = bans.filter(place, key, stored);
     // A head from the future means that the clock was set back, and that its age is unknown.
     boolean doubted = place < doubtedBefore || stored.askedAt() > now;
     return head != null && doubted ? Ban.DOUBT_EVERYTHING.apply(head, now) : head;

@@ -31,6 +31,7 @@ final class DiskWriter {
 
   private final Shelf shelf;
   private final Reclaimer reclaimer;
+  private final BanLurker lurker;
   private final DiskStore.Owner owner;
   private final long capacity;
   private final long mostKeys;
@@ -45,6 +46,7 @@ final class DiskWriter {
   DiskWriter(Shelf shelf, DiskStore.Owner owner, long capacity, long mostKeys) {
     this.shelf = shelf;
     this.reclaimer = new Reclaimer(shelf, owner);
+    this.lurker = new BanLurker(shelf);
     this.owner = owner;
     this.capacity = capacity;
     this.mostKeys = mostKeys;
@@ -102,6 +104,7 @@ final class DiskWriter {
               } finally {
                 then.run();
               }
+              lurker.keepUpWith(bans.size());
             });
   }
 
@@ -145,16 +148,17 @@ final class DiskWriter {
   }
 
   private void work() {
-    boolean reclaiming = false;
+    boolean busy = false;
     while (!stopping || !tasks.isEmpty()) {
       try {
-        Task task = tasks.poll(reclaiming ? 0 : FORCE_NANOS, TimeUnit.NANOSECONDS);
-        reclaiming = false;
+        Task task = tasks.poll(busy ? 0 : FORCE_NANOS, TimeUnit.NANOSECONDS);
+        busy = false;
         if (task != null) {
           task.run();
         }
         // Two steps for each task, so that saving half a segment keeps up with filling one.
-        reclaiming = !stopping && reclaim() && reclaim();
+        busy = !stopping && reclaim() && reclaim();
+        busy |= !stopping && trouble == null && lurker.step();
         if (System.nanoTime() - forcedAt > FORCE_NANOS || (stopping && tasks.isEmpty())) {
           forcedAt = System.nanoTime();
           shelf.log.force();

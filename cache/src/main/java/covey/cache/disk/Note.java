@@ -10,18 +10,26 @@ import java.util.List;
  * Bans on everything that lies before this in the log, and the owner's state as of then.
  *
  * @param at nanoseconds since 1970
+ * @param sweptUpTo the place up to which bans have been carried out on every object, or 0. It comes
+ *     last, and a record may end without it.
  */
-record Note(List<Ban> bans, long at, ByteBuffer state) {
+record Note(List<Ban> bans, long at, ByteBuffer state, long sweptUpTo) {
+  Note(List<Ban> bans, long at, ByteBuffer state) {
+    this(bans, at, state, 0);
+  }
+
   byte[] encode() {
     return new Encoder(128)
         .list(bans, (out, ban) -> ban.write(out))
         .number(at)
         .bytes(state)
+        .number(sweptUpTo)
         .toArray();
   }
 
   static Note decode(ByteBuffer record) {
     Decoder in = new Decoder(record);
-    return new Note(in.list(Ban::read), in.number(), in.bytes());
+    return new Note(
+        in.list(Ban::read), in.number(), in.bytes(), in.hasRemaining() ? in.number() : 0);
   }
 }

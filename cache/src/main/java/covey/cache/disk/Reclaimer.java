@@ -84,10 +84,10 @@ final class Reclaimer {
       return true;
     }
     for (Candidate each : live) {
-      shelf.forget(each.digest(), each.object, each.mark.index(), each.place);
+      shelf.expire(each.digest(), each.object, each.mark.index(), each.place);
     }
     live.clear();
-    shelf.catalogue.startsAt(victim.end());
+    shelf.catalogue.retire(victim.end());
     shelf.log.delete(victim);
     return true;
   }
@@ -128,8 +128,7 @@ final class Reclaimer {
   }
 
   private void carry(Candidate keeper) throws IOException {
-    boolean isListed =
-        shelf.catalogue.find(keeper.digest(), keeper.object.version) == keeper.object;
+    boolean isListed = shelf.catalogue.lists(keeper.digest(), keeper.object);
     Page latest = isListed ? shelf.latest(keeper.object) : null;
     Page page = latest == null ? null : shelf.read(keeper.object, keeper.place);
     if (latest != null && page != null) {

@@ -7,7 +7,9 @@ import covey.cache.http.Head;
 import covey.cache.store.Ban;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
@@ -23,6 +25,13 @@ final class Shelf {
   final LongAdder damaged = new LongAdder();
   private final LongSupplier epochNanos;
   private final LongConsumer onChange;
+
+  /**
+   * Removals that are yet to be written. A restart would bring their objects back, perhaps after
+   * the bans on them have been retired.
+   */
+  private final Deque<Mark> removals = new ArrayDeque<>();
+
   private ByteBuffer state;
 
   Shelf(Log log, LongSupplier epochNanos, LongConsumer onChange) throws IOException {
@@ -53,6 +62,7 @@ final class Shelf {
 
   /** An object's latest page, with its head as the bans leave it; null if nothing is left. */
   @Nullable Page latest(Shelved object) throws IOException {
+    long retired = catalogue.retiredUpTo();
     long place = object.head;
     Page page = read(object, place);
     if (page == null) {
@@ -60,7 +70,13 @@ final class Shelf {
       return null;
     }
     Head head = catalogue.filter(page.key(), page.head(), place, now());
-    return head == null ? null : new Page(page.key(), head, page.index(), page.bytes());
+    // A ban that has been carried out and retired meanwhile shows only in the catalogue.
+    if (retired != catalogue.retiredUpTo()) {
+      return latest(object);
+    }
+    return head == null || !catalogue.lists(Digest.of(page.key()), object)
+        ? null
+        : new Page(page.key(), head, page.index(), page.bytes());
   }
 
   /** Writes what is new in a page: its block, a later head, or the end of an earlier version. */
@@ -114,6 +130,12 @@ final class Shelf {
 
   void append(Page page) throws IOException {
     Mark mark = Mark.of(page);
+    List<Shelved> variants = catalogue.of(mark.digest());
+    if (variants.size() == Catalogue.MOST_VARIANTS
+        && variants.stream().noneMatch(other -> other.variant == mark.variant())) {
+      remove(mark.digest(), variants.get(variants.size() - 1).version);
+    }
+    writeRemovals();
     catalogue.add(mark, append(mark, page.encode()));
     requireNonNull(catalogue.find(mark.digest(), mark.version())).lastUsedAt = now();
     onChange.accept(mark.digest());
@@ -121,20 +143,34 @@ final class Shelf {
 
   /** Removes one version of a key or, given 0, all. */
   void remove(long digest, long version) throws IOException {
-    catalogue.remove(digest, each -> version == 0 || each.version == version);
-    onChange.accept(digest);
-    append(Mark.of(Mark.Kind.REMOVE, digest, version), null);
+    unlist(digest, version);
+    writeRemovals();
   }
 
-  /** Forgets the page at a place, whose segment is going or which is damaged. */
+  /** Forgets the page at a place, which is damaged or banned. */
   void forget(long digest, Shelved object, int index, long place) {
     if (index >= 0 && object.place(index) == place) {
       object.place(index, Shelved.NOWHERE);
     }
-    if (object.head == place || object.blocks() == 0) {
-      catalogue.remove(digest, object::equals);
+    if ((object.head == place || object.blocks() == 0) && catalogue.lists(digest, object)) {
+      unlist(digest, object.version);
     }
     onChange.accept(digest);
+  }
+
+  /** Forgets a page whose segment is going. With its latest page, an object leaves no trace. */
+  void expire(long digest, Shelved object, int index, long place) {
+    if (object.head == place) {
+      catalogue.remove(digest, object::equals);
+    }
+    forget(digest, object, index, place);
+  }
+
+  /** Records that the bans up to a place have been carried out on every object. */
+  void swept(long upTo) throws IOException {
+    writeRemovals();
+    log.force();
+    write(new Note(List.of(), now(), state, upTo));
   }
 
   boolean mayMatch(Ban ban) {
@@ -152,8 +188,7 @@ final class Shelf {
       }
     }
     if (!lasting.isEmpty() || !newState.equals(state)) {
-      Note note = new Note(lasting, now(), newState);
-      catalogue.add(note, append(Mark.of(Mark.Kind.NOTE, 0, 0), note.encode()));
+      write(new Note(lasting, now(), newState));
       state = newState;
     }
   }
@@ -161,9 +196,27 @@ final class Shelf {
   /** Deletes everything, oldest first so that no purge goes before what it purged. */
   void wipe() throws IOException {
     catalogue.clear();
+    removals.clear();
     for (Segment segment : log.segments()) {
       log.delete(segment);
     }
+  }
+
+  private void unlist(long digest, long version) {
+    catalogue.remove(digest, each -> version == 0 || each.version == version);
+    onChange.accept(digest);
+    removals.add(Mark.of(Mark.Kind.REMOVE, digest, version));
+  }
+
+  private void writeRemovals() throws IOException {
+    while (!removals.isEmpty()) {
+      append(removals.element(), null);
+      removals.remove();
+    }
+  }
+
+  private void write(Note note) throws IOException {
+    catalogue.add(note, append(Mark.of(Mark.Kind.NOTE, 0, 0), note.encode()));
   }
 
   private long append(Mark mark, byte @Nullable [] record) throws IOException {

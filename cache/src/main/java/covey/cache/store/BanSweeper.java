@@ -10,13 +10,12 @@ import java.util.Iterator;
 public final class BanSweeper {
   private static final int KEYS_AT_ONCE = 20_000;
 
-  /** Each lookup pays for the pending bans, so beyond this they are carried out in one go. */
-  private static final int MOST_PENDING = 256;
+  /** Pending bans take memory, so beyond this they are carried out in one go. */
+  private static final int MOST_PENDING = 32_768;
 
   private final Store store;
   private final Bans bans;
   private Iterator<String> keys = Collections.emptyIterator();
-  private long sweepingUpTo;
 
   public BanSweeper(Store store) {
     this.store = store;
@@ -40,19 +39,30 @@ public final class BanSweeper {
 
   /** Call it a few times a second. */
   public void sweep() {
-    if (!keys.hasNext() && bans.size() > 0) {
+    if (bans.size() == 0) {
+      return;
+    }
+    if (!keys.hasNext()) {
       keys = store.keys();
-      sweepingUpTo = bans.last();
+      bans.seal();
     }
     for (int left = KEYS_AT_ONCE; left > 0 && keys.hasNext(); left--) {
       for (Entry entry : store.entries(keys.next())) {
         if (entry.listed && bans.mayMatch(entry)) {
-          store.replace(entry, store.head(entry));
+          carryOut(entry);
         }
       }
     }
     if (!keys.hasNext()) {
-      bans.retire(sweepingUpTo);
+      bans.retire();
+    }
+  }
+
+  private void carryOut(Entry entry) {
+    Head stored = store.storedHead(entry);
+    Head left = bans.filter(entry, unused -> stored);
+    if (left == null || !left.equals(stored)) {
+      store.replace(entry, left);
     }
   }
 }

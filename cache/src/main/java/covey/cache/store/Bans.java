@@ -2,7 +2,6 @@ package covey.cache.store;
 
 import covey.cache.http.Head;
 import covey.cache.http.Tags;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -12,16 +11,22 @@ import org.jspecify.annotations.Nullable;
  * through them, so a ban on millions of entries holds from the moment that it is added.
  */
 final class Bans {
-  private record Pending(Ban ban, long number, long at, long tagBits) {
+  /** The bans of one sweep. It is dropped whole, so a lookup that has it misses none of them. */
+  private static final class Batch {
+    final BanIndex index = new BanIndex();
+    volatile long last;
+    volatile long tagBits;
+    volatile boolean namesKeys;
+
     boolean mayMatch(Entry entry) {
-      return number > entry.bansSeen
-          && (ban.scope() == Ban.Scope.TAG
-              ? (entry.tagBits & tagBits) == tagBits
-              : ban.matches(entry.key));
+      return last > entry.bansSeen && (namesKeys || (tagBits & entry.tagBits) != 0);
     }
   }
 
-  private volatile List<Pending> pending = List.of();
+  /** Oldest first. At most one is being swept, and one takes new bans. */
+  private volatile List<Batch> pending = List.of();
+
+  private @Nullable Batch open;
   private long last;
 
   /** The number of the latest ban, which an entry that is stored now need not fear. */
@@ -30,22 +35,35 @@ final class Bans {
   }
 
   int size() {
-    return pending.size();
+    return pending.stream().mapToInt(batch -> batch.index.size()).sum();
   }
 
   void add(Ban ban, long now) {
-    List<Pending> more = new ArrayList<>(pending);
-    more.add(new Pending(ban, ++last, now, Tags.filter(List.of(ban.subject()))));
-    pending = List.copyOf(more);
+    if (open == null) {
+      open = new Batch();
+      pending = pending.isEmpty() ? List.of(open) : List.of(pending.get(0), open);
+    }
+    open.index.add(ban, ++last, now);
+    if (ban.scope() == Ban.Scope.TAG) {
+      open.tagBits = open.tagBits | Tags.filter(List.of(ban.subject()));
+    } else {
+      open.namesKeys = true;
+    }
+    open.last = last;
   }
 
-  /** Forgets the bans up to a number. */
-  void retire(long number) {
-    pending = pending.stream().filter(each -> each.number > number).toList();
+  /** A sweep begins. Later bans wait for the next. */
+  void seal() {
+    open = null;
+  }
+
+  /** The sweep has ended. */
+  void retire() {
+    pending = open == null ? List.of() : List.of(open);
   }
 
   boolean mayMatch(Entry entry) {
-    return pending.stream().anyMatch(each -> each.mayMatch(entry));
+    return pending.stream().anyMatch(batch -> batch.mayMatch(entry));
   }
 
   /**
@@ -53,13 +71,12 @@ final class Bans {
    * out meanwhile is seen one way or the other.
    */
   @Nullable Head filter(Entry entry, Function<Entry, @Nullable Head> stored) {
-    List<Pending> all = pending;
-    List<Pending> likely =
-        all.isEmpty() ? all : all.stream().filter(each -> each.mayMatch(entry)).toList();
+    List<Batch> all = pending;
+    long seen = entry.bansSeen;
+    boolean likely = !all.isEmpty() && all.stream().anyMatch(batch -> batch.mayMatch(entry));
     Head head = stored.apply(entry);
-    for (int i = 0; i < likely.size() && head != null; i++) {
-      Pending each = likely.get(i);
-      head = each.ban.matches(entry.key, head) ? each.ban.apply(head, each.at) : head;
+    for (int i = 0; likely && i < all.size() && head != null; i++) {
+      head = all.get(i).index.filter(seen, entry.key, head);
     }
     return head;
   }

@@ -121,7 +121,7 @@ public final class Store {
     return bans.filter(entry, storedHead);
   }
 
-  private @Nullable Head storedHead(Entry entry) {
+  @Nullable Head storedHead(Entry entry) {
     Head head = entry.hotHead;
     if (head != null) {
       return head;

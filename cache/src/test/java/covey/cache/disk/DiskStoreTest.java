@@ -27,6 +27,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DiskStoreTest implements DiskStore.Owner {
   private static final long NOW = 1_700_000_000_000_000_000L;
@@ -35,6 +37,8 @@ class DiskStoreTest implements DiskStore.Owner {
   @TempDir Path directory;
   private final BlockingQueue<String> troubles = new LinkedBlockingQueue<>();
   private DiskStore disk;
+  private ByteSize capacity = ByteSize.mebibytes(8);
+  private int puts;
 
   @Override
   public long epochNanos() {
@@ -56,7 +60,7 @@ class DiskStoreTest implements DiskStore.Owner {
 
   @BeforeEach
   void open() throws IOException {
-    disk = DiskStore.open(directory, ByteSize.mebibytes(8), 1000, this);
+    disk = DiskStore.open(directory, capacity, 1000, this);
   }
 
   @AfterEach
@@ -96,7 +100,9 @@ class DiskStoreTest implements DiskStore.Owner {
     if (found.join() == null) {
       return "gone";
     }
-    assertThat(found.join().latest().bytes()).isEqualTo(body(number));
+    CompletableFuture<ByteBuffer> block = new CompletableFuture<>();
+    disk.block(found.join(), 0, block::complete);
+    assertThat(block.join()).isEqualTo(body(number));
     return found.join().latest().head().terms().alwaysValidate() ? "doubted" : "fresh";
   }
 
@@ -124,6 +130,76 @@ class DiskStoreTest implements DiskStore.Owner {
     assertThat(IntStream.range(0, 6).mapToObj(this::state))
         .containsExactly("gone", "gone", "fresh", "gone", "gone", "fresh");
     assertThat(disk.recoveredState()).isEqualTo(STATE);
+  }
+
+  private void banNothing(Ban.Scope scope, int count) {
+    for (int done = 0; done < count; done += 1000) {
+      ban(
+          IntStream.range(done, done + 1000)
+              .mapToObj(i -> new Ban(scope, "none/" + i, Ban.Force.HARD))
+              .toArray(Ban[]::new));
+    }
+  }
+
+  private long secondsLeft(int number) {
+    CompletableFuture<DiskStore.Found> found = new CompletableFuture<>();
+    disk.find("/" + number, Selectors.of(Headers.EMPTY), found::complete);
+    return (found.join().latest().head().freshUntil() - NOW) / 1_000_000_000;
+  }
+
+  @ParameterizedTest
+  @CsvSource({"TAG,5000", "PREFIX,5000", "TAG,300000", "PREFIX,300000"})
+  void aFloodOfBansCostsOnlyWhatTheyNameAndNoneOfThatComesBack(Ban.Scope scope, int count)
+      throws IOException {
+    capacity = ByteSize.mebibytes(16);
+    restart();
+    IntStream.range(0, 7).forEach(this::put);
+    ban(
+        new Ban(Ban.Scope.TAG, "t1", Ban.Force.HARD),
+        new Ban(Ban.Scope.PREFIX, "/2", Ban.Force.HARD),
+        new Ban(Ban.Scope.PREFIX, "/4", Ban.Force.DOUBT),
+        new Ban(Ban.Scope.KEY, "/6", Ban.Force.SOFT));
+    put(7);
+    assertThat(state(1)).as("one that leaves the index by being asked for").isEqualTo("gone");
+
+    banNothing(scope, count);
+
+    for (int restarts = 0; restarts < 3; restarts++) {
+      assertThat(IntStream.range(0, 8).mapToObj(this::state))
+          .containsExactly("fresh", "gone", "gone", "gone", "doubted", "gone", "fresh", "fresh");
+      assertThat(List.of(secondsLeft(0), secondsLeft(6))).containsExactly(60L, 0L);
+      restart();
+    }
+  }
+
+  private void putVariant(String accept, String vary, long version) {
+    Request request = Request.get("/").with(Headers.of("Accept", accept));
+    Headers headers = Headers.of("Cache-Control", "max-age=60", "Vary", vary);
+    long askedAt = NOW - 100 + ++puts;
+    Head head = new Receipt(request, askedAt, NOW, 0).read(200, headers, 5, version).head();
+    disk.put(Page.ofHead("/", head));
+    disk.put(new Page("/", head, 0, body(-1)));
+    ban();
+  }
+
+  /** 0 if there is none. */
+  private long versionFor(String accept) {
+    CompletableFuture<DiskStore.Found> found = new CompletableFuture<>();
+    disk.find("/", Selectors.of(Headers.of("Accept", accept)), found::complete);
+    return found.join() == null ? 0 : found.join().latest().head().version();
+  }
+
+  @Test
+  void aVariantEndsAnOlderResponseThatClaimedItsClientsAndIsNotHiddenByALaterDefault()
+      throws IOException {
+    putVariant("html", "Accept-Encoding", 1);
+    putVariant("json", "Accept", 2);
+    restart();
+    assertThat(versionFor("xml")).isZero();
+
+    putVariant("*/*", "", 3);
+
+    assertThat(List.of(versionFor("json"), versionFor("xml"))).containsExactly(2L, 3L);
   }
 
   @Test

@@ -1,16 +1,12 @@
 package covey.cluster.purge;
 
-import static java.util.Objects.requireNonNull;
-
-import covey.cache.Digest;
 import covey.cache.http.Head;
 import covey.cache.store.Ban;
+import covey.cache.store.BanIndex;
+import covey.cache.store.BanIndex.Listed;
 import covey.cluster.loop.Loop;
 import covey.cluster.transport.NodeId;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -22,20 +18,13 @@ import org.jspecify.annotations.Nullable;
  * that has not heard of it yet. It remembers the latest bans, and assumes the worst of older ones.
  */
 public final class Guard {
-  private static final int MOST_KEYS = 100_000;
-  private static final int MOST_OTHERS = 1000;
-
-  /** When a ban was applied here, by the clock and in the order of all bans. */
-  private record Moment(long at, long number) {}
-
-  private record Broad(Ban ban, Moment moment) {}
+  private static final int MOST_BANS = 100_000;
 
   private final Loop loop;
-  private final Map<Long, Moment> keys = new LinkedHashMap<>();
-  private final Deque<Broad> latestFirst = new ArrayDeque<>();
+  private final BanIndex recent = new BanIndex();
   private final Map<NodeId, Long> sharedUntil = new HashMap<>();
-  private @Nullable Moment forgotten;
-  private @Nullable Moment latest;
+  private @Nullable Listed forgotten;
+  private long latestAt;
   private long count;
   private long digest;
 
@@ -55,7 +44,7 @@ public final class Guard {
 
   /** Whether a ban that came after so many others names a response. */
   public boolean bannedAfter(long earlier, String key, Head head) {
-    return earlier < count && isBanned(key, head, moment -> moment.number > earlier);
+    return earlier < count && isBanned(key, head, ban -> ban.number() > earlier);
   }
 
   /** Whether a response from a peer, with times on this node's clock, may be used. */
@@ -64,7 +53,7 @@ public final class Guard {
       return true;
     }
     long since = Math.max(head.askedAt(), sharedUntil.getOrDefault(peer, Long.MIN_VALUE));
-    return !isBanned(key, head, moment -> moment.at >= since);
+    return !isBanned(key, head, ban -> ban.at() >= since);
   }
 
   /** Whether a peer has applied the same purges as this node. */
@@ -77,7 +66,7 @@ public final class Guard {
 
   /** Whether a peer may lack a purge that this node has applied. */
   boolean mayLag(NodeId peer) {
-    return latest != null && sharedUntil.getOrDefault(peer, Long.MIN_VALUE) <= latest.at;
+    return count > 0 && sharedUntil.getOrDefault(peer, Long.MIN_VALUE) <= latestAt;
   }
 
   void shared(NodeId peer, long until) {
@@ -91,34 +80,17 @@ public final class Guard {
   void applied(List<Ban> bans, long newDigest) {
     digest = newDigest;
     for (Ban ban : bans) {
-      Moment moment = new Moment(loop.nanos(), ++count);
-      latest = moment;
-      if (ban.scope() == Ban.Scope.KEY) {
-        long key = Digest.of(ban.subject());
-        keys.remove(key);
-        keys.put(key, moment);
-      } else {
-        latestFirst.addFirst(new Broad(ban, moment));
-      }
-      if (keys.size() > MOST_KEYS) {
-        forget(requireNonNull(keys.remove(keys.keySet().iterator().next())));
-      } else if (latestFirst.size() > MOST_OTHERS) {
-        forget(latestFirst.removeLast().moment);
+      latestAt = loop.nanos();
+      recent.add(ban, ++count, latestAt);
+      if (recent.size() > MOST_BANS) {
+        forgotten = recent.middle();
+        recent.forget(forgotten.number());
       }
     }
   }
 
-  private void forget(Moment moment) {
-    forgotten = forgotten == null || moment.number > forgotten.number ? moment : forgotten;
-  }
-
-  private boolean isBanned(String key, Head head, Predicate<Moment> isLater) {
-    Moment ofKey = keys.get(Digest.of(key));
-    if ((forgotten != null && isLater.test(forgotten)) || (ofKey != null && isLater.test(ofKey))) {
-      return true;
-    }
-    return latestFirst.stream()
-        .takeWhile(broad -> isLater.test(broad.moment))
-        .anyMatch(broad -> broad.ban.matches(key, head));
+  private boolean isBanned(String key, Head head, Predicate<Listed> isLater) {
+    return (forgotten != null && isLater.test(forgotten))
+        || recent.after(0, key, head).stream().anyMatch(isLater);
   }
 }
