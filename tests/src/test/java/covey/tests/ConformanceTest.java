@@ -29,11 +29,29 @@ class ConformanceTest extends Scenario {
           "age-parse-(nonnumeric|negative|float|prefix-twoline|dup-0|dup-0-twoline|dup-old)"
               + "|stale-close-(must-revalidate|proxy-revalidate|no-cache|s-maxage=2)");
 
+  /** docs/conformance.md gives the reason for each. */
+  private static final List<String> REQUIRED_THAT_FAIL =
+      List.of(
+          "304-etag-update-response-ETag",
+          "304-etag-update-response-Set-Cookie",
+          "headers-store-Set-Cookie",
+          "headers-store-Transfer-Encoding");
+
+  private static final List<String> OPTIMAL_THAT_FAIL =
+      List.of(
+          "conditional-lm-fresh-no-lm",
+          "partial-store-partial-complete",
+          "partial-store-partial-reuse-partial",
+          "partial-store-partial-reuse-partial-absent",
+          "partial-store-partial-reuse-partial-byterange",
+          "partial-store-partial-reuse-partial-suffix",
+          "vary-normalise-lang-select");
+
   private record Result(String kind, String id, boolean passed, String why) {}
 
   @ParameterizedTest(name = "on {0}")
   @ValueSource(ints = {1, 2})
-  void passesNearlyAllWithRequestsGoingToTheNodesInTurn(int nodes) {
+  void failsOnlyTheKnownTestsWithRequestsGoingToTheNodesInTurn(int nodes) {
     String javascript = Program.find("node", "nodejs");
     assumeTrue(Files.isDirectory(SUITE), "http-cache-tests is not installed");
     String site =
@@ -56,19 +74,18 @@ class ConformanceTest extends Scenario {
             .filter(result -> !LEFT_OUT.matcher(result.id).matches())
             .toList();
 
-    assertScore(results, "required", 146, 0.95);
-    assertScore(results, "optimal", 86, 0.90);
+    assertFailures(results, "required", 146, REQUIRED_THAT_FAIL);
+    assertFailures(results, "optimal", 86, OPTIMAL_THAT_FAIL);
   }
 
-  private static void assertScore(List<Result> results, String kind, int count, double least) {
+  private static void assertFailures(
+      List<Result> results, String kind, int count, List<String> known) {
     List<Result> all = results.stream().filter(result -> result.kind.equals(kind)).toList();
     List<Result> failed = all.stream().filter(result -> !result.passed).toList();
     System.out.printf("%s: %d of %d pass%n", kind, all.size() - failed.size(), all.size());
     failed.forEach(result -> System.out.println("  " + result.id + ": " + result.why));
 
     assertThat(all).hasSize(count);
-    assertThat(1 - (double) failed.size() / count)
-        .as("despite %s", failed)
-        .isGreaterThanOrEqualTo(least);
+    assertThat(failed).extracting(Result::id).containsExactlyInAnyOrderElementsOf(known);
   }
 }
