@@ -9,6 +9,6 @@ public final class ForwardRouter {
       throw new Refusal(400, "This is a forward proxy: ask it for a whole URL, as curl -x does.");
     }
     AbsoluteTarget url = AbsoluteTarget.parse(target);
-    return new Route(url.origin(), url.rest(), Rules.DEFAULT);
+    return new Route(url.origin(), url.forOrigin(method), Rules.DEFAULT);
   }
 }

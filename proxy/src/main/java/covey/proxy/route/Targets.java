@@ -20,7 +20,7 @@ final class Targets {
   static String local(String method, String target) throws Refusal {
     return target.startsWith("/") || (target.equals("*") && method.equals("OPTIONS"))
         ? target
-        : AbsoluteTarget.parse(target).rest();
+        : AbsoluteTarget.parse(target).forOrigin(method);
   }
 
   static String path(String target) {
@@ -46,15 +46,18 @@ final class Targets {
             || "/?#".indexOf(target.charAt(prefix.length())) >= 0);
   }
 
+  /** RFC 3986 section 6.2.2.2. */
+  static String withoutNeedlessEscapes(String text) {
+    return text.indexOf('%') < 0
+        ? text
+        : UNRESERVED
+            .matcher(text)
+            .replaceAll(escape -> Character.toString(Integer.parseInt(escape.group(1), 16)));
+  }
+
   /** The path without needless escapes, empty segments and {@code .} segments. */
   static String plainPath(String target) {
-    String path = path(target);
-    if (path.indexOf('%') >= 0) {
-      path =
-          UNRESERVED
-              .matcher(path)
-              .replaceAll(escape -> Character.toString(Integer.parseInt(escape.group(1), 16)));
-    }
+    String path = withoutNeedlessEscapes(path(target));
     return path.contains("//") || path.contains("/./")
         ? IDLE_SEGMENT.matcher(path).replaceAll("")
         : path;
