@@ -68,6 +68,12 @@ final class PurgeCommand implements Callable<Integer> {
     if (all) {
       order.put("all", true);
     }
+    // The JVM puts this character for each byte of an argument that the locale does not know.
+    if (order.toString().indexOf('\ufffd') >= 0) {
+      throw new ParameterException(
+          spec.commandLine(),
+          "an argument is not text in this locale: use UTF-8, as with LC_ALL=C.UTF-8");
+    }
     PurgeReport report;
     try {
       report = AdminClient.of(SettingFlags.load(spec)).purge(order);

@@ -23,6 +23,7 @@ import covey.proxy.origin.ConnectionLogin;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Plan;
+import covey.proxy.route.PurgeRequest;
 import covey.proxy.route.Refusal;
 import covey.proxy.route.Route;
 import covey.proxy.route.Router;
@@ -130,7 +131,7 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
       }
       if (HttpMethod.CONNECT.asString().equals(request.getMethod())) {
         tunnel(request, response, callback);
-      } else if (PurgeMethod.NAME.equals(request.getMethod())) {
+      } else if (PurgeRequest.isPurge(request.getMethod())) {
         purges.answer(arrival(request, headers), response, callback);
       } else {
         serve(request, headers, response, callback);

@@ -99,13 +99,6 @@ public final class Routing {
     return router.keys(url);
   }
 
-  /**
-   * How the keys begin of all objects whose URLs begin like this. Refuses as {@link #keys} does.
-   */
-  public List<String> keyPrefixes(String urlPrefix) throws Refusal {
-    return router.keyPrefixes(urlPrefix);
-  }
-
   public Router router() {
     return router;
   }
@@ -121,6 +114,11 @@ public final class Routing {
     @Override
     public Plan plan(Arrival arrival) throws Refusal {
       return current.plan(arrival);
+    }
+
+    @Override
+    public String url(Arrival arrival) throws Refusal {
+      return current.url(arrival);
     }
 
     @Override

@@ -2,8 +2,10 @@ package covey.app.admin;
 
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
+import covey.cache.store.Ban;
 import covey.proxy.Routing;
 import covey.proxy.route.Arrival;
+import covey.proxy.route.PurgeUrl;
 import covey.proxy.route.Refusal;
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
@@ -58,9 +60,19 @@ final class ClientUrl implements Arrival {
     }
   }
 
-  List<String> keyPrefixes() throws Rejection {
+  /** What a purge of this URL, or of all that begin so, has to remove. */
+  List<Ban> bans(boolean asPrefix, Ban.Force force) throws Rejection {
     try {
-      return routing.keyPrefixes(url);
+      return PurgeUrl.parse(url, asPrefix).bans(routing.router(), force);
+    } catch (Refusal refusal) {
+      throw rejection(refusal);
+    }
+  }
+
+  /** What has to go before a body is pushed to this very URL, which has no wildcards. */
+  List<Ban> replaced() throws Rejection {
+    try {
+      return new PurgeUrl(url, false).bans(routing.router(), Ban.Force.HARD);
     } catch (Refusal refusal) {
       throw rejection(refusal);
     }

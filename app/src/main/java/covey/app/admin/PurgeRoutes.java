@@ -43,11 +43,10 @@ final class PurgeRoutes {
     }
     Ban.Force force = body.path("soft").booleanValue() ? Ban.Force.SOFT : Ban.Force.HARD;
     if (body.has("url")) {
-      return bans(Ban.Scope.KEY, new ClientUrl(routing, text(body, "url")).keys(), force);
+      return new ClientUrl(routing, text(body, "url")).bans(false, force);
     }
     if (body.has("prefix")) {
-      ClientUrl prefix = new ClientUrl(routing, text(body, "prefix"));
-      return bans(Ban.Scope.PREFIX, prefix.keyPrefixes(), force);
+      return new ClientUrl(routing, text(body, "prefix")).bans(true, force);
     }
     if (body.has("tag")) {
       return List.of(new Ban(Ban.Scope.TAG, tag(text(body, "tag")), force));
@@ -56,10 +55,6 @@ final class PurgeRoutes {
       return List.of(new Ban(Ban.Scope.ALL, "", force));
     }
     throw new Rejection(400, SHAPE);
-  }
-
-  static List<Ban> bans(Ban.Scope scope, List<String> subjects, Ban.Force force) {
-    return subjects.stream().map(subject -> new Ban(scope, subject, force)).toList();
   }
 
   static String text(JsonNode body, String key) throws Rejection {

@@ -5,7 +5,6 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
-import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
 import covey.cluster.purge.PurgeResult;
 import covey.proxy.front.RequestFields;
@@ -68,10 +67,7 @@ final class Push implements Sink {
     Response head =
         new Response(200, sent.only(STORED_FIELDS::contains), call.request().getLength());
     Push push = new Push(call, request, new PushedBody(head, call.request(), call.threads()));
-    return call.node()
-        .cache()
-        .purge(PurgeRoutes.bans(Ban.Scope.KEY, url.keys(), Ban.Force.HARD))
-        .thenComposeAsync(push::store, call.threads());
+    return call.node().cache().purge(url.replaced()).thenComposeAsync(push::store, call.threads());
   }
 
   private CompletionStage<Reply> store(PurgeResult purged) {

@@ -103,7 +103,7 @@ paths:
               type: object
               oneOf: [{required: [url]}, {required: [prefix]}, {required: [tag]}, {required: [all]}]
               properties:
-                url: {type: string}
+                url: {type: string, description: One that ends in an asterisk is a prefix.}
                 prefix: {type: string}
                 tag: {type: string}
                 all: {type: boolean, enum: [true]}

@@ -21,7 +21,11 @@ class PurgeRoutesTest {
   void aUrlIsTakenAsABrowserWouldSendIt() throws Exception {
     var order = Json.tree("{\"url\":\"http://site.example/é?a#b\",\"soft\":true}");
     assertThat(PurgeRoutes.bans(order, Routing.forward()))
-        .containsExactly(new Ban(Ban.Scope.KEY, "http://site.example/%C3%A9?a", Ban.Force.SOFT));
+        .startsWith(new Ban(Ban.Scope.KEY, "http://site.example/%C3%A9?a", Ban.Force.SOFT))
+        .allMatch(ban -> ban.scope() == Ban.Scope.KEY && ban.force() == Ban.Force.SOFT)
+        .extracting(Ban::subject)
+        .hasSize(2 * 2 * 3)
+        .allMatch(key -> key.matches("https?://site\\.example\\.?/(%C3%A9|%c3%a9|Ã©)\\?a"));
     assertThatThrownBy(() -> PurgeRoutes.bans(Json.tree("{\"url\":\"/a\"}"), Routing.forward()))
         .hasMessageContaining("not a whole URL");
   }

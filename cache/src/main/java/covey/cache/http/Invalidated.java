@@ -74,7 +74,7 @@ public final class Invalidated {
   }
 
   /** RFC 3986 section 5.2.4. */
-  private static String withoutDots(String path) {
+  public static String withoutDots(String path) {
     Deque<String> kept = new ArrayDeque<>();
     String[] segments = path.split("/", -1);
     for (int i = 1; i < segments.length; i++) {

@@ -78,6 +78,11 @@ record Client(String scheme, String authority, Headers claims) {
         .toLowerCase(Locale.ROOT);
   }
 
+  /** The whole URL of a target that this client sent. */
+  String url(String target) throws Refusal {
+    return Origin.of(scheme, authority).url() + Targets.local("GET", target);
+  }
+
   /** The addresses that the request came through, the peer last. */
   List<String> chain(InetAddress peer) {
     List<String> earlier = claimed(claims, "For");

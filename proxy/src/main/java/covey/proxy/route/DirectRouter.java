@@ -60,6 +60,13 @@ public final class DirectRouter implements Router {
   }
 
   @Override
+  public String url(Arrival arrival) throws Refusal {
+    return site == null
+        ? forward.route("GET", arrival.target()).key()
+        : Client.of(arrival, List.of()).url(arrival.target());
+  }
+
+  @Override
   public List<String> keys(String url) throws Refusal {
     String host = AbsoluteTarget.parse(url).origin().host();
     return List.of(plan(book, "GET", host, url, Headers.EMPTY).request().key());

@@ -6,6 +6,9 @@ import java.util.List;
 public interface Router {
   Plan plan(Arrival arrival) throws Refusal;
 
+  /** The whole URL that a request names, by the word of a trusted proxy if it came through one. */
+  String url(Arrival arrival) throws Refusal;
+
   /** The keys of the object that a client gets at this URL. */
   List<String> keys(String url) throws Refusal;
 

@@ -66,6 +66,11 @@ public final class TableRouter implements Router {
   }
 
   @Override
+  public String url(Arrival arrival) throws Refusal {
+    return Client.of(arrival, trusted).url(arrival.target());
+  }
+
+  @Override
   public List<String> keys(String url) throws Refusal {
     AbsoluteTarget asked = AbsoluteTarget.parse(url);
     String host = hostOf(asked);

@@ -21,6 +21,7 @@ import covey.proxy.origin.UpstreamSettings;
 import covey.proxy.route.Arrival;
 import covey.proxy.route.Origin;
 import covey.proxy.route.Plan;
+import covey.proxy.route.PurgeRequest;
 import covey.proxy.route.Reach;
 import covey.proxy.route.Refusal;
 import covey.redirect.allocation.Grain;
@@ -155,7 +156,8 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
             Rules.DEFAULT),
         target,
         ClientBody.of(request),
-        forward ? null : plan,
+        // An origin's answer to a purge would pass for the group's.
+        forward || PurgeRequest.isPurge(arrival.method()) ? null : plan,
         via.received(request.getConnectionMetaData().getHttpVersion()));
   }
 
