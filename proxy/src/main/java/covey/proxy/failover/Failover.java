@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** One fetch, which moves on to the next origin for as long as that can do no harm. */
 public final class Failover implements Fallback, Cancellable {
@@ -26,6 +27,7 @@ public final class Failover implements Fallback, Cancellable {
   private final Sink sink;
   private final Queue<Cancellable> calls = new ConcurrentLinkedQueue<>();
   private final AtomicInteger current = new AtomicInteger();
+  private volatile @Nullable ResponseBuffer held;
   private volatile boolean answered;
   private volatile boolean cancelled;
 
@@ -59,6 +61,15 @@ public final class Failover implements Fallback, Cancellable {
 
   @Override
   public void head(Response response) {
+    if (repeatable && current.get() + 1 < attempts.size()) {
+      held = new ResponseBuffer(response, 1);
+    } else {
+      begin(response);
+    }
+  }
+
+  private void begin(Response response) {
+    held = null;
     answered = true;
     Health health = attempts.get(current.get()).health();
     if (health != null) {
@@ -69,7 +80,16 @@ public final class Failover implements Fallback, Cancellable {
 
   @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
-    sink.write(bytes, last, done);
+    ResponseBuffer start = held;
+    ByteBuffer body = start == null ? bytes : start.add(bytes, last);
+    if (body == null) {
+      done.done(true);
+      return;
+    }
+    if (start != null) {
+      begin(start.head());
+    }
+    sink.write(body, last, done);
   }
 
   @Override
@@ -83,6 +103,7 @@ public final class Failover implements Fallback, Cancellable {
   }
 
   private void moveOn(Failure failure, boolean unsent) {
+    held = null;
     // A status below 500 blames the client, as for a body that broke off.
     if (!answered && !cancelled && failure.status() >= 500) {
       Health health = attempts.get(current.get()).health();

@@ -6,13 +6,16 @@ import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import covey.icp.v2.IcpCounters;
 import covey.icp.v2.IcpCounters.Event;
+import covey.proxy.failover.ResponseBuffer;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One fetch that tries a neighbour, and goes to the origin unless a good response begins in time.
@@ -20,6 +23,8 @@ import java.util.function.Supplier;
 final class Attempt implements Sink, Cancellable {
   /** Any other status may be the neighbour's own word rather than the origin's. */
   private static final Set<Integer> TAKEN = Set.of(200, 203, 204, 301, 308);
+
+  private static final int BYTES_TO_HOLD = 64 * 1024;
 
   private enum Source {
     UNDECIDED,
@@ -30,20 +35,26 @@ final class Attempt implements Sink, Cancellable {
   private final Supplier<Cancellable> origin;
   private final Sink sink;
   private final IcpCounters counters;
+  private final Semaphore buffers;
   private final AtomicReference<Source> source = new AtomicReference<>(Source.UNDECIDED);
   private final CompletableFuture<Boolean> deadline = new CompletableFuture<>();
   private volatile Cancellable fromNeighbour = Cancellable.NOTHING;
   private volatile Cancellable fromOrigin = Cancellable.NOTHING;
   private volatile boolean cancelled;
+  private volatile boolean isHit;
+  private volatile @Nullable ResponseBuffer held;
 
-  Attempt(Supplier<Cancellable> origin, Sink sink, IcpCounters counters) {
+  Attempt(Supplier<Cancellable> origin, Sink sink, IcpCounters counters, Semaphore buffers) {
+    this.buffers = buffers;
     this.origin = origin;
     this.sink = sink;
     this.counters = counters;
   }
 
-  /** Takes charge of the neighbour's fetch, of which this is the sink. */
-  void await(Cancellable fetch, Duration patience) {
+  /** Starts the neighbour's fetch, of which this is the sink, and takes charge of it. */
+  void await(Supplier<Cancellable> neighbour, boolean hit, Duration patience) {
+    isHit = hit;
+    Cancellable fetch = neighbour.get();
     fromNeighbour = fetch;
     if (cancelled || source.get() == Source.ORIGIN) {
       fetch.cancel();
@@ -65,6 +76,7 @@ final class Attempt implements Sink, Cancellable {
 
   private void fallBack() {
     if (decide(Source.ORIGIN)) {
+      held = null;
       counters.count(Event.FELL_BACK);
       fromNeighbour.cancel();
       askOrigin();
@@ -89,18 +101,35 @@ final class Attempt implements Sink, Cancellable {
   public void head(Response response) {
     if (!TAKEN.contains(response.status())) {
       fallBack();
-    } else if (decide(Source.NEIGHBOUR)) {
-      counters.count(Event.FETCHED);
-      sink.head(response);
+    } else {
+      // What a parent passes on without a length may be a stream, whose bytes must not wait.
+      boolean finite = isHit || response.length() != Response.UNKNOWN_LENGTH;
+      held = new ResponseBuffer(response, finite && reserveBuffer() ? BYTES_TO_HOLD : 1);
     }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A release cannot fail.
+  private boolean reserveBuffer() {
+    boolean reserved = buffers.tryAcquire();
+    if (reserved) {
+      deadline.whenComplete((decided, late) -> buffers.release());
+    }
+    return reserved;
   }
 
   @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
-    if (source.get() == Source.NEIGHBOUR) {
-      sink.write(bytes, last, done);
+    ResponseBuffer start = held;
+    ByteBuffer body = start == null ? bytes : start.add(bytes, last);
+    if (start != null && body != null && decide(Source.NEIGHBOUR)) {
+      held = null;
+      counters.count(Event.FETCHED);
+      sink.head(start.head());
+    }
+    if (body != null && source.get() == Source.NEIGHBOUR) {
+      sink.write(body, last, done);
     } else {
-      done.done(false);
+      done.done(source.get() == Source.UNDECIDED);
     }
   }
 

@@ -19,6 +19,7 @@ import covey.proxy.route.Route;
 import covey.proxy.route.Router;
 import java.time.Duration;
 import java.util.Set;
+import java.util.concurrent.Semaphore;
 import java.util.regex.Pattern;
 
 /** The outside caches, as a stop on the way to the origin. */
@@ -44,6 +45,10 @@ public final class Neighbours implements AutoCloseable {
   private static final Pattern NOT_FROM_CACHE =
       Pattern.compile("(?i)no-cache|no-store|only-if-cached|max-age=\"?0+\"?");
 
+  /** Beyond so many at once, a response is held back only until its first byte. */
+  private static final int MOST_BUFFERS = 128;
+
+  private final Semaphore buffers = new Semaphore(MOST_BUFFERS);
   private final IcpPort port;
   private final Router router;
   private final Resolver resolver = new Resolver(Reach.ANYWHERE);
@@ -62,7 +67,7 @@ public final class Neighbours implements AutoCloseable {
     if (!isShareable(asked) || !isNamedByUrl(asked, route)) {
       return origin.load(asked, sink);
     }
-    Attempt attempt = new Attempt(() -> origin.load(asked, sink), sink, port.counters());
+    Attempt attempt = new Attempt(() -> origin.load(asked, sink), sink, port.counters(), buffers);
     // What a proxy has passed on goes to no parent, so two groups cannot pass it back and forth.
     boolean mayUseParent = !asked.headers().has("Via");
 
@@ -121,8 +126,10 @@ public final class Neighbours implements AutoCloseable {
       headers = headers.plus(Headers.of("Cache-Control", "only-if-cached"));
     }
     Route there = new Route(neighbour, asked.key(), asked.rules());
+    Request request = asked.with(headers);
     attempt.await(
-        client.fetch(there, asked.with(headers), hop, null, attempt),
+        () -> client.fetch(there, request, hop, null, attempt),
+        offer.isHit(),
         offer.isHit() ? HIT_PATIENCE : PARENT_PATIENCE);
   }
 
