@@ -13,6 +13,7 @@ import covey.replay.live.StandIn;
 import covey.replay.log.Workload;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.MalformedURLException;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.ArrayList;
@@ -140,9 +141,10 @@ final class ReplayCommand implements Callable<Integer> {
     String complaint = "'" + node + "' is not a proxy's HOST:PORT";
     try {
       URI url = new URI("http://" + node.strip().replaceAll("^http://|/$", ""));
-      require(url.getPort() > 0 && url.getPort() <= 0xFFFF && url.getPath().isEmpty(), complaint);
+      int port = url.toURL().getPort(); // URI finds none after a name with an underscore.
+      require(port > 0 && port <= 0xFFFF && url.getPath().isEmpty(), complaint);
       return url;
-    } catch (URISyntaxException e) {
+    } catch (URISyntaxException | MalformedURLException e) {
       throw new ParameterException(spec.commandLine(), complaint, e);
     }
   }

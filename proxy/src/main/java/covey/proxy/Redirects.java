@@ -1,6 +1,8 @@
 package covey.proxy;
 
 import covey.cache.ByteSize;
+import covey.proxy.route.Origin;
+import covey.proxy.route.Refusal;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
@@ -16,9 +18,12 @@ public record Redirects(boolean proxyRedirect, @Nullable ByteSize handoffSize) {
 
   /** A public URL is advertised with its root path. A mere listening address has no path. */
   public static String advertised(URI publicUrl) {
-    int standardPort = publicUrl.getScheme().equals("https") ? 443 : 80;
-    int port = publicUrl.getPort() < 0 ? standardPort : publicUrl.getPort();
-    return publicUrl.getScheme() + "://" + publicUrl.getHost() + ":" + port + "/";
+    try {
+      Origin origin = Origin.of(publicUrl.getScheme(), publicUrl.getRawAuthority());
+      return origin.scheme() + "://" + origin.hostAndPort() + "/";
+    } catch (Refusal refusal) {
+      throw new IllegalArgumentException(refusal.getMessage(), refusal);
+    }
   }
 
   static boolean isPublic(String advertised) {

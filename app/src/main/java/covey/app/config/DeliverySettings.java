@@ -45,6 +45,7 @@ public final class DeliverySettings {
     if (url.getRawPath().length() > 1) {
       throw Values.refusal(text, "cannot have a path");
     }
+    Redirects.advertised(url); // Refuses here, with the setting's name, what it would at the start.
     return url;
   }
 

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -17,6 +18,10 @@ final class Values {
   private static final Duration LONGEST_TIME = Duration.ofDays(24);
   private static final Pattern TIME =
       Pattern.compile("(\\d{1,9}(?:\\.\\d{1,9})?)\\s*(ms|s|sec|m|min|h|d)");
+
+  /** {@link URI} finds no host in a name such as shop_web_1 or web.1.0a, which containers have. */
+  private static final Pattern NAMED_AUTHORITY =
+      Pattern.compile("(?:[\\w-]+\\.){0,126}\\d*[a-zA-Z_-][\\w-]*\\.?(?::(\\d{1,9})?)?");
 
   private Values() {}
 
@@ -76,10 +81,13 @@ final class Values {
       throw refusal(text, "is not a URL: " + e.getReason().toLowerCase(Locale.ROOT));
     }
     String scheme = String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT);
-    if (!List.of("http", "https").contains(scheme) || url.getHost() == null) {
+    Matcher named = NAMED_AUTHORITY.matcher(Objects.requireNonNullElse(url.getRawAuthority(), ""));
+    boolean isNamed = named.matches();
+    if (!List.of("http", "https").contains(scheme) || (url.getHost() == null && !isNamed)) {
       throw refusal(text, "is not an http or https URL, such as http://127.0.0.1:3000");
     }
-    if (url.getPort() == 0 || url.getPort() > Addresses.LAST_PORT) {
+    int port = isNamed && named.group(1) != null ? Integer.parseInt(named.group(1)) : url.getPort();
+    if (port == 0 || port > Addresses.LAST_PORT) {
       throw refusal(text, "has a port that is not between 1 and " + Addresses.LAST_PORT);
     }
     if (url.getRawQuery() != null || url.getRawFragment() != null) {

@@ -5,12 +5,19 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.charset.StandardCharsets;
 import java.util.Base64;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.hc.core5.http.HttpRequest;
 import org.jspecify.annotations.Nullable;
 
 /** A proxy through which every origin is reached. Its credentials are in no text that it makes. */
 public final class Parent {
   private static final String FORM = "a parent is written http://[USER:PASSWORD@]HOST:PORT";
+
+  /** {@link URI} itself finds no host in a name with an underscore. */
+  private static final Pattern AUTHORITY =
+      Pattern.compile("(?s)(?:(.*)@)?([\\w.-]+|\\[[^@]+]):(\\d{1,5})");
 
   private final String host;
   private final int port;
@@ -42,17 +49,18 @@ public final class Parent {
     } catch (URISyntaxException e) {
       throw new IllegalArgumentException(FORM + ", with special characters percent-encoded");
     }
+    Matcher parts = AUTHORITY.matcher(Objects.requireNonNullElse(url.getAuthority(), ""));
+    int port = parts.matches() ? Integer.parseInt(parts.group(3)) : 0;
     if (!"http".equalsIgnoreCase(url.getScheme())
-        || url.getHost() == null
-        || url.getPort() < 1
-        || url.getPort() > 65535
+        || port < 1
+        || port > 65535
         || url.getRawPath().length() > 1
         || url.getRawQuery() != null
         || url.getRawFragment() != null) {
       throw new IllegalArgumentException(FORM);
     }
-    String user = url.getUserInfo();
-    return new Parent(url.getHost(), url.getPort(), user == null ? null : basic(user));
+    String user = parts.group(1);
+    return new Parent(parts.group(2), port, user == null ? null : basic(user));
   }
 
   private static String basic(String user) {

@@ -15,22 +15,27 @@ final class Backend implements AutoCloseable {
   private static final long ASIDE_NANOS = Duration.ofSeconds(2).toNanos();
 
   private final Origin address;
+  private final boolean hasPublicName;
   private final AtomicInteger inFlight = new AtomicInteger();
   private volatile long asideUntilNanos = System.nanoTime();
   private @Nullable OriginClient tunnels;
 
   Backend(Member member) throws Refusal {
-    address = Origin.ofTunnel(member.url().replaceFirst("^http://", ""));
+    address = Origin.ofTunnel(member.url().replaceAll("^http://|/$", ""));
+    hasPublicName = member.url().endsWith("/") && address.evidentAddress() == null;
   }
 
   Origin address() {
     return address;
   }
 
-  /** Such a node lets its clients reach this machine's own services. */
+  /**
+   * Such a node lets its clients reach this machine's own services. A public URL's name may hide
+   * one.
+   */
   boolean isOnLoopback() {
     String host = address.host();
-    return host.startsWith("127.") || host.matches("localhost|[0:]+:1");
+    return hasPublicName || host.startsWith("127.") || host.matches("localhost|[0:]+:1");
   }
 
   int inFlight() {

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.URI;
+import java.net.URL;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -82,16 +83,18 @@ public final class Replay {
       URI node = turn.node().url();
       boolean forward = turn.node().isForward();
       URI url = (forward ? origin.url() : node).resolve(origin.path(object));
-      Proxy proxy =
-          forward
-              ? new Proxy(Proxy.Type.HTTP, new InetSocketAddress(node.getHost(), node.getPort()))
-              : Proxy.NO_PROXY;
       try {
+        Proxy proxy = forward ? proxyAt(node.toURL()) : Proxy.NO_PROXY;
         count(turn.access(), visitor.fetch(url, proxy, workload.size(object)));
       } catch (IOException e) {
         fail(turn, e);
       }
     }
+  }
+
+  /** Takes a URL, since a URI finds no host in a name with an underscore. */
+  private static Proxy proxyAt(URL node) {
+    return new Proxy(Proxy.Type.HTTP, new InetSocketAddress(node.getHost(), node.getPort()));
   }
 
   private synchronized @Nullable Turn next(LongPredicate goesOn) {
