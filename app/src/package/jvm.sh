@@ -106,6 +106,11 @@ launch() {
     simulate) options="-XX:MaxRAMPercentage=50 -XX:+UseSerialGC -Xmn48m -XX:Tier4InvocationThreshold=2000 -XX:Tier4MinInvocationThreshold=300 -XX:Tier4CompileThreshold=4000 -XX:MaxInlineLevel=6 -XX:FreqInlineSize=60 -XX:InlineSmallCode=600" ;;
     status | help | -*) options="$options -XX:TieredStopAtLevel=1" ;;
   esac
+  # Under nohup SIGHUP is ignored, which neither a shell nor a JVM can undo. GNU's env can.
+  hearing_sighup=''
+  case ${1:-} in
+    serve | route) if env --default-signal=HUP true 2>/dev/null; then hearing_sighup='env --default-signal=HUP'; fi ;;
+  esac
   # Naming a missing archive would turn off the JDK's own as well.
   set -- -jar "$jar" "$@"
   shared=-Xshare:auto
@@ -115,5 +120,5 @@ launch() {
   export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-2}"
   set -f
   # shellcheck disable=SC2086
-  exec "$java" $options "$shared" '-Xlog:cds*=off' -Dcovey.command="$0" ${JAVA_OPTS:-} "$@"
+  exec $hearing_sighup "$java" $options "$shared" '-Xlog:cds*=off' -Dcovey.command="$0" ${JAVA_OPTS:-} "$@"
 }

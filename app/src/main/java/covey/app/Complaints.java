@@ -31,7 +31,9 @@ final class Complaints {
       throws Exception {
     if (failure instanceof ConfigException config) {
       config.mistakes().forEach(mistake -> print(command, mistake));
-      return ExitCode.USAGE;
+      // A service manager gives up on a mistake, and starts a node again after any other failure.
+      boolean service = Main.isService(command.getCommandName());
+      return service && config.isTemporary() ? ExitCode.SOFTWARE : ExitCode.USAGE;
     }
     if (failure instanceof IOException) {
       print(command, failure.getMessage() == null ? failure.toString() : failure.getMessage());

@@ -32,10 +32,17 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    if (args.length > 0 && isService(args[0])) {
+      Hangup.disregard();
+    }
     if (args.length > 0 && args[0].equals("serve")) {
       Daemons.named("covey-preload").newThread(Main::preload).start();
     }
     System.exit(commandLine().execute(args));
+  }
+
+  static boolean isService(String command) {
+    return command.equals("serve") || command.equals("route");
   }
 
   /** Jetty asks for these as it starts. They are slow, and another core can load them meanwhile. */

@@ -101,7 +101,12 @@ public final class Addresses {
     try {
       return InetAddress.getByName(host);
     } catch (UnknownHostException e) {
-      throw refusal(host, "is neither an address nor a known host name");
+      IllegalArgumentException refusal =
+          refusal(host, "is neither an address nor a known host name");
+      if (!host.matches("[\\d.]+|" + IPV6)) {
+        refusal.initCause(e); // Unlike a malformed address, a name may resolve later.
+      }
+      throw refusal;
     }
   }
 }

@@ -1,5 +1,6 @@
 package covey.app.config;
 
+import java.net.UnknownHostException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -48,6 +49,7 @@ public final class Configuration {
 
   private static Configuration load(Map<Setting<?>, Given> given) throws ConfigException {
     List<String> mistakes = new ArrayList<>();
+    List<String> unresolved = new ArrayList<>();
     Map<Setting<?>, Value> values = new HashMap<>();
     for (Setting<?> setting : Settings.ALL) {
       if (setting.fallback() != null) {
@@ -60,14 +62,16 @@ public final class Configuration {
                 false));
       }
     }
-    Map<Setting<?>, Value> overrides = parse(given, mistakes);
+    Map<Setting<?>, Value> overrides = parse(given, mistakes, unresolved);
     Value path = overrides.get(Settings.CONFIG);
     ConfigFile file =
         path == null ? ConfigFile.NONE : ConfigFile.read((Path) path.parsed(), mistakes);
-    values.putAll(parse(file.settings(), mistakes));
+    values.putAll(parse(file.settings(), mistakes, unresolved));
     values.putAll(overrides);
+    boolean temporary = mistakes.isEmpty();
+    mistakes.addAll(unresolved);
     if (!mistakes.isEmpty()) {
-      throw new ConfigException(mistakes);
+      throw new ConfigException(mistakes, temporary);
     }
     return new Configuration(values, file, given);
   }
@@ -104,7 +108,8 @@ public final class Configuration {
     return one.text().equals(other.text()) || one.parsed().equals(other.parsed());
   }
 
-  private static Map<Setting<?>, Value> parse(Map<Setting<?>, Given> given, List<String> mistakes) {
+  private static Map<Setting<?>, Value> parse(
+      Map<Setting<?>, Given> given, List<String> mistakes, List<String> unresolved) {
     Map<Setting<?>, Value> values = new HashMap<>();
     for (Setting<?> setting : Settings.ALL) {
       Given value = given.get(setting);
@@ -119,7 +124,8 @@ public final class Configuration {
       try {
         values.put(setting, new Value(setting.parser().apply(text), text, value.source(), true));
       } catch (IllegalArgumentException e) {
-        mistakes.add(value.source() + ": " + e.getMessage());
+        (e.getCause() instanceof UnknownHostException ? unresolved : mistakes)
+            .add(value.source() + ": " + e.getMessage());
       }
     }
     return values;

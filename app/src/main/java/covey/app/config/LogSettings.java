@@ -36,7 +36,9 @@ public final class LogSettings {
           ? Optional.empty()
           : Optional.of(VisitLog.open(file.get(), config.get(FORMAT)));
     } catch (IOException e) {
-      throw new ConfigException(config.source(FILE) + ": cannot write to " + e.getMessage());
+      // Its file system may be full, or not mounted yet.
+      throw new ConfigException(
+          List.of(config.source(FILE) + ": cannot write to " + e.getMessage()), true);
     }
   }
 }
