@@ -23,8 +23,10 @@ routes:
     rules:
       # Maven says no-cache in every request.
       - ignore-reload: true
-      - path: ["*/maven-metadata.xml*", "*-SNAPSHOT/*"]
-        max-ttl: 1m
+      # These change together with their checksums, and copies that expire at different moments
+      # disagree. With 0, a copy that states no lifetime could not stand in for the repository.
+      - path: ["*/maven-metadata.xml*", "*-SNAPSHOT/*", "*/archetype-catalog.xml*"]
+        max-ttl: 1s
 
   - origin: https://npm.example.org
     rules:

@@ -15,6 +15,37 @@ rules:
   # A package's name holds its version, so its bytes never change.
   - path: ["*.deb", "*.rpm"]
     default-ttl: 1h
-  # The lists of packages do.
-  - path: ["*/InRelease", "*/Release", "*/repomd.xml"]
-    max-ttl: 1m
+  # Indexes change together with their signatures and checksums. Copies with any lifetime would
+  # expire at different moments and disagree, so every use is revalidated.
+  - path:
+      # apt
+      - "*/dists/*"
+      - "*/InRelease"
+      - "*/Release"
+      - "*/Release.gpg"
+      - "*/Packages"
+      - "*/Packages.*"
+      - "*/Sources"
+      - "*/Sources.*"
+      # dnf, yum and zypper; conda
+      - "*/repodata/*"
+      - "*/repomd.xml*"
+      - "*repodata.json*"
+      # apk
+      - "*/APKINDEX.tar.gz"
+      # pacman
+      - "*.db"
+      - "*.db.*"
+      - "*.files"
+      - "*.files.*"
+      # Maven and pip
+      - "*/maven-metadata.xml*"
+      - "*-SNAPSHOT/*"
+      - "*/simple/*"
+      # Lists of checksums
+      - "*SUMS"
+      - "*SUMS.*"
+    max-ttl: 0
+  # apt also asks for indexes by their checksums, and those never change.
+  - path: "*/dists/*/by-hash/*"
+    max-ttl: 30d

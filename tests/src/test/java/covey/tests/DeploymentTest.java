@@ -172,6 +172,61 @@ class DeploymentTest extends Scenario {
     assertThat(origin.count("/a.html")).isEqualTo(2);
   }
 
+  @Test
+  void anOfficeNeverServesAnIndexOrASignatureThatHasChanged() throws IOException {
+    Client client = example("office.yaml", "192.0.2.10", "127.0.0.1").add().connect();
+
+    assertRevalidated(
+        client,
+        "",
+        "Age: 0",
+        """
+        /el9/repodata/repomd.xml /el9/repodata/repomd.xml.asc /el9/repodata/repomd.xml.key
+        /el9/repodata/primary.xml.gz /debian/dists/stable/InRelease /debian/dists/stable/Release.gpg
+        /debian/dists/stable/main/i18n/Translation-en.xz /flat/Release /flat/Release.gpg
+        /flat/Packages /flat/Packages.gz /flat/Sources.xz /main/x86_64/APKINDEX.tar.gz
+        /os/core.db /os/core.db.sig /os/core.files /os/core.files.sig /os/core.db.tar.gz.sig
+        /a/maven-metadata.xml /a/maven-metadata.xml.sha1 /a/1-SNAPSHOT/a.jar.sha1 /simple/pip/
+        /noarch/repodata.json.zst /noarch/current_repodata.json /iso/SHA256SUMS /iso/SHA256SUMS.gpg
+        """);
+    for (String fixed :
+        List.of("/debian/dists/stable/main/by-hash/SHA256/0a", "/el9/Packages/a/a-1.rpm")) {
+      origin.serve(fixed, cacheable("fixed"));
+      client.get(fixed);
+      client.get(fixed);
+      assertThat(origin.count(fixed)).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void aMirrorRevalidatesMetadataAndChecksumsAfterASecond() throws IOException {
+    Client client = visit(example("mirror.yaml").add(), SITE + "/_maven");
+    origin.serve("/repository/b/maven-metadata.xml", Resource.of("versions").with("Age: 1"));
+    client.get("/b/maven-metadata.xml");
+
+    assertRevalidated(
+        client,
+        "/repository",
+        "Age: 1",
+        """
+        /a/maven-metadata.xml /a/maven-metadata.xml.sha1 /a/1-SNAPSHOT/a.jar
+        /a/1-SNAPSHOT/a.jar.sha1 /archetype-catalog.xml /archetype-catalog.xml.sha1
+        """);
+
+    origin.close();
+    assertThat(client.get("/b/maven-metadata.xml").text()).isEqualTo("versions");
+  }
+
+  private void assertRevalidated(Client client, String base, String age, String paths) {
+    for (String path : paths.split("\\s+")) {
+      for (String version : List.of("old", "new", "new")) {
+        origin.serve(base + path, cacheable(version).with(age).withEtag());
+        assertThat(client.get(path).text()).as(path).isEqualTo(version);
+      }
+      assertThat(lastSent(base + path, "If-None-Match")).as(path).isNotEmpty();
+    }
+  }
+
   /** A parent is the one thing that Maven fetches without a plugin. */
   @Test
   void mavenBuildsThroughTheMirrorAndThenWithoutTheRepository() throws Exception {
