@@ -2,6 +2,7 @@ package covey.proxy;
 
 import covey.cache.BufferBudget;
 import covey.cache.Daemons;
+import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
@@ -145,7 +146,8 @@ public final class ProxyServer implements AutoCloseable {
               .filter(each -> each.startsWith("https:") == secure)
               .findFirst()
               .orElse(keys.get(0));
-      return cache.holds(Request.get(key));
+      // The copy must still be fresh when the neighbour comes for it (RFC 2187 section 5.2.3).
+      return cache.holds(Request.get(key).with(Headers.of("Cache-Control", "min-fresh=30")));
     } catch (Refusal noRoute) {
       return CompletableFuture.completedFuture(false);
     }

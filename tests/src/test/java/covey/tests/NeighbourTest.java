@@ -8,6 +8,7 @@ import covey.tests.harness.FreePorts;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
 import covey.tests.harness.Node;
+import covey.tests.harness.Origin;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
@@ -121,6 +122,32 @@ class NeighbourTest extends Scenario {
     assertThat(origin.requests())
         .extracting(asked -> asked.head().header("Via"))
         .containsExactly("1.1 node1, 1.1 node2", "1.1 node1");
+  }
+
+  @Test
+  void aCopyWithUnder30SecondsLeftIsAMiss() {
+    Group group = group(Mode.FORWARD).inThisJvm();
+    Node inner = group.add();
+    int icp = FreePorts.udp();
+    Node edge = speakingIcp(group, icp).add();
+    group.awaitAgreement();
+    Origin sibling = closeLater(new Origin());
+    sibling.serveOthers(request -> Resource.of("hit"));
+    Node asker =
+        speakingIcp(group(Mode.FORWARD), 0)
+            .set("icp-siblings", sibling.url().getAuthority() + ":" + icp)
+            .add();
+
+    for (Node holder : List.of(edge, inner)) {
+      String path = "/" + holder.name();
+      origin.serve(path + "/long", Resource.cacheable("miss"));
+      origin.serve(path + "/short", Resource.of("miss").with("Cache-Control: max-age=29"));
+      holder.get(path + "/long");
+      holder.get(path + "/short");
+
+      assertThat(asker.get(path + "/long").text()).isEqualTo("hit");
+      assertThat(asker.get(path + "/short").text()).isEqualTo("miss");
+    }
   }
 
   private static Group speakingIcp(Group group, int port) {
