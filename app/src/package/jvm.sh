@@ -52,7 +52,8 @@ heap() {
   if [ -n "$(setting disk "${COVEY_DISK:-}" "$@")" ]; then
     disk=$(setting disk-size "${COVEY_DISK_SIZE:-}" "$@")
   fi
-  echo $((384 + $(mebibytes "${memory:-256M}") / 2 + $(mebibytes "${disk:-10G}") / 32))
+  buffers=$(setting buffer-memory "${COVEY_BUFFER_MEMORY:-}" "$@")
+  echo $((384 + $(mebibytes "${memory:-256M}") / 2 + $(mebibytes "${disk:-10G}") / 32 + $(mebibytes "${buffers:-0}") * 3 / 2))
 }
 
 # Runs a throwaway node on loopback, so that the JVM can keep its classes ready for the next start.

@@ -3,6 +3,7 @@ package covey.app;
 import covey.app.config.AdminSettings;
 import covey.app.config.Settings;
 import covey.cache.Daemons;
+import covey.proxy.origin.Resolver;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Locale;
@@ -34,6 +35,7 @@ public final class Main {
   public static void main(String[] args) {
     if (args.length > 0 && isService(args[0])) {
       Hangup.disregard();
+      Resolver.shortenJvmCache();
     }
     if (args.length > 0 && args[0].equals("serve")) {
       Daemons.named("covey-preload").newThread(Main::preload).start();

@@ -1,5 +1,6 @@
 package covey.cache;
 
+import covey.cache.message.Failure;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -9,13 +10,16 @@ import java.util.concurrent.atomic.AtomicLong;
  * from asking first, and the node gives way in steps as the budget fills:
  *
  * <ol>
- *   <li>From a half on, bodies move in {@linkplain #pieceSize smaller pieces}.
+ *   <li>From a half on it is {@linkplain #isTight tight}, and little is read ahead.
  *   <li>From three quarters on, origin requests queue and new bodies pass uncached.
  *   <li>From seven eighths on, only small hits are served.
  *   <li>When it is {@linkplain #isSpent spent}, every new connection and request is refused.
  * </ol>
  */
 public final class BufferBudget {
+  public static final Failure SPENT =
+      new Failure(503, "This proxy has no memory left for more requests (buffer-memory).");
+
   /** What a request may hold of a body however full the budget is, having paid for it already. */
   public static final int LEAST_PIECE = 4 * 1024;
 
@@ -74,10 +78,10 @@ public final class BufferBudget {
 
   /** The most bytes of a body that one reader should take hold of now. */
   public int pieceSize() {
-    if (!isTight()) {
-      return Integer.MAX_VALUE;
+    if (!clients.hasRoom()) {
+      return LEAST_PIECE;
     }
-    return clients.hasRoom() ? SMALL_PIECE : LEAST_PIECE;
+    return clients.used() < capacity / 4 ? Integer.MAX_VALUE : SMALL_PIECE;
   }
 
   /** One kind of use. */

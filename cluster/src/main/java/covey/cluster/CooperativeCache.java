@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.Daemons;
 import covey.cache.http.ByteRange;
@@ -42,7 +43,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CooperativeCache implements AutoCloseable {
   private static final long LARGEST_HOT_TIER = 48 << 20;
-  private static final long MOST_BYTES_IN_FLIGHT = 1L << 30;
 
   private static final int LOADING_THREADS = 16;
   private static final int MOST_WAITING_LOADS = 10_000;
@@ -92,13 +92,19 @@ public final class CooperativeCache implements AutoCloseable {
   /** The same, with a disk tier if one is given. */
   public static CooperativeCache join(
       NodeSettings node, GroupSettings group, @Nullable DiskSettings disk) throws IOException {
+    long most = Math.min(Runtime.getRuntime().maxMemory() / 4, 1L << 30);
+    return join(node, group, disk, new BufferBudget(new ByteSize(most)));
+  }
+
+  /** The same for a proxy, whose connections count against the same budget as the fetches. */
+  public static CooperativeCache join(
+      NodeSettings node, GroupSettings group, @Nullable DiskSettings disk, BufferBudget buffers)
+      throws IOException {
     CompletableFuture<Void> rehearsal = Rehearsal.start();
     SecureRandom seeds = new SecureRandom();
     Transport transport = new JGroupsTransport(group, new NodeId(seeds.nextLong()));
     SystemLoop loop = new SystemLoop("covey-loop");
     BlockStore bytes = new EhcacheBlockStore(node.memory());
-    ByteSize inFlight =
-        new ByteSize(Math.min(Runtime.getRuntime().maxMemory() / 4, MOST_BYTES_IN_FLIGHT));
     ByteSize hotTier = new ByteSize(Math.min(node.memory().bytes(), LARGEST_HOT_TIER));
     Engine engine =
         new Engine(
@@ -108,7 +114,7 @@ public final class CooperativeCache implements AutoCloseable {
                 loop,
                 bytes,
                 hotTier,
-                inFlight,
+                buffers,
                 new SplittableRandom(seeds.nextLong()),
                 new CpuUse()));
     Runnable release =

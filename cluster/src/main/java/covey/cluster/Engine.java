@@ -54,7 +54,7 @@ final class Engine {
 
   private static final Duration TICK = Duration.ofMillis(200);
 
-  /** Hints may take as much of the heap as bytes in flight. */
+  /** Hints may take as much of the heap as requests. */
   private static final int HEAP_PER_HINT = 256;
 
   private static final int HEAP_PER_KEY_ON_DISK = 160;
@@ -90,7 +90,6 @@ final class Engine {
   private long ticks;
 
   Engine(NodeSettings settings, Machine machine) {
-    ByteSize memory = settings.memory();
     loop = machine.loop();
     cpu = machine.cpu();
     post = new Post(machine.transport(), loop);
@@ -101,7 +100,7 @@ final class Engine {
 
     Popularity popularity = new Popularity();
     policy = new Thrift(settings.policy(), popularity, strain);
-    store = new Store(machine.bytes(), memory, machine.hotTier(), policy);
+    store = new Store(machine.bytes(), settings.memory(), machine.hotTier(), policy);
     disk = new Disk(loop, guard, policy);
     sweeper = new BanSweeper(store);
     registrar = new Registrar(loop, post, roster, store, disk);
@@ -114,9 +113,9 @@ final class Engine {
     budget = new Budget(loop, roster, store, rooms, counters, mover, warming);
     flights =
         new Flights(
-            loop, store, new Placer(loop, roster, store, mover), disk, guard, machine.inFlight());
+            loop, store, new Placer(loop, roster, store, mover), disk, guard, machine.buffers());
 
-    directory = new Directory(loop, post, roster, machine.inFlight().bytes() / HEAP_PER_HINT);
+    directory = new Directory(loop, post, roster, machine.buffers().capacity() / HEAP_PER_HINT);
     BooleanSupplier multicasts = () -> multicasts(settings.lookup());
     searches =
         new Searches(
@@ -147,7 +146,8 @@ final class Engine {
                 vigil,
                 purges,
                 counters,
-                tally));
+                tally,
+                machine.buffers()));
   }
 
   CompletableFuture<Void> resize(ByteSize memory) {

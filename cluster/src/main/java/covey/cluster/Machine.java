@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.store.BlockStore;
 import covey.cluster.loop.Loop;
@@ -11,7 +12,7 @@ import java.util.random.RandomGenerator;
  * What a node runs on, real or simulated.
  *
  * @param hotTier how much of the memory may be held by reference
- * @param inFlight the budget for bodies that are arriving
+ * @param buffers the budget for what requests hold
  * @param cpu the share of the processors in use since the last call
  */
 record Machine(
@@ -19,6 +20,6 @@ record Machine(
     Loop loop,
     BlockStore bytes,
     ByteSize hotTier,
-    ByteSize inFlight,
+    BufferBudget buffers,
     RandomGenerator random,
     DoubleSupplier cpu) {}

@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.store.HeapBlockStore;
 import covey.cache.store.HollowBlockStore;
@@ -52,7 +53,7 @@ public final class Simulation {
                 loop,
                 hollow ? new HollowBlockStore() : new HeapBlockStore(),
                 hollow ? new ByteSize(0) : settings.memory(),
-                IN_FLIGHT,
+                new BufferBudget(IN_FLIGHT),
                 random.split(),
                 () -> 0));
     try {

@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.store.HeapBlockStore;
 import covey.cluster.loop.VirtualLoop;
@@ -44,7 +45,7 @@ final class FaultyNetwork {
   Host start(NodeSettings settings, int side) {
     Host host = new Host(settings.name(), new NodeId(random.nextLong()), loop);
     Port port = new Port(host);
-    ByteSize inFlight = ByteSize.mebibytes(64);
+    BufferBudget buffers = new BufferBudget(ByteSize.mebibytes(96));
     Engine engine =
         new Engine(
             settings,
@@ -53,7 +54,7 @@ final class FaultyNetwork {
                 host,
                 new HeapBlockStore(),
                 settings.memory(),
-                inFlight,
+                buffers,
                 random.split(),
                 () -> 0));
     host.side = side;

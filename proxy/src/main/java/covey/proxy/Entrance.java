@@ -1,5 +1,6 @@
 package covey.proxy;
 
+import covey.cache.BufferBudget;
 import covey.cache.message.Failure;
 import covey.proxy.access.Gate;
 import covey.proxy.front.ClientBuffers;
@@ -65,7 +66,7 @@ public final class Entrance extends Handler.Wrapper {
     if (request.getMethod().equals("CONNECT") || WebSockets.isUpgrade(request)) {
       return seats.admitTunnel(client);
     }
-    return ClientBuffers.of(request).budget().isSpent() ? ClientBuffers.SPENT : null;
+    return ClientBuffers.of(request).budget().isSpent() ? BufferBudget.SPENT : null;
   }
 
   private boolean admit(Request request, Response response, Callback callback) throws Exception {

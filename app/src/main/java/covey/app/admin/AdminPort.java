@@ -7,6 +7,7 @@ import java.util.concurrent.Executor;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.component.LifeCycle;
@@ -17,6 +18,9 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
  * up.
  */
 final class AdminPort implements AutoCloseable {
+  /** Further ones wait to be accepted, and idle ones then give way within a second. */
+  private static final int MOST_CONNECTIONS = 48;
+
   private final Server server;
   private final InetSocketAddress address;
 
@@ -42,6 +46,9 @@ final class AdminPort implements AutoCloseable {
     }
     address = new InetSocketAddress(wanted.getAddress(), connector.getLocalPort());
     server.addConnector(connector);
+    NetworkConnectionLimit limit = new NetworkConnectionLimit(MOST_CONNECTIONS, connector);
+    limit.setEndPointIdleTimeout(1000);
+    server.addBean(limit);
     server.setHandler(handler);
     LifeCycle.start(server);
   }

@@ -112,7 +112,8 @@ public final class Node implements AutoCloseable {
           settings(config, group, proxy.address().getPort(), admin.address().getPort());
       // Joining is mostly waiting for other nodes, so the proxy warms up meanwhile.
       ProxyServer.warmUp();
-      CooperativeCache cache = CooperativeCache.join(settings, group, DiskChoice.of(config));
+      CooperativeCache cache =
+          CooperativeCache.join(settings, group, DiskChoice.of(config), proxy.buffers());
       undo.push(cache::close);
       proxy.protect(ownPorts(cache, admin));
       proxy.start(cache, DeliverySettings.of(config));

@@ -28,6 +28,7 @@ public final class EhcacheBlockStore implements BlockStore {
   private final OffHeapPages pages;
   private final OffHeapChains chains;
   private final ReadWriteLockedOffHeapHashMap<OffHeapChains.Name, Long> addresses;
+  private final RecentCopies recent = new RecentCopies();
   private boolean closed;
 
   /** A store for blocks whose lengths, each with {@link #OVERHEAD}, sum to the budget at most. */
@@ -73,8 +74,15 @@ public final class EhcacheBlockStore implements BlockStore {
     Lock lock = addresses.readLock();
     lock.lock();
     try {
-      Long address = closed ? null : addresses.get(new OffHeapChains.Name(id, index));
-      return address == null ? null : chains.read(address);
+      OffHeapChains.Name name = new OffHeapChains.Name(id, index);
+      Long address = closed ? null : addresses.get(name);
+      ByteBuffer shared = address == null ? null : recent.find(name);
+      if (address == null || shared != null) {
+        return shared;
+      }
+      byte[] copy = chains.read(address);
+      recent.add(name, copy);
+      return ByteBuffer.wrap(copy);
     } finally {
       lock.unlock();
     }
@@ -85,8 +93,10 @@ public final class EhcacheBlockStore implements BlockStore {
     Lock lock = addresses.writeLock();
     lock.lock();
     try {
-      Long address = closed ? null : addresses.remove(new OffHeapChains.Name(id, index));
+      OffHeapChains.Name name = new OffHeapChains.Name(id, index);
+      Long address = closed ? null : addresses.remove(name);
       if (address != null) {
+        recent.forget(name);
         chains.erase(address);
       }
     } finally {

@@ -68,7 +68,7 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
     return first;
   }
 
-  ByteBuffer read(long address) {
+  byte[] read(long address) {
     int total = 0;
     for (long piece = address; piece != NONE; piece = storageArea.readLong(piece)) {
       total += length(piece);
@@ -79,7 +79,7 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
         copy.put(part);
       }
     }
-    return copy.flip();
+    return copy.array();
   }
 
   void erase(long address) {

@@ -1,5 +1,6 @@
 package covey.cache.store;
 
+import covey.cache.OpenFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.ref.Reference;
@@ -29,6 +30,8 @@ final class Pins {
   /** A file's bytes leave in other packets than the head, which costs more than a small copy. */
   private static final int LEAST_FOR_A_FILE = 128 * 1024;
 
+  private static final int SHARE_OF_DESCRIPTORS = 32;
+
   private static final Set<StandardOpenOption> NAMELESS =
       Set.of(
           StandardOpenOption.CREATE_NEW,
@@ -41,6 +44,7 @@ final class Pins {
   private final Map<Reference<?>, Held> held = new HashMap<>();
   private final ReferenceQueue<ByteBuffer> collected = new ReferenceQueue<>();
   private long used;
+  private int files;
 
   /** Bytes, and perhaps a file that has the same ones at the same positions. */
   record Pin(ByteBuffer bytes, @Nullable FileChannel file) {}
@@ -57,18 +61,21 @@ final class Pins {
     for (Reference<?> gone = collected.poll(); gone != null; gone = collected.poll()) {
       Held freed = Objects.requireNonNull(held.remove(gone));
       used -= freed.size();
+      files -= freed.file() == null ? 0 : 1;
       close(freed.file());
     }
     int size = bytes.remaining();
     if (used + size > capacity) {
       return new Pin(bytes, null);
     }
-    Pin pin = size < LEAST_FOR_A_FILE ? null : inFile(bytes.duplicate());
+    boolean filed = size >= LEAST_FOR_A_FILE && files < OpenFiles.limit() / SHARE_OF_DESCRIPTORS;
+    Pin pin = filed ? inFile(bytes.duplicate()) : null;
     if (pin == null) {
       pin = new Pin(ByteBuffer.allocateDirect(size).put(bytes).flip(), null);
     }
     held.put(new WeakReference<>(pin.bytes(), collected), new Held(size, pin.file()));
     used += size;
+    files += pin.file() == null ? 0 : 1;
     return pin;
   }
 

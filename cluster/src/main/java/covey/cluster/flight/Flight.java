@@ -47,11 +47,15 @@ public final class Flight {
   private Stage stage = Stage.AT_DISK;
   private Source source = Source.NONE;
   private Cancellable lease = Cancellable.NOTHING;
-  private Window window = new Window(Span.NOTHING, bytes -> {});
+  private Window window = new Window(Span.NOTHING, 0, bytes -> {});
   private @Nullable Head known;
   private @Nullable Answer answer;
   private @Nullable Setback setback;
   private boolean over;
+
+  /** Whether it holds one block at a time, since memory was short when it began. */
+  private boolean narrow;
+
   private long pace;
   private long attendedAt;
 
@@ -109,7 +113,7 @@ public final class Flight {
 
   /** The position up to which bytes are welcome. */
   public long limit() {
-    return (readers.isEmpty() ? window.end() : pace) + READ_AHEAD;
+    return (readers.isEmpty() ? window.end() : pace) + (narrow ? 1 : READ_AHEAD);
   }
 
   public void await(Waiter waiter) {
@@ -173,7 +177,10 @@ public final class Flight {
         intake.identify(found.head(), found.extent(), want, want.pinned() == null ? null : known);
     Answer identified = found.with(head);
     answer = identified;
-    window = new Window(found.extent(), table::allocated);
+    // A peer's first credit is more than a block.
+    narrow = table.isTight() && found.peer() == null;
+    int usualBlocks = found.extent().end() == Span.OPEN ? 2 : 3;
+    window = new Window(found.extent(), narrow ? 1 : usualBlocks, table::allocated);
     pace = window.start();
     attendedAt = table.nanos();
     // A peer vouches for its own head, but not for the continued one that may have taken its place.
@@ -287,7 +294,7 @@ public final class Flight {
   /** A body that is being kept needs no trail, since a slow reader finds it in the store. */
   void trim() {
     long trail = intake.isKeeping() || table.isTight() ? Blocks.SIZE : LONG_TRAIL;
-    window.trim((readers.isEmpty() ? window.end() : pace) - trail);
+    window.trim((readers.isEmpty() ? window.end() : pace) - (narrow ? 0 : trail));
   }
 
   /** With no reader, a flight goes on only to fill the store, and only for a while. */

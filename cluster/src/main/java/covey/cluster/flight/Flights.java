@@ -1,6 +1,6 @@
 package covey.cluster.flight;
 
-import covey.cache.ByteSize;
+import covey.cache.BufferBudget;
 import covey.cache.http.ByteRange;
 import covey.cache.http.Head;
 import covey.cache.http.Identity;
@@ -29,7 +29,7 @@ public final class Flights {
   /** A flight is worth joining for bytes that are at most this far ahead of it. */
   private static final long NEAR = 4L * Blocks.SIZE;
 
-  /** A body this small is shared even when the budget is spent. */
+  /** A body this small is shared for longer, as the budget fills. */
   private static final long SMALL = 64 * 1024;
 
   private final Loop loop;
@@ -37,18 +37,20 @@ public final class Flights {
   private final Placer placer;
   private final Disk disk;
   private final Guard guard;
-  private final long budget;
+  private final BufferBudget buffers;
+  private final BufferBudget.Reservation windows;
   private final Map<String, Set<Flight>> running = new HashMap<>();
   private final Set<Flight> holdingBytes = new LinkedHashSet<>();
-  private long used;
 
-  public Flights(Loop loop, Store store, Placer placer, Disk disk, Guard guard, ByteSize budget) {
+  public Flights(
+      Loop loop, Store store, Placer placer, Disk disk, Guard guard, BufferBudget buffers) {
     this.loop = loop;
     this.store = store;
     this.placer = placer;
     this.disk = disk;
     this.guard = guard;
-    this.budget = budget.bytes();
+    this.buffers = buffers;
+    this.windows = buffers.fetches().reserve(0);
   }
 
   /**
@@ -100,12 +102,12 @@ public final class Flights {
 
   /** Whether another window of this length would be within the budget. */
   public boolean hasRoomFor(long length) {
-    return used < budget || length <= SMALL;
+    return buffers.fetches().hasRoom() || (length <= SMALL && buffers.clients().hasRoom());
   }
 
   /** The bytes that the windows hold. */
   public long used() {
-    return used;
+    return buffers.fetches().used();
   }
 
   /** Call it every second. */
@@ -130,11 +132,11 @@ public final class Flights {
   }
 
   boolean isTight() {
-    return used > budget / 2;
+    return buffers.isTight();
   }
 
   void allocated(long bytes) {
-    used += bytes;
+    windows.add(bytes);
   }
 
   void close(Flight flight) {

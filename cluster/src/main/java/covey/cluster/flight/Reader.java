@@ -114,6 +114,10 @@ public final class Reader {
 
   public void close() {
     release();
+    leaveFlight();
+  }
+
+  public void leaveFlight() {
     Flight followed = flight;
     flight = null;
     if (followed != null) {

@@ -22,12 +22,12 @@ final class Window {
    * {@code allocated} is told of every change in the memory held. What a window usually comes to
    * hold counts from the start, so that many cannot open on the strength of being empty.
    */
-  Window(Span extent, LongConsumer allocated) {
+  Window(Span extent, int usualBlocks, LongConsumer allocated) {
     this.extent = extent;
     this.allocated = allocated;
     this.start = extent.start();
     this.end = start;
-    this.reserved = Math.min(extent.length(), (extent.end() == Span.OPEN ? 2L : 3L) * Blocks.SIZE);
+    this.reserved = Math.min(extent.length(), (long) usualBlocks * Blocks.SIZE);
     allocated.accept(reserved);
   }
 

@@ -36,7 +36,7 @@ final class Feed implements Waiter {
   private final Runnable onClose;
   private @Nullable Flight awaited;
   private @Nullable Reader reader;
-  private ByteBuffer unsent = NO_BYTES;
+
   private long position;
   private long end;
   private long credit;
@@ -140,21 +140,19 @@ final class Feed implements Waiter {
         close();
       } else if (position >= reader.length()) {
         end(Ending.COMPLETE);
-      } else if (position >= credit || !(unsent.hasRemaining() || refill(reader))) {
+      } else if (position >= credit || !sendNext(reader)) {
         return;
-      } else {
-        int size = (int) Math.min(Math.min(CHUNK_BYTES, unsent.remaining()), credit - position);
-        post.send(puller, new Data(id, position, unsent.slice(unsent.position(), size)));
-        unsent.position(unsent.position() + size);
-        position += size;
       }
     }
   }
 
-  private boolean refill(Reader source) {
-    ByteBuffer bytes = source.read(end);
+  /** Reads no more than the credit allows, so that a slow puller keeps no bytes waiting here. */
+  private boolean sendNext(Reader source) {
+    ByteBuffer bytes = source.read(Math.min(Math.min(end, credit), position + CHUNK_BYTES));
     if (bytes != null) {
-      unsent = bytes;
+      int size = bytes.remaining();
+      post.send(puller, new Data(id, position, bytes.slice()));
+      position += size;
     } else if (!source.isExpecting()) {
       end(source.setback() instanceof Setback.OriginFailed ? Ending.ORIGIN_FAILED : Ending.SHORT);
     }

@@ -3,6 +3,7 @@ package covey.cluster.serve;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
+import covey.cache.BufferBudget;
 import covey.cache.http.Head;
 import covey.cache.http.Reply;
 import covey.cache.http.Span;
@@ -13,6 +14,7 @@ import covey.cache.message.Outcome;
 import covey.cache.message.Reason;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
+import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cluster.fetch.Order;
 import covey.cluster.flight.Answer;
@@ -23,6 +25,7 @@ import covey.cluster.flight.Waiter;
 import covey.cluster.transport.NodeId;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -39,6 +42,11 @@ final class Delivery implements Waiter {
   private static final ByteBuffer NO_BYTES = ByteBuffer.allocate(0);
   private static final int MOST_FETCHES_WITHOUT_PROGRESS = 4;
 
+  private static final Duration BETWEEN_LOOKS_FOR_ROOM = Duration.ofMillis(250);
+
+  /** Two minutes, by when the stalled clients that hold the memory have timed out. */
+  private static final int MOST_LOOKS_FOR_ROOM = 480;
+
   private final Facilities node;
   private final Errand errand;
   private final Head head;
@@ -53,6 +61,10 @@ final class Delivery implements Waiter {
   /** Keeps the first gap's flight waiting while the reader is still busy with earlier bytes. */
   private @Nullable Reader scout;
 
+  /** Stands for the window of a fetch that cannot be turned down, until that has begun. */
+  private BufferBudget.@Nullable Reservation room;
+
+  private int looksForRoom;
   private boolean headSent;
   private boolean busy = true;
   private boolean joined;
@@ -97,6 +109,7 @@ final class Delivery implements Waiter {
 
   @Override
   public void answered(Flight flight, Answer answer) {
+    freeRoom();
     Head found = answer.head();
     boolean isOwn = !joined && answer.isFromOrigin();
     boolean mayBeSeen = isOwn || (found.isShareable() && found.variant().suits(errand.selectors()));
@@ -121,6 +134,7 @@ final class Delivery implements Waiter {
 
   @Override
   public void missed(Flight flight, Setback setback) {
+    freeRoom();
     if (setback instanceof Setback.OriginFailed failed) {
       abort(failed.failure());
     } else {
@@ -144,7 +158,7 @@ final class Delivery implements Waiter {
       boolean isLastPart = part == parts.size() - 1;
       long end = part < 0 ? 0 : Math.min(parts.get(part).span().end(), reader.length());
       if (reader.position() < end) {
-        ByteBuffer bytes = reader.read(end);
+        ByteBuffer bytes = nextPiece(end);
         if (bytes == null) {
           starve(end);
           return;
@@ -155,7 +169,7 @@ final class Delivery implements Waiter {
           writeText();
           continue;
         }
-        FileChannel file = reader.fileOfLastRead();
+        FileChannel file = bytes.isDirect() ? reader.fileOfLastRead() : null;
         if (file != null) {
           outlet.alsoIn(file, bytes);
         }
@@ -170,6 +184,15 @@ final class Delivery implements Waiter {
         text = next.text();
       }
     }
+  }
+
+  /** While memory is short, a client that stalls must not keep a whole block alive. */
+  private @Nullable ByteBuffer nextPiece(long end) {
+    int most = node.buffers().pieceSize();
+    ByteBuffer bytes = reader.read(Math.min(end, reader.position() + most));
+    return bytes == null || most >= Blocks.SIZE || bytes.isDirect()
+        ? bytes
+        : ByteBuffer.allocate(bytes.remaining()).put(bytes).flip();
   }
 
   private void writeText() {
@@ -254,8 +277,34 @@ final class Delivery implements Waiter {
     joined = running != null;
     if (running != null) {
       running.await(this);
-    } else {
+    } else if (!outlet.hasBegun()) {
       node.fetcher().start(order, this);
+    } else if (node.buffers().fetches().hasRoom() || node.buffers().clients().hasRoom()) {
+      looksForRoom = 0;
+      room = node.buffers().fetches().reserve(Math.min(gap.length(), 3L * Blocks.SIZE));
+      node.fetcher().start(order, this);
+    } else {
+      awaitRoom(gap);
+    }
+  }
+
+  /** A response that has begun cannot be refused, so it waits, and holds no window meanwhile. */
+  private void awaitRoom(Span gap) {
+    fetches--;
+    if (++looksForRoom > MOST_LOOKS_FOR_ROOM) {
+      abort(BufferBudget.SPENT);
+      return;
+    }
+    if (scout == null) {
+      reader.leaveFlight();
+    }
+    node.loop().schedule(BETWEEN_LOOKS_FOR_ROOM, () -> fetch(gap));
+  }
+
+  private void freeRoom() {
+    if (room != null) {
+      room.close();
+      room = null;
     }
   }
 

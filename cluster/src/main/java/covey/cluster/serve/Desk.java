@@ -1,5 +1,6 @@
 package covey.cluster.serve;
 
+import covey.cache.BufferBudget;
 import covey.cache.http.Demand;
 import covey.cache.http.Head;
 import covey.cache.http.Reply;
@@ -41,13 +42,16 @@ public final class Desk {
   public void serve(Request request, Loader loader, Sink sink, Detour detour) {
     Demand demand = Demand.of(request.headers());
     Reason bypass = reasonToBypass(request, demand);
-    if (bypass != null) {
-      new Passage(node, request, bypass, sink).start(loader);
+    Selectors selectors = Selectors.of(request.headers());
+    Entry entry = bypass == null ? store.find(request.key(), selectors) : null;
+    if (entry != null && hit(request, demand, entry, sink)) {
       return;
     }
-    Selectors selectors = Selectors.of(request.headers());
-    Entry entry = store.find(request.key(), selectors);
-    if (entry == null || !hit(request, demand, entry, sink)) {
+    if (!node.buffers().clients().hasRoom()) {
+      sink.fail(BufferBudget.SPENT);
+    } else if (bypass != null) {
+      new Passage(node, request, bypass, sink).start(loader);
+    } else {
       Errand errand = new Errand(request, loader, detour, demand, selectors);
       node.loop().execute(new Exchange(node, errand, new Outlet(sink, node.tally()))::start);
     }
@@ -56,7 +60,16 @@ public final class Desk {
   public CompletableFuture<Boolean> holds(Request request) {
     CompletableFuture<Boolean> answer = new CompletableFuture<>();
     Selectors selectors = Selectors.of(request.headers());
-    Want want = new Want(request.key(), selectors, Variant.ANY, Demand.NONE, null, 0, null, false);
+    Want want =
+        new Want(
+            request.key(),
+            selectors,
+            Variant.ANY,
+            Demand.of(request.headers()),
+            null,
+            0,
+            null,
+            false);
     Entry entry = store.find(request.key(), selectors);
     long now = node.loop().nanos();
     Head head = entry == null ? null : trustedHead(entry, now);
@@ -90,7 +103,7 @@ public final class Desk {
     }
     Reply reply = Reply.to(request, head);
     ByteBuffer body = reply.parts().size() > 1 ? null : withinOneBlock(entry, reply.reach());
-    if (body == null) {
+    if (body == null || (body.hasArray() && body.capacity() > node.buffers().pieceSize())) {
       return false;
     }
     store.touch(entry, now);

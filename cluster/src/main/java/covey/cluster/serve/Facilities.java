@@ -1,5 +1,6 @@
 package covey.cluster.serve;
 
+import covey.cache.BufferBudget;
 import covey.cache.store.Store;
 import covey.cluster.disk.Disk;
 import covey.cluster.fetch.Fetcher;
@@ -23,4 +24,5 @@ public record Facilities(
     Vigil vigil,
     Purges purges,
     Counters counters,
-    Tally tally) {}
+    Tally tally,
+    BufferBudget buffers) {}

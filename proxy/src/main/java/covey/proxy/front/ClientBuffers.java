@@ -1,7 +1,6 @@
 package covey.proxy.front;
 
 import covey.cache.BufferBudget;
-import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import java.nio.ByteBuffer;
 import java.util.IdentityHashMap;
@@ -15,9 +14,6 @@ import org.eclipse.jetty.server.Request;
  * are Jetty's and the JDK's objects, as heap histograms of thousands of connections show them.
  */
 public final class ClientBuffers {
-  public static final Failure SPENT =
-      new Failure(503, "This proxy has no memory left for more requests (buffer-memory).");
-
   static final int CONNECTION_BYTES = 3 * 1024;
   static final int TLS_BYTES = 12 * 1024;
   static final int HTTP2_BYTES = 12 * 1024;

@@ -1,7 +1,6 @@
 package covey.proxy.front;
 
-import com.sun.management.UnixOperatingSystemMXBean;
-import java.lang.management.ManagementFactory;
+import covey.cache.OpenFiles;
 
 /**
  * How the process's limit on open files is shared out, so that clients cannot use up what their own
@@ -14,30 +13,16 @@ import java.lang.management.ManagementFactory;
  * @param neighbours the same for ICP neighbours
  */
 public record Descriptors(int clients, int refused, int origins, int neighbours) {
-  private static final int WHERE_UNKNOWN = 1 << 16;
-
-  /** The limit of this process. */
-  static int limit() {
-    return ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
-            && unix.getMaxFileDescriptorCount() > 0
-        ? (int) Math.min(1 << 30, unix.getMaxFileDescriptorCount())
-        : WHERE_UNKNOWN;
-  }
-
   /** Shares out what this process has not opened yet. */
   public static Descriptors available() {
-    long open =
-        ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
-            ? unix.getOpenFileDescriptorCount()
-            : 0;
-    return of(limit() - (int) Math.max(0, open));
+    return of(OpenFiles.limit() - OpenFiles.count());
   }
 
   static Descriptors of(int free) {
     int origins = Math.max(2, Math.min(8192, free / 8));
     int neighbours = Math.max(2, origins / 8);
     int refused = Math.max(2, Math.min(128, free / 64));
-    int others = Math.max(64, free / 16);
+    int others = Math.max(Math.min(128, free / 4), free / 16);
     return new Descriptors(
         Math.max(2, free - origins - neighbours - refused - others), refused, origins, neighbours);
   }

@@ -2,6 +2,7 @@ package covey.proxy.front;
 
 import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
+import covey.cache.OpenFiles;
 import java.net.InetAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +21,7 @@ public record Limits(
 
   public static Limits standard() {
     return new Limits(
-        Math.min(MOST_BY_DEFAULT, Descriptors.limit() / 4 * 3),
+        Math.min(MOST_BY_DEFAULT, OpenFiles.limit() / 4 * 3),
         null,
         DEFAULT_CLIENT_TIMEOUT,
         BufferBudget.sizeFor(new ByteSize(0)));

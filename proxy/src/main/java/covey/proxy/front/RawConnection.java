@@ -1,5 +1,6 @@
 package covey.proxy.front;
 
+import covey.cache.BufferBudget;
 import covey.cache.message.Failure;
 import java.util.concurrent.Executor;
 import org.eclipse.jetty.http.HttpCompliance;
@@ -66,7 +67,7 @@ final class RawConnection extends HttpConnection {
           && parser.inHeaderState()
           && countHead()
           && isOutOfMemory()) {
-        refuse(ClientBuffers.SPENT);
+        refuse(BufferBudget.SPENT);
       }
     } else {
       refuse(TOO_SLOW);

@@ -99,7 +99,7 @@ public final class Seats {
     if (seated.size() + tunnels.size() >= descriptors.clients()) {
       return NO_FILES;
     }
-    return buffers.isSpent() ? ClientBuffers.SPENT : null;
+    return buffers.isSpent() ? BufferBudget.SPENT : null;
   }
 
   /** What has come of the request is read, since closing over it would reset the connection. */
@@ -133,7 +133,7 @@ public final class Seats {
   /** Counts the far end of a tunnel or a WebSocket, or else says why there is no room for one. */
   public synchronized @Nullable Failure admitTunnel(EndPoint end) {
     if (!buffers.clients().hasRoom()) {
-      return ClientBuffers.SPENT;
+      return BufferBudget.SPENT;
     }
     if (seated.size() + tunnels.size() >= descriptors.clients()) {
       return NO_FILES;

@@ -7,6 +7,7 @@ import covey.cache.message.Rules;
 import covey.cache.message.Sink;
 import covey.proxy.failover.Failover;
 import covey.proxy.front.ClientBody;
+import covey.proxy.origin.ConnectionLogin;
 import covey.proxy.origin.OriginClient;
 import covey.proxy.route.Plan;
 import covey.proxy.route.Route;
@@ -32,6 +33,7 @@ final class Itinerary implements Journey.Ways {
    *
    * @param target as the client sent it
    * @param bypass how the origin would be asked, if it may be
+   * @param login keeps the connections of a client that logs them in apart from those of others
    * @param hop the router's member of {@code Via}
    */
   record Asked(
@@ -39,6 +41,7 @@ final class Itinerary implements Journey.Ways {
       String target,
       @Nullable ClientBody body,
       @Nullable Plan bypass,
+      @Nullable ConnectionLogin login,
       String hop) {
     boolean hasBody() {
       return body != null && body.length() != 0;
@@ -85,7 +88,8 @@ final class Itinerary implements Journey.Ways {
 
   @Override
   public Cancellable ask(Backend node, Headers fields, Sink sink) {
-    return nodes.fetch(route(node), asked.request().with(fields), asked.hop(), asked.body(), sink);
+    return nodes.fetch(
+        route(node), asked.request().with(fields), asked.hop(), asked.body(), asked.login(), sink);
   }
 
   @Override
@@ -98,7 +102,7 @@ final class Itinerary implements Journey.Ways {
             plan.request().with(change.apply(plan.request().headers())),
             asked.hasBody(),
             (route, outgoing, answer) ->
-                origins.fetch(route, outgoing, asked.hop(), asked.body(), answer),
+                origins.fetch(route, outgoing, asked.hop(), asked.body(), asked.login(), answer),
             sink);
   }
 

@@ -5,6 +5,7 @@ import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Rules;
 import covey.proxy.JettyArrival;
+import covey.proxy.LoginBinding;
 import covey.proxy.ProxySettings;
 import covey.proxy.front.ClientBody;
 import covey.proxy.front.Refusals;
@@ -119,7 +120,7 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
     boolean local = target.startsWith("/") || !settings.routing().isForward();
     Itinerary ways =
         new Itinerary(
-            fleet, nodes, origins, asked, session(request, target), n -> local || mayProxy(n));
+            fleet, nodes, origins, asked, session(request, asked), n -> local || mayProxy(n));
     if (WebSockets.isUpgrade(request)) {
       Backend node = ways.enter(List.of());
       if (node == null) {
@@ -158,15 +159,16 @@ final class RouterHandler extends Handler.Abstract.NonBlocking {
         ClientBody.of(request),
         // An origin's answer to a purge would pass for the group's.
         forward || PurgeRequest.isPurge(arrival.method()) ? null : plan,
+        LoginBinding.loginOf(request.getConnectionMetaData(), arrival.headers()),
         via.received(request.getConnectionMetaData().getHttpVersion()));
   }
 
-  private Itinerary.Session session(Request request, String target) {
+  private Itinerary.Session session(Request request, Itinerary.Asked asked) {
     if (request.getConnectionMetaData().getAttribute(SESSION) instanceof Itinerary.Session known) {
       return known;
     }
-    Itinerary.Session session = new Itinerary.Session(target);
-    if (grain == Grain.CONNECTION) {
+    Itinerary.Session session = new Itinerary.Session(asked.target());
+    if (grain == Grain.CONNECTION || asked.login() != null) {
       request.getConnectionMetaData().setAttribute(SESSION, session);
     }
     return session;
