@@ -10,14 +10,18 @@ import covey.cluster.transport.NodeId;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import org.jspecify.annotations.Nullable;
 
 /** Changes a running node's memory budget, handing masters over as it falls. */
 public final class Budget {
   private static final Duration STEP = Duration.ofMillis(5);
   private static final long BYTES_PER_STEP = 1 << 20;
 
-  /** Peers that have confirmed nothing for so many steps are not waited for. */
-  private static final int MOST_IDLE_STEPS = 400;
+  /** A peer with more than this on its way is waited for. */
+  private static final long MOST_UNCONFIRMED = 2 << 20;
+
+  /** Peers that have confirmed nothing for so many steps are given up, like a stream. */
+  private static final int MOST_IDLE_STEPS = 800;
 
   private final Loop loop;
   private final Roster roster;
@@ -78,8 +82,9 @@ public final class Budget {
     private final int number;
     private final long target;
     private final Runnable then;
-    private Deque<Entry> masters = new ArrayDeque<>();
+    private final Deque<Entry> masters = new ArrayDeque<>();
     private int idleSteps;
+    private long confirmations;
 
     Change(int number, long target, Runnable then) {
       this.number = number;
@@ -88,38 +93,58 @@ public final class Budget {
     }
 
     void start(Deque<Entry> bestFirst) {
-      masters = bestFirst;
+      // Those that may have a spare can best be lost.
+      bestFirst.stream().filter(entry -> entry.role() == Role.SOLE).forEach(masters::add);
+      bestFirst.stream().filter(entry -> entry.role() != Role.SOLE).forEach(masters::add);
       step();
     }
 
     private void step() {
       boolean isDone = store.budget().bytes() <= target;
-      long waitingFor = rooms.mostUnconfirmed();
-      boolean waits = waitingFor > (isDone ? 0 : BYTES_PER_STEP) && ++idleSteps < MOST_IDLE_STEPS;
+      boolean waits = isDone ? rooms.mostUnconfirmed() > 0 : !mayShed();
       if (number != change || (isDone && !waits)) {
         then.run();
         return;
       }
+      idleSteps = waits && confirmations == rooms.confirmations() ? idleSteps + 1 : 0;
+      confirmations = rooms.confirmations();
       if (!waits) {
-        idleSteps = waitingFor > BYTES_PER_STEP ? idleSteps : 0;
         shed();
+      } else if (idleSteps == MOST_IDLE_STEPS) {
+        rooms.forgetSilent();
       }
       loop.schedule(STEP, this::step);
     }
 
+    /** One slow peer does not hold up what another has room for. */
+    private boolean mayShed() {
+      return rooms.mostUnconfirmed() <= MOST_UNCONFIRMED
+          || (!masters.isEmpty() && readyFor(masters.element()) != null);
+    }
+
+    private @Nullable NodeId readyFor(Entry entry) {
+      return rooms.readyFor(entry.length() + Entry.LEAST_SIZE, MOST_UNCONFIRMED);
+    }
+
     private void shed() {
       long used = store.used().bytes();
-      while (!masters.isEmpty() && used - store.used().bytes() < BYTES_PER_STEP) {
+      while (!masters.isEmpty() && used - store.used().bytes() < BYTES_PER_STEP && mayShed()) {
         handOver(masters.remove());
       }
-      long next = masters.isEmpty() ? store.used().bytes() - BYTES_PER_STEP : store.used().bytes();
+      long next =
+          masters.isEmpty() && mayShed()
+              ? store.used().bytes() - BYTES_PER_STEP
+              : store.used().bytes();
       store.resize(new ByteSize(Math.max(target, roster.peers().isEmpty() ? 0 : next)));
     }
 
     /** A large body is left to eviction, which moves it block by block. */
     private void handOver(Entry entry) {
       if (entry.isListed() && entry.length() <= 4 * BYTES_PER_STEP) {
-        NodeId peer = rooms.bestFor(store.copyOf(entry), entry.length() + Entry.LEAST_SIZE);
+        NodeId peer = readyFor(entry);
+        if (peer == null) {
+          peer = rooms.bestFor(store.copyOf(entry), entry.length() + Entry.LEAST_SIZE);
+        }
         if (peer != null) {
           mover.send(peer, entry, entry.blockIndexes(), Role.SOLE);
         }

@@ -28,6 +28,8 @@ public final class Rooms {
   private final Policy policy;
   private final Map<NodeId, Peer> peers = new LinkedHashMap<>();
 
+  private long confirmations;
+
   public Rooms(Loop loop, Roster roster, Store store, Policy policy) {
     this.loop = loop;
     this.roster = roster;
@@ -103,7 +105,33 @@ public final class Rooms {
     Peer peer = peers.get(by);
     if (peer != null) {
       peer.unconfirmed = Math.max(0, peer.unconfirmed - bytes);
+      confirmations++;
     }
+  }
+
+  /** The peer with the most free room, of those that have no more than so much on its way. */
+  @Nullable NodeId readyFor(long bytes, long mostUnconfirmed) {
+    NodeId best = null;
+    long mostFree = bytes;
+    for (Map.Entry<NodeId, Peer> each : peers.entrySet()) {
+      Peer peer = each.getValue();
+      long free = peer.room.free() - peer.unconfirmed;
+      if (peer.unconfirmed <= mostUnconfirmed && free > mostFree) {
+        best = each.getKey();
+        mostFree = free;
+      }
+    }
+    return best;
+  }
+
+  /** How many blocks peers have confirmed so far. */
+  long confirmations() {
+    return confirmations;
+  }
+
+  /** Sends nothing more to those that have blocks unconfirmed, until they are heard from again. */
+  void forgetSilent() {
+    peers.values().removeIf(peer -> peer.unconfirmed > 0);
   }
 
   /** The most bytes that are on their way to any one peer. */

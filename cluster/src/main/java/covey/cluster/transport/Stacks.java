@@ -115,13 +115,13 @@ final class Stacks {
    * repairs are frequent. Each asks for few messages, lest the next ask for those still on the way.
    */
   private static Protocol unicast(boolean datagrams) {
-    return new UNICAST3()
+    return (datagrams ? new BackoffUnicast() : new UNICAST3())
         .setXmitInterval(datagrams ? 10 : 100)
         .setSyncMinInterval(10)
         .setConnExpiryTimeout(0)
         .setConnCloseTimeout(10_000)
         .setMaxRetransmitTime(10_000)
-        .setValue("max_xmit_req_size", 128)
+        .setValue("max_xmit_req_size", datagrams ? 32 : 128)
         .setValue("xmit_table_num_rows", 8)
         .setValue("log_not_found_msgs", false);
   }

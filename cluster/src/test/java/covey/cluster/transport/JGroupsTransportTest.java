@@ -28,6 +28,7 @@ import org.jgroups.Message;
 import org.jgroups.protocols.DROP;
 import org.jgroups.protocols.TP;
 import org.jgroups.protocols.UNICAST3;
+import org.jgroups.protocols.UnicastHeader3;
 import org.jgroups.stack.ProtocolStack;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -183,6 +184,40 @@ class JGroupsTransportTest {
     eventually(() -> !second.received.isEmpty());
     assertThat(second.received).containsExactly(new byte[777]);
     assertThat(attempts).hasValueGreaterThan(2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aRepairThatHasNoEffectIsRepeatedEverMoreRarely(boolean isLast) throws Exception {
+    Node first = start(GroupSettings.local(group));
+    Node second = start(GroupSettings.local(group));
+    eventually(() -> first.view.size() == 2 && second.view.size() == 2);
+    first.transport.send(second.transport.self(), new byte[1]);
+    eventually(() -> !second.received.isEmpty());
+    UNICAST3 repairer = (isLast ? first : second).transport.stack().findProtocol(UNICAST3.class);
+    UNICAST3 other = (isLast ? second : first).transport.stack().findProtocol(UNICAST3.class);
+    repairer.stopRetransmitTask();
+    other.stopRetransmitTask();
+    var repairs = new AtomicInteger();
+    loseOutgoing(
+        first, message -> message.getLength() == 777 && (!isLast || repairs.incrementAndGet() > 0));
+    loseOutgoing(
+        second,
+        message ->
+            message.getHeader(repairer.getId()) instanceof UnicastHeader3 header
+                && header.type() == UnicastHeader3.XMIT_REQ
+                && repairs.incrementAndGet() > 0);
+    first.transport.send(second.transport.self(), new byte[777]);
+    if (!isLast) {
+      first.transport.send(second.transport.self(), new byte[1]);
+      eventually(() -> repairer.getXmitTableMissingMessages() > 0);
+    }
+
+    for (int round = 0; round < 100; round++) {
+      repairer.triggerXmit();
+    }
+
+    assertThat(repairs).hasValueBetween(3, 15);
   }
 
   @Test
