@@ -92,8 +92,8 @@ launch() {
   # is the index. Stored bytes and socket buffers are direct memory. Covey bounds those, so the
   # JVM's bound is lifted.
   most=$(heap "$@")
-  options="-Xmx${most}m -XX:MinHeapFreeRatio=30 -XX:MaxHeapFreeRatio=50 -XX:MaxDirectMemorySize=16384g"
-  case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms96m -Xmn48m" ;; esac
+  options="-Xmx${most}m -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=50 -XX:MaxDirectMemorySize=16384g"
+  case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms80m -Xmn32m" ;; esac
   # The serial collector empties the heap before it grows it. A large index would make its pauses long.
   case ${JAVA_OPTS:-} in
     *-XX:+Use*GC*) ;;

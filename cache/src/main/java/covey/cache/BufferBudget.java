@@ -24,7 +24,7 @@ public final class BufferBudget {
   public static final int LEAST_PIECE = 4 * 1024;
 
   private static final int SMALL_PIECE = 16 * 1024;
-  private static final long LEAST_BY_DEFAULT = 96 << 20;
+  private static final long LEAST_BY_DEFAULT = 80 << 20;
 
   private final long capacity;
   private final AtomicLong total = new AtomicLong();

@@ -24,6 +24,7 @@ class FaultTest extends Scene {
     Message answer = client.message();
     assertThat(answer.status()).isEqualTo(status);
     assertThat(answer.field("Content-Type")).isEqualTo("text/plain");
+    assertThat(answer.field("Date")).endsWith(" GMT");
     assertThat(answer.body()).contains(cause).matches("[ -~]+\n");
   }
 

@@ -38,7 +38,7 @@ final class LimitSettings {
           "SIZE",
           null,
           Values::memory,
-          "The most that connections and requests hold. Default: 96M, or an eighth of memory if that is more.");
+          "The most that connections and requests hold. Default: 80M, or an eighth of memory if that is more.");
 
   static final List<Setting<?>> ALL =
       List.of(CONNECTIONS, PER_CLIENT, CLIENT_TIMEOUT, BUFFER_MEMORY);

@@ -41,6 +41,8 @@ final class Metrics {
   Metrics(CooperativeCache cache, ProxyServer proxy) {
     now = cache.statistics();
     traffic(proxy.traffic());
+    gauge("buffer.used.bytes", "Memory that connections and requests hold.", proxy.buffers()::used);
+    gauge("buffer.capacity.bytes", "The most that they may hold.", proxy.buffers()::capacity);
     group(cache);
     disk();
     proxy.icp().ifPresent(port -> icp(port.counters()));

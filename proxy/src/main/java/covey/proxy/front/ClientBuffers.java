@@ -6,7 +6,6 @@ import java.nio.ByteBuffer;
 import java.util.IdentityHashMap;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpHeader;
-import org.eclipse.jetty.http.HttpVersion;
 import org.eclipse.jetty.server.Request;
 
 /**
@@ -15,16 +14,16 @@ import org.eclipse.jetty.server.Request;
  */
 public final class ClientBuffers {
   static final int CONNECTION_BYTES = 3 * 1024;
-  static final int TLS_BYTES = 12 * 1024;
-  static final int HTTP2_BYTES = 12 * 1024;
+  static final int TLS_BYTES = 6 * 1024;
+  static final int HTTP2_BYTES = 8 * 1024;
 
   /** A field's objects, apart from its text. */
   static final int FIELD_BYTES = 128;
 
   private static final int REQUEST_BYTES = 3 * 1024 + BufferBudget.LEAST_PIECE;
 
-  /** An encrypted record that waits for the socket. */
-  private static final int RECORD_BYTES = 20 * 1024;
+  /** Encrypted records that wait for the socket, or a stream's frames and its share of those. */
+  private static final int RECORD_BYTES = 32 * 1024;
 
   private final BufferBudget budget;
 
@@ -98,10 +97,10 @@ public final class ClientBuffers {
    */
   @SuppressWarnings("ByteBufferBackingArray") // A slice keeps the whole array alive.
   Runnable hold(Request request, ByteBuffer bytes, long headBytes) {
-    boolean ownRecord =
-        request.getConnectionMetaData().getHttpVersion() != HttpVersion.HTTP_2
-            && request.getConnectionMetaData().isSecure();
-    BufferBudget.Reservation own = reserve(headBytes + (ownRecord ? RECORD_BYTES : 0));
+    boolean plain =
+        request.getConnectionMetaData().getConnection() instanceof RawConnection http1
+            && http1.getEndPoint() instanceof ClientSocket;
+    BufferBudget.Reservation own = reserve(headBytes + (plain ? 0 : RECORD_BYTES));
     if (!bytes.hasArray() || bytes.array().length <= BufferBudget.LEAST_PIECE) {
       return own::close;
     }

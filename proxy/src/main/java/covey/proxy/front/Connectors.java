@@ -48,7 +48,10 @@ public final class Connectors {
 
   private static final int POOL_STEP_BYTES = 4096;
   private static final long MOST_IDLE_POOL_BYTES = 8 << 20;
-  private static final int MOST_SELECTORS = 64;
+
+  /** Hits are answered on the selectors, so each core gets one. */
+  private static final int SELECTORS = Math.min(64, Runtime.getRuntime().availableProcessors());
+
   private static final char UNDECODABLE = 0xFFFD;
   private static final Pattern TOKEN = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
 
@@ -56,7 +59,8 @@ public final class Connectors {
 
   /** A server without ports, whose threads have this name. */
   public static Server server(String name, BufferBudget buffers) {
-    QueuedThreadPool threads = new QueuedThreadPool();
+    // Nothing on them blocks, so in a burst more threads would only take memory.
+    QueuedThreadPool threads = new QueuedThreadPool(4 * SELECTORS + 8);
     threads.setName(name);
     threads.setReservedThreads(0);
     // HTTP/2 takes a buffer of the largest size for every head, and Jetty's own pool has none.
@@ -113,12 +117,10 @@ public final class Connectors {
 
   private static ServerConnector bind(
       Server server, InetSocketAddress address, ConnectionFactory... protocols) throws IOException {
-    // Hits are answered on the selectors, so each core gets one.
-    int selectors = Math.min(MOST_SELECTORS, Runtime.getRuntime().availableProcessors());
     ClientBuffers buffers = server.getBean(ClientBuffers.class);
     boolean secure = protocols[0] instanceof SslConnectionFactory;
     ServerConnector connector =
-        new ServerConnector(server, 1, selectors, protocols) {
+        new ServerConnector(server, 1, SELECTORS, protocols) {
           @Override
           protected SocketChannelEndPoint newEndPoint(
               SocketChannel channel, ManagedSelector selector, SelectionKey key) {

@@ -61,6 +61,15 @@ public final class Program implements AutoCloseable {
     return process.pid();
   }
 
+  /** The most memory that the process has had resident. It must still be running. */
+  public long peakMebibytes() {
+    assertThat(process.isAlive()).as("still running: %s", this).isTrue();
+    Matcher peak =
+        Pattern.compile("VmHWM:\\s*(\\d+)").matcher(read(Path.of("/proc/" + pid() + "/status")));
+    assertThat(peak.find()).isTrue();
+    return Long.parseLong(peak.group(1)) / 1024;
+  }
+
   public String out() {
     return read(out);
   }
