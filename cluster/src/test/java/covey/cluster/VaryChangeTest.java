@@ -116,6 +116,17 @@ class VaryChangeTest extends Scene {
   }
 
   @Test
+  void norIsThatOlderOneTakenFromAPeer() {
+    announce("");
+    get(a, page, "Accept", "html");
+    announce("Accept");
+
+    get(b, page, "Accept", "json", "Cache-Control", "no-cache");
+
+    assertOwnVariant(b, "xml");
+  }
+
+  @Test
   void aDefaultResponseWithoutVaryDoesNotHideTheVariants() {
     get(a, page, "Accept", "json");
     announce("");

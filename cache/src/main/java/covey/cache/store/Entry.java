@@ -125,6 +125,13 @@ public final class Entry {
     return freshUntil;
   }
 
+  /** Whether this later response shows that the key varies otherwise than a head says. */
+  public boolean outdatesVaryOf(Head head) {
+    return askedAt > head.askedAt()
+        && !variant.equals(head.variant())
+        && variant.supersedes(head.variant());
+  }
+
   public boolean isComplete() {
     long known = length;
     return known != Response.UNKNOWN_LENGTH && blockCount() == Blocks.countFor(known);

@@ -1,6 +1,8 @@
 package covey.cache.store;
 
 import covey.cache.Digest;
+import covey.cache.http.Selectors;
+import covey.cache.http.Variant;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -52,6 +54,19 @@ final class Index {
 
   @Nullable Entry first(String key) {
     return latest.get(key);
+  }
+
+  @Nullable Entry find(String key, Selectors request) {
+    Entry fallback = null;
+    for (Entry entry = first(key); entry != null; entry = entry.next) {
+      Variant variant = entry.variant;
+      if (!variant.varies()) {
+        fallback = fallback == null ? entry : fallback;
+      } else if (variant.suits(request)) {
+        return entry;
+      }
+    }
+    return fallback;
   }
 
   /** The key that has a digest, if it is here. */

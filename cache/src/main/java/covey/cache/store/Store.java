@@ -7,7 +7,6 @@ import covey.cache.binary.HeadFormat;
 import covey.cache.http.Head;
 import covey.cache.http.Selectors;
 import covey.cache.http.Tags;
-import covey.cache.http.Variant;
 import covey.cache.replace.Copy;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
@@ -66,16 +65,7 @@ public final class Store {
 
   /** The latest entry that suits a request. One without {@code Vary} comes last (RFC 9111 4.1). */
   public @Nullable Entry find(String key, Selectors request) {
-    Entry fallback = null;
-    for (Entry entry = index.first(key); entry != null; entry = entry.next) {
-      Variant variant = entry.variant;
-      if (!variant.varies()) {
-        fallback = fallback == null ? entry : fallback;
-      } else if (variant.suits(request)) {
-        return entry;
-      }
-    }
-    return fallback;
+    return index.find(key, request);
   }
 
   public @Nullable Entry find(String key, long version) {

@@ -106,7 +106,8 @@ final class Exchange implements Order.Starter {
       fetch(attempts < MOST_ATTEMPTS / 2 ? mode : Mode.ALONE);
     } else if (!joined && answer.isFromOrigin()) {
       deliver(head, answer.personal(), outcome, flight);
-    } else if (errand.want(slot, null, mode).accepts(head, waitingSince)) {
+    } else if (errand.want(slot, null, mode).accepts(head, waitingSince)
+        && node.store().entries(errand.key()).stream().noneMatch(own -> own.outdatesVaryOf(head))) {
       reuse(head, answer.isFromDisk() ? Outcome.HIT : outcome, flight, waitingSince);
     } else if (!head.variant().suits(errand.selectors()) && !triedOtherSlot) {
       triedOtherSlot = true;
