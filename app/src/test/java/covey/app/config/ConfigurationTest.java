@@ -134,7 +134,7 @@ class ConfigurationTest {
   void theManualListsEverySettingWithItsDefault() throws IOException {
     List<String> rows =
         Files.readAllLines(Path.of("../docs/configuration.md")).stream()
-            .filter(line -> line.matches("\\| `[a-z-]+` \\|.*"))
+            .filter(line -> line.matches("\\| `[a-z0-9-]+` \\|.*"))
             .toList();
 
     assertThat(rows)
