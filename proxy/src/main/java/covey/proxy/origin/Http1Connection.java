@@ -1,5 +1,6 @@
 package covey.proxy.origin;
 
+import covey.cache.BufferBudget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
@@ -29,27 +30,21 @@ import org.jspecify.annotations.Nullable;
  * StockClientTest}).
  */
 final class Http1Connection implements NHttpMessageParser<HttpResponse> {
-  static final int BUFFER_BYTES = 16 * 1024;
+  private static final int LARGE_BUFFER = 16 * 1024;
 
-  /** HttpCore's three buffers, and its objects. */
-  static final int OWN_BYTES = 3 * BUFFER_BYTES + 4096;
+  /** Slower, for when hundreds of connections are open. TLS would stretch it to a record's size. */
+  private static final int SMALL_BUFFER = 4 * 1024;
+
+  /** The most that a connection holds before it has read anything. */
+  static final int MOST_OWN_BYTES = ownBytes(LARGE_BUFFER);
 
   /** A head is held as bytes, as lines and as fields. */
   private static final int BYTES_PER_HEAD_BYTE = 6;
 
   private static final int USUAL_HEAD_BYTES = 2048;
 
-  /** The window is never used up: {@link Http1Lease} stops reading, by the memory that is left. */
-  private static final Http1Config CONFIG =
-      Http1Config.custom()
-          .setBufferSize(BUFFER_BYTES)
-          .setInitialWindowSize(Integer.MAX_VALUE)
-          .setMaxLineLength(StrictResponseParser.MOST_HEAD_BYTES)
-          .setMaxHeaderCount(1000)
-          .setWaitForContinueTimeout(Timeout.ofSeconds(1))
-          .build();
-
-  private final StrictResponseParser parser = new StrictResponseParser(CONFIG);
+  private final Http1Config config;
+  private final StrictResponseParser parser;
   private final UpstreamSocket socket;
   private final boolean toParent;
   private @Nullable Takeover takeover;
@@ -82,6 +77,23 @@ final class Http1Connection implements NHttpMessageParser<HttpResponse> {
   private Http1Connection(UpstreamSocket socket, boolean toParent) {
     this.socket = socket;
     this.toParent = toParent;
+    BufferBudget buffers = socket.buffers();
+    boolean many = buffers.origins().used() > buffers.capacity() / 4 || buffers.isTight();
+    config =
+        Http1Config.custom()
+            .setBufferSize(many && socket.tls() == null ? SMALL_BUFFER : LARGE_BUFFER)
+            // Never used up: Http1Lease stops reading, by the memory that is left.
+            .setInitialWindowSize(Integer.MAX_VALUE)
+            .setMaxLineLength(StrictResponseParser.MOST_HEAD_BYTES)
+            .setMaxHeaderCount(1000)
+            .setWaitForContinueTimeout(Timeout.ofSeconds(1))
+            .build();
+    parser = new StrictResponseParser(config);
+  }
+
+  /** HttpCore's three buffers and its objects, and one piece that may wait for the sink. */
+  private static int ownBytes(int bufferSize) {
+    return 4 * bufferSize + 4096;
   }
 
   /** Must be called on the connection's thread. */
@@ -90,13 +102,13 @@ final class Http1Connection implements NHttpMessageParser<HttpResponse> {
     var duplexers =
         new ClientHttp1StreamDuplexerFactory(
             HttpProcessorBuilder.create().add(connection::sending).build(),
-            CONFIG,
+            connection.config,
             null,
             null,
             () -> connection,
             HeadWriter::new,
             null);
-    socket.holds(OWN_BYTES);
+    socket.holds(ownBytes(connection.config.getBufferSize()));
     socket.speak(connection.new Events(duplexers));
   }
 
@@ -146,7 +158,7 @@ final class Http1Connection implements NHttpMessageParser<HttpResponse> {
             "This proxy has no memory left for so large a header (buffer-memory).");
       }
       largestHead = headBytes;
-      socket.holds(OWN_BYTES + (long) BYTES_PER_HEAD_BYTE * headBytes);
+      socket.holds(ownBytes(config.getBufferSize()) + (long) BYTES_PER_HEAD_BYTE * headBytes);
     }
   }
 

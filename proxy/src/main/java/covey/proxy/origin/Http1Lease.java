@@ -48,13 +48,13 @@ final class Http1Lease extends ConnectionLease {
 
   @Override
   int firstWindow() {
-    return Http1Connection.BUFFER_BYTES;
+    return 0; // It is part of what the connection counts.
   }
 
   @Override
   void received(ReadAhead readAhead) {
     int backlog = readAhead.backlog();
-    readAhead.allow(Math.max(0, backlog - firstWindow()));
+    readAhead.allow(backlog);
     if (backlog > (readAhead.isTight() ? 0 : MOST_READ_AHEAD)) {
       Http1Connection connection = connection();
       connection.stopReading();

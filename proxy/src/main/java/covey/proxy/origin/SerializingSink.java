@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
 final class SerializingSink implements Sink.Done {
   private static final Logger LOG = LoggerFactory.getLogger(SerializingSink.class);
 
-  private static final int GATHERED_BYTES = 16 * 1024;
+  private static final int GATHERED_BYTES = 4 * 1024;
 
   private final Sink sink;
   private final Cancellable source;

@@ -65,7 +65,7 @@ final class UpstreamCall implements Cancellable, UpstreamExchange.Listener {
       heldBytes = OWN_BYTES + Math.min(most, UPLOAD_BYTES) + Math.min(most, kept + UPLOAD_BYTES);
     }
     long connectionBytes =
-        (long) Http1Connection.OWN_BYTES + (origin.isSecure() ? UpstreamSocket.TLS_BYTES : 0);
+        (long) Http1Connection.MOST_OWN_BYTES + (origin.isSecure() ? UpstreamSocket.TLS_BYTES : 0);
     this.ticket =
         pool.queue()
         .new Ticket(origin, heldBytes + connectionBytes, () -> connect(false), this::refuse);
