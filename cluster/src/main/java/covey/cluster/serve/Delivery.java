@@ -28,6 +28,7 @@ import java.nio.channels.FileChannel;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -227,8 +228,9 @@ final class Delivery implements Waiter {
       return;
     }
     if (reader.isExpecting()) {
-      // A stream may be silent for long, and its head must not wait, unless a peer may yet fail.
-      if (!headSent && !head.hasLength() && !isRelayed()) {
+      // A stream may be silent for long, and its head must not wait. A peer may yet fail, so what
+      // it relays is taken for a stream only if it says so.
+      if (!headSent && !head.hasLength() && (!isRelayed() || isEventStream())) {
         write(NO_BYTES, false);
       }
       return;
@@ -257,6 +259,11 @@ final class Delivery implements Waiter {
     long start = end == Span.OPEN ? Math.max(0, reader.position() - 1) : reader.position();
     Span gap = reader.firstGap(new Span(reader.position(), end));
     fetch(new Span(start, gap.start() == reader.position() ? gap.end() : end));
+  }
+
+  private boolean isEventStream() {
+    String type = head.headers().first("Content-Type");
+    return type != null && type.toLowerCase(Locale.ROOT).startsWith("text/event-stream");
   }
 
   private boolean isRelayed() {
