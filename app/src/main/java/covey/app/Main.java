@@ -3,7 +3,7 @@ package covey.app;
 import covey.app.config.AdminSettings;
 import covey.app.config.Settings;
 import covey.cache.Daemons;
-import covey.proxy.origin.Resolver;
+import covey.proxy.upstream.Resolver;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Locale;
@@ -34,7 +34,7 @@ public final class Main {
 
   public static void main(String[] args) {
     if (args.length > 0 && isService(args[0])) {
-      Hangup.disregard();
+      SighupHandler.disregard();
       Resolver.shortenJvmCache();
     }
     if (args.length > 0 && args[0].equals("serve")) {
@@ -71,8 +71,8 @@ public final class Main {
         .addSubcommand(new HelpCommand())
         .setExpandAtFiles(false)
         .setOverwrittenOptionsAllowed(true)
-        .setParameterExceptionHandler(Complaints::aboutUsage)
-        .setExecutionExceptionHandler(Complaints::aboutFailure);
+        .setParameterExceptionHandler(ExitCodes::aboutUsage)
+        .setExecutionExceptionHandler(ExitCodes::aboutFailure);
   }
 
   static final class Version implements CommandLine.IVersionProvider {

@@ -7,9 +7,9 @@ import covey.app.config.Configuration;
 import covey.app.config.Settings;
 import covey.app.node.NodeProcesses;
 import covey.cache.ByteSize;
+import covey.replay.live.FakeOrigin;
 import covey.replay.live.Replay;
 import covey.replay.live.Shares;
-import covey.replay.live.StandIn;
 import covey.replay.log.Workload;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -107,7 +107,7 @@ final class ReplayCommand implements Callable<Integer> {
     System.setProperty("http.maxConnections", Integer.toString(concurrency));
 
     try (Workload workload = Workload.read(log);
-        StandIn origin = new StandIn(workload, listen);
+        FakeOrigin origin = new FakeOrigin(workload, listen);
         NodeProcesses processes = new NodeProcesses()) {
       workload.log().warning().ifPresent(this::tell);
       if (targets.isEmpty()) {

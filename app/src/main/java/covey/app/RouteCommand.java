@@ -65,7 +65,7 @@ final class RouteCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws ConfigException, IOException, InterruptedException {
-    Hangup.onSignal(
+    SighupHandler.onSignal(
         () ->
             spec.commandLine()
                 .getErr()

@@ -33,7 +33,7 @@ final class ServeCommand implements Callable<Integer> {
   @Override
   public Integer call() throws ConfigException, IOException, InterruptedException {
     CompletableFuture<Node> started = new CompletableFuture<>();
-    Hangup.onSignal(() -> started.join().reload());
+    SighupHandler.onSignal(() -> started.join().reload());
     Node node = Node.start(SettingFlags.load(spec));
     started.complete(node);
     Shutdown shutdown = Shutdown.succeedOnSignal(node::stop);

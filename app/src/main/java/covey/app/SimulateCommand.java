@@ -2,7 +2,7 @@ package covey.app;
 
 import covey.replay.log.Workload;
 import covey.replay.report.AllocationReport;
-import covey.replay.report.Report;
+import covey.replay.report.SimulationReport;
 import covey.replay.simulate.Allocations;
 import covey.replay.simulate.Simulator;
 import covey.replay.simulate.Sweep;
@@ -37,8 +37,14 @@ import picocli.CommandLine.Spec;
     })
 @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 final class SimulateCommand implements Callable<Integer> {
-  private static final Map<String, Function<Report, String>> FORMATS =
-      Map.of("table", Report::table, "csv", Report::csv, "json", Report::json);
+  private static final Map<String, Function<SimulationReport, String>> FORMATS =
+      Map.of(
+          "table",
+          SimulationReport::table,
+          "csv",
+          SimulationReport::csv,
+          "json",
+          SimulationReport::json);
 
   @Spec private CommandSpec spec;
 
@@ -96,7 +102,7 @@ final class SimulateCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Function<Report, String> layout = FORMATS.get(format.toLowerCase(Locale.ROOT));
+    Function<SimulationReport, String> layout = FORMATS.get(format.toLowerCase(Locale.ROOT));
     if (layout == null) {
       throw mistake("--format: '" + format + "' is not one of table, csv, json");
     }
@@ -114,7 +120,7 @@ final class SimulateCommand implements Callable<Integer> {
         spec.commandLine().getOut().append(compare(workload, sweep, err)).flush();
         return 0;
       }
-      Report report = simulate(workload, sweep.trials(workload.bytes()), err);
+      SimulationReport report = simulate(workload, sweep.trials(workload.bytes()), err);
       spec.commandLine().getOut().print(layout.apply(report));
       spec.commandLine().getOut().flush();
       if (html != null) {
@@ -126,10 +132,10 @@ final class SimulateCommand implements Callable<Integer> {
     return 0;
   }
 
-  private Report simulate(Workload workload, List<Trial> trials, PrintWriter err)
+  private SimulationReport simulate(Workload workload, List<Trial> trials, PrintWriter err)
       throws InterruptedException {
     try (SimulateProgress progress = new SimulateProgress(err)) {
-      return new Report(workload, seed, Simulator.run(workload, trials, seed, progress));
+      return new SimulationReport(workload, seed, Simulator.run(workload, trials, seed, progress));
     }
   }
 

@@ -13,11 +13,11 @@ import covey.cache.store.BlockStore;
 import covey.cache.store.EhcacheBlockStore;
 import covey.cluster.disk.DiskSettings;
 import covey.cluster.group.Member;
+import covey.cluster.inspect.ClusterQuery;
+import covey.cluster.inspect.Inspector;
 import covey.cluster.loop.SystemLoop;
-import covey.cluster.operate.Inspector;
-import covey.cluster.operate.Surveys;
 import covey.cluster.purge.PurgeResult;
-import covey.cluster.serve.Detour;
+import covey.cluster.request.PeerRedirect;
 import covey.cluster.transport.GroupSettings;
 import covey.cluster.transport.JGroupsTransport;
 import covey.cluster.transport.NodeId;
@@ -35,7 +35,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's door to the group's cache. Any thread may call it.
+ * One node's entry to the group's cache. Any thread may call it.
  *
  * <p>A program needs {@link #join(String, ByteSize)}, {@link #get}, {@link #read}, {@link
  * #invalidate} and {@link #close}. These are a thin layer over {@link #serve}, which is what the
@@ -100,7 +100,7 @@ public final class CooperativeCache implements AutoCloseable {
   public static CooperativeCache join(
       NodeSettings node, GroupSettings group, @Nullable DiskSettings disk, BufferBudget buffers)
       throws IOException {
-    CompletableFuture<Void> rehearsal = Rehearsal.start();
+    CompletableFuture<Void> warmup = ClusterWarmup.start();
     SecureRandom seeds = new SecureRandom();
     Transport transport = new JGroupsTransport(group, new NodeId(seeds.nextLong()));
     SystemLoop loop = new SystemLoop("covey-loop");
@@ -109,7 +109,7 @@ public final class CooperativeCache implements AutoCloseable {
     Engine engine =
         new Engine(
             node,
-            new Machine(
+            new Environment(
                 transport,
                 loop,
                 bytes,
@@ -128,14 +128,14 @@ public final class CooperativeCache implements AutoCloseable {
       if (disk != null) {
         engine.openDisk(disk);
       }
-      rehearsal.join();
+      warmup.join();
       transport.connect(engine.listener());
     } catch (IOException | RuntimeException e) {
       cache.close();
       throw e;
     }
     engine.start();
-    engine.roster.awaitIntroductions();
+    engine.view.awaitIntroductions();
     return cache;
   }
 
@@ -164,7 +164,7 @@ public final class CooperativeCache implements AutoCloseable {
   }
 
   private CompletableFuture<byte[]> collect(String key, Headers headers, Contents contents) {
-    Reading reading = new Reading();
+    ByteArraySink reading = new ByteArraySink();
     serve(
         Request.get(OWN_KEYS + key).with(headers),
         new ContentLoader(key, contents, loading),
@@ -174,17 +174,17 @@ public final class CooperativeCache implements AutoCloseable {
 
   /** Answers a request of any method, without blocking. A local hit stays on the calling thread. */
   public void serve(Request request, Loader loader, Sink sink) {
-    engine.desk.serve(request, loader, sink, Detour.NEVER);
+    engine.lookup.serve(request, loader, sink, PeerRedirect.NEVER);
   }
 
   /** The same, but if a peer has the object, the client may be sent there instead. */
-  public void serve(Request request, Loader loader, Sink sink, Detour detour) {
-    engine.desk.serve(request, loader, sink, detour);
+  public void serve(Request request, Loader loader, Sink sink, PeerRedirect redirect) {
+    engine.lookup.serve(request, loader, sink, redirect);
   }
 
   /** Whether some member has a fresh copy. Asking fetches nothing, and counts as no access. */
   public CompletableFuture<Boolean> holds(Request request) {
-    return engine.desk.holds(request);
+    return engine.lookup.holds(request);
   }
 
   /** Purges on every member. Done when all have confirmed, or after two seconds. */
@@ -192,7 +192,7 @@ public final class CooperativeCache implements AutoCloseable {
     return engine.purge(List.copyOf(bans));
   }
 
-  public Surveys surveys() {
+  public ClusterQuery surveys() {
     return engine.surveys;
   }
 
@@ -201,12 +201,12 @@ public final class CooperativeCache implements AutoCloseable {
   }
 
   public Member self() {
-    return engine.roster.self();
+    return engine.view.self();
   }
 
   /** The group as this node knows it, itself included, by name. */
   public List<Member> members() {
-    return engine.roster.members();
+    return engine.view.members();
   }
 
   /** Where this node meets the others, for a person. */

@@ -1,45 +1,45 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
-import covey.cache.message.Outcome;
-import covey.cache.replace.Popularity;
-import covey.cache.replace.Strain;
+import covey.cache.message.CacheStatus;
+import covey.cache.replace.BottleneckEstimator;
+import covey.cache.replace.FrequencyTable;
 import covey.cache.store.Ban;
 import covey.cache.store.BanSweeper;
 import covey.cache.store.Store;
+import covey.cluster.collapse.FetchTable;
+import covey.cluster.directory.Directory;
+import covey.cluster.directory.DirectoryReporter;
 import covey.cluster.disk.Disk;
 import covey.cluster.disk.DiskSettings;
 import covey.cluster.fetch.Fetcher;
-import covey.cluster.fetch.Origins;
-import covey.cluster.fetch.Uncacheable;
-import covey.cluster.flight.Flights;
-import covey.cluster.group.Post;
-import covey.cluster.group.Roster;
-import covey.cluster.home.Directory;
-import covey.cluster.home.Registrar;
-import covey.cluster.keep.Budget;
-import covey.cluster.keep.Counters;
-import covey.cluster.keep.Mover;
-import covey.cluster.keep.Placer;
-import covey.cluster.keep.Rooms;
-import covey.cluster.keep.Thrift;
-import covey.cluster.keep.Warming;
+import covey.cluster.fetch.HitForMiss;
+import covey.cluster.fetch.OriginFetcher;
+import covey.cluster.group.GroupView;
+import covey.cluster.group.MessageBus;
+import covey.cluster.inspect.ClusterQuery;
+import covey.cluster.inspect.Inspector;
 import covey.cluster.loop.Loop;
-import covey.cluster.operate.Inspector;
-import covey.cluster.operate.Surveys;
-import covey.cluster.peer.Confirmations;
-import covey.cluster.peer.Feeds;
-import covey.cluster.peer.Holdings;
-import covey.cluster.peer.Relays;
-import covey.cluster.peer.Responder;
-import covey.cluster.peer.Searches;
-import covey.cluster.purge.Guard;
+import covey.cluster.peer.LocalCopies;
+import covey.cluster.peer.PeerLookups;
+import covey.cluster.peer.QueryHandler;
+import covey.cluster.peer.RevalidationNotices;
+import covey.cluster.peer.StreamReceivers;
+import covey.cluster.peer.StreamSenders;
+import covey.cluster.placement.BlockMigrator;
+import covey.cluster.placement.BlockPlacement;
+import covey.cluster.placement.JoinWarmer;
+import covey.cluster.placement.PeerCapacity;
+import covey.cluster.placement.PopularitySync;
+import covey.cluster.placement.Resizer;
+import covey.cluster.placement.SpareWeighting;
+import covey.cluster.purge.PauseDetector;
+import covey.cluster.purge.PurgeFence;
 import covey.cluster.purge.PurgeResult;
 import covey.cluster.purge.Purges;
-import covey.cluster.purge.Vigil;
-import covey.cluster.serve.Desk;
-import covey.cluster.serve.Facilities;
-import covey.cluster.serve.Tally;
+import covey.cluster.request.CacheLookup;
+import covey.cluster.request.NodeContext;
+import covey.cluster.request.ResponseCounters;
 import covey.cluster.transport.Transport;
 import java.io.IOException;
 import java.time.Duration;
@@ -63,91 +63,100 @@ final class Engine {
   /** Multicast saves a hop. Beyond this it takes more messages than the home lookup ever does. */
   private static final int MOST_MEMBERS_FOR_MULTICAST = 5;
 
-  final Roster roster;
-  final Desk desk;
-  final Flights flights;
+  final GroupView view;
+  final CacheLookup lookup;
+  final FetchTable fetchTable;
   final Disk disk;
-  final Surveys surveys;
+  final ClusterQuery surveys;
   final Inspector inspector;
   private final Loop loop;
-  private final Post post;
+  private final MessageBus bus;
   final Store store;
   private final Directory directory;
-  private final Registrar registrar;
+  private final DirectoryReporter reporter;
   private final Purges purges;
   private final BanSweeper sweeper;
-  private final Searches searches;
-  private final Relays relays;
-  private final Feeds feeds;
-  private final Origins origins;
-  final Counters counters;
-  private final Thrift policy;
-  private final Budget budget;
+  private final PeerLookups lookups;
+  private final StreamReceivers receivers;
+  private final StreamSenders senders;
+  private final OriginFetcher origins;
+  final PopularitySync counters;
+  private final SpareWeighting policy;
+  private final Resizer budget;
   private final DoubleSupplier cpu;
-  private final Strain strain = new Strain();
-  private final Tally tally = new Tally();
+  private final BottleneckEstimator bottleneck = new BottleneckEstimator();
+  private final ResponseCounters responses = new ResponseCounters();
   private volatile boolean stopped;
   private long ticks;
 
-  Engine(NodeSettings settings, Machine machine) {
-    loop = machine.loop();
-    cpu = machine.cpu();
-    post = new Post(machine.transport(), loop);
-    roster = new Roster(post, settings.member(post.self()));
-    Guard guard = new Guard(loop);
-    Vigil vigil = new Vigil();
-    purges = new Purges(loop, post, roster, guard, vigil, machine.random(), this::enforce);
+  Engine(NodeSettings settings, Environment environment) {
+    loop = environment.loop();
+    cpu = environment.cpu();
+    bus = new MessageBus(environment.transport(), loop);
+    view = new GroupView(bus, settings.member(bus.self()));
+    PurgeFence fence = new PurgeFence(loop);
+    PauseDetector pauses = new PauseDetector();
+    purges = new Purges(loop, bus, view, fence, pauses, environment.random(), this::enforce);
 
-    Popularity popularity = new Popularity();
-    policy = new Thrift(settings.policy(), popularity, strain);
-    store = new Store(machine.bytes(), settings.memory(), machine.hotTier(), policy);
-    disk = new Disk(loop, guard, policy);
+    FrequencyTable popularity = new FrequencyTable();
+    policy = new SpareWeighting(settings.policy(), popularity, bottleneck);
+    store = new Store(environment.bytes(), settings.memory(), environment.hotTier(), policy);
+    disk = new Disk(loop, fence, policy);
     sweeper = new BanSweeper(store);
-    registrar = new Registrar(loop, post, roster, store, disk);
-    Rooms rooms = new Rooms(loop, roster, store, policy);
-    counters = new Counters(loop, post, roster, store, rooms, popularity, strain);
+    reporter = new DirectoryReporter(loop, bus, view, store, disk);
+    PeerCapacity capacity = new PeerCapacity(loop, view, store, policy);
+    counters = new PopularitySync(loop, bus, view, store, capacity, popularity, bottleneck);
     boolean moves = settings.policy().movesMasters();
-    Mover mover = new Mover(loop, post, store, disk, rooms, counters, guard, registrar, moves);
-    store.listen(mover);
-    Warming warming = new Warming(loop, post, roster, store, counters, mover);
-    budget = new Budget(loop, roster, store, rooms, counters, mover, warming);
-    flights =
-        new Flights(
-            loop, store, new Placer(loop, roster, store, mover), disk, guard, machine.buffers());
+    BlockMigrator migrator =
+        new BlockMigrator(loop, bus, store, disk, capacity, counters, fence, reporter, moves);
+    store.listen(migrator);
+    JoinWarmer warmer = new JoinWarmer(loop, bus, view, store, counters, migrator);
+    budget = new Resizer(loop, view, store, capacity, counters, migrator, warmer);
+    fetchTable =
+        new FetchTable(
+            loop,
+            store,
+            new BlockPlacement(loop, view, store, migrator),
+            disk,
+            fence,
+            environment.buffers());
 
-    directory = new Directory(loop, post, roster, machine.buffers().capacity() / HEAP_PER_HINT);
+    directory = new Directory(loop, bus, view, environment.buffers().capacity() / HEAP_PER_HINT);
     BooleanSupplier multicasts = () -> multicasts(settings.lookup());
-    searches =
-        new Searches(
-            loop, post, roster, registrar, counters, guard, settings.queryTimeout(), multicasts);
-    Holdings holdings = new Holdings(loop, store, flights, disk);
-    feeds = new Feeds(loop, post, roster, store, guard, holdings);
-    relays = new Relays(loop, post, roster, guard);
-    new Responder(loop, post, store, holdings, directory, counters, feeds, guard).listen();
+    lookups =
+        new PeerLookups(
+            loop, bus, view, reporter, counters, fence, settings.queryTimeout(), multicasts);
+    LocalCopies localCopies = new LocalCopies(loop, store, fetchTable, disk);
+    senders = new StreamSenders(loop, bus, view, store, fence, localCopies);
+    receivers = new StreamReceivers(loop, bus, view, fence);
+    new QueryHandler(loop, bus, store, localCopies, directory, counters, senders, fence).listen();
 
-    Uncacheable uncacheable = new Uncacheable(loop);
-    origins = new Origins(loop, store, flights, uncacheable, counters, machine.random());
-    surveys = new Surveys(loop, post, roster);
-    inspector = new Inspector(loop, roster, store, disk, counters, uncacheable);
-    Confirmations confirmations = new Confirmations(post, store, disk, rooms, guard, registrar);
+    HitForMiss hitForMiss = new HitForMiss(loop);
+    origins =
+        new OriginFetcher(loop, store, fetchTable, hitForMiss, counters, environment.random());
+    surveys = new ClusterQuery(loop, bus, view);
+    inspector = new Inspector(loop, view, store, disk, counters, hitForMiss);
+    RevalidationNotices confirmations =
+        new RevalidationNotices(bus, store, disk, capacity, fence, reporter);
     Fetcher fetcher =
-        new Fetcher(flights, roster, searches, relays, confirmations, origins, disk, vigil, loop);
+        new Fetcher(
+            fetchTable, view, lookups, receivers, confirmations, origins, disk, pauses, loop);
 
-    desk =
-        new Desk(
-            new Facilities(
+    lookup =
+        new CacheLookup(
+            new NodeContext(
                 loop,
                 store,
                 disk,
                 fetcher,
                 origins,
-                uncacheable,
-                guard,
-                vigil,
+                hitForMiss,
+                fence,
+                pauses,
                 purges,
                 counters,
-                tally,
-                machine.buffers()));
+                responses,
+                environment.buffers()));
   }
 
   CompletableFuture<Void> resize(ByteSize memory) {
@@ -179,30 +188,30 @@ final class Engine {
   }
 
   Transport.Listener listener() {
-    return roster.listener(loop);
+    return view.listener(loop);
   }
 
   Statistics statistics() {
     return new Statistics(
         store.objects(),
         store.used(),
-        tally.of(Outcome.Source.LOCAL),
-        tally.of(Outcome.Source.PEER),
-        tally.of(Outcome.Source.ORIGIN),
+        responses.of(CacheStatus.Source.LOCAL),
+        responses.of(CacheStatus.Source.PEER),
+        responses.of(CacheStatus.Source.ORIGIN),
         origins.requests(),
-        searches.timeouts(),
-        post.messagesSent(),
+        lookups.timeouts(),
+        bus.messagesSent(),
         disk.status());
   }
 
   private boolean multicasts(@Nullable Lookup chosen) {
     return chosen == null
-        ? post.hasMulticast() && roster.members().size() <= MOST_MEMBERS_FOR_MULTICAST
+        ? bus.hasMulticast() && view.members().size() <= MOST_MEMBERS_FOR_MULTICAST
         : chosen == Lookup.MULTICAST;
   }
 
   private void enforce(Ban ban) {
-    flights.doom(ban);
+    fetchTable.invalidate(ban);
     sweeper.ban(ban, loop.nanos());
   }
 
@@ -218,12 +227,12 @@ final class Engine {
     policy.review(counters.share(), store);
     directory.sweep();
     if (++ticks % TICKS_PER_SECOND == 0) {
-      roster.greetStrangers();
-      registrar.heartbeat();
-      flights.tick();
-      relays.tick();
-      feeds.tick();
-      strain.step(cpu.getAsDouble());
+      view.greetStrangers();
+      reporter.heartbeat();
+      fetchTable.tick();
+      receivers.tick();
+      senders.tick();
+      bottleneck.step(cpu.getAsDouble());
     }
   }
 }

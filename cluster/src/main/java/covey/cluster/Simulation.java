@@ -3,7 +3,7 @@ package covey.cluster;
 import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.store.HeapBlockStore;
-import covey.cache.store.HollowBlockStore;
+import covey.cache.store.SizeOnlyBlockStore;
 import covey.cluster.loop.Loop;
 import covey.cluster.loop.VirtualLoop;
 import covey.cluster.transport.MemoryNetwork;
@@ -48,10 +48,10 @@ public final class Simulation {
     Engine engine =
         new Engine(
             settings,
-            new Machine(
+            new Environment(
                 transport,
                 loop,
-                hollow ? new HollowBlockStore() : new HeapBlockStore(),
+                hollow ? new SizeOnlyBlockStore() : new HeapBlockStore(),
                 hollow ? new ByteSize(0) : settings.memory(),
                 new BufferBudget(IN_FLIGHT),
                 random.split(),

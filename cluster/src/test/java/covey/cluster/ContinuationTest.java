@@ -11,7 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Fetching the rest of a body is held to the same limits as fetching its start. */
-class ContinuationTest extends Scene {
+class ContinuationTest extends SimulatedGroup {
   @BeforeEach
   void start() {
     startThree(Lookup.MULTICAST);
@@ -20,9 +20,9 @@ class ContinuationTest extends Scene {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void aBurstOfStalledClientsOfPartlyStoredObjectsKeepsToTheBudget(boolean throughAPeer) {
-    List<Page> pages = IntStream.range(0, 150).mapToObj(i -> site.page(800_000)).toList();
+    List<OriginObject> pages = IntStream.range(0, 150).mapToObj(i -> site.page(800_000)).toList();
     CooperativeCache roomy = addRoomy();
-    for (Page page : pages) {
+    for (OriginObject page : pages) {
       if (throughAPeer) {
         get(roomy, page);
       } else {
@@ -31,20 +31,20 @@ class ContinuationTest extends Scene {
     }
     CooperativeCache asked = throughAPeer ? a : roomy;
 
-    List<Visit> visits = pages.stream().map(page -> begin(asked, page).stall()).toList();
+    List<SimulatedClient> clients = pages.stream().map(page -> begin(asked, page).stall()).toList();
     pass(5);
 
-    assertThat(asked.engine().flights.used()).isLessThan(ByteSize.mebibytes(80).bytes());
-    visits.forEach(Visit::resume);
+    assertThat(asked.engine().fetchTable.used()).isLessThan(ByteSize.mebibytes(80).bytes());
+    clients.forEach(SimulatedClient::resume);
     for (int i = 0; i < pages.size(); i++) {
-      assertBody(finish(visits.get(i)), pages.get(i).body());
+      assertBody(finish(clients.get(i)), pages.get(i).body());
     }
   }
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void aRestThatEndsShortOfTheLengthPromisedBreaksTheResponse(boolean throughAPeer) {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
     get(a, page, "Range", "bytes=0-9");
     page.ranges = false;
     page.chunked = true;
@@ -55,7 +55,7 @@ class ContinuationTest extends Scene {
 
   @Test
   void aRestThatComesWholeAndWithoutALengthCompletesTheCopy() {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
     get(a, page, "Range", "bytes=0-9");
     page.ranges = false;
     page.chunked = true;

@@ -16,8 +16,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** A node that may have missed a purge checks each copy with the origin, and does so once. */
 class DoubtTest {
   private final FaultyNetwork network = new FaultyNetwork(1);
-  private final Site site = new Site(network.loop);
-  private final Page page = site.page(1000).with("Cache-Control", "max-age=3600");
+  private final SimulatedOrigin site = new SimulatedOrigin(network.loop);
+  private final OriginObject page = site.page(1000).with("Cache-Control", "max-age=3600");
   private final Host peer = network.start(NodeSettings.of("peer", ByteSize.mebibytes(8)), 0);
   private final Host node = network.start(NodeSettings.of("node", ByteSize.mebibytes(8)), 0);
 
@@ -26,16 +26,17 @@ class DoubtTest {
     network.run(Duration.ofSeconds(1));
   }
 
-  private Visit begin() {
-    Visit visit = new Visit(node);
-    node.cache.serve(Request.get(page.key), site, visit);
-    return visit;
+  private SimulatedClient begin() {
+    SimulatedClient client = new SimulatedClient(node);
+    node.cache.serve(Request.get(page.key), site, client);
+    return client;
   }
 
   private void assertCrowdGetsTheLatest() {
-    List<Visit> visits = Stream.generate(this::begin).limit(20).toList();
-    network.loop.runUntil(() -> visits.stream().allMatch(Visit::isOver), Duration.ofSeconds(20));
-    visits.forEach(visit -> Scene.assertBody(visit, page.body()));
+    List<SimulatedClient> clients = Stream.generate(this::begin).limit(20).toList();
+    network.loop.runUntil(
+        () -> clients.stream().allMatch(SimulatedClient::isOver), Duration.ofSeconds(20));
+    clients.forEach(client -> SimulatedGroup.assertBody(client, page.body()));
   }
 
   private void pauseWithNobodyToCatchUpFrom() {

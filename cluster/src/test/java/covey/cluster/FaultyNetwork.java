@@ -7,8 +7,8 @@ import covey.cluster.loop.VirtualLoop;
 import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import covey.cluster.wire.Codec;
-import covey.cluster.wire.Keeping;
 import covey.cluster.wire.Message;
+import covey.cluster.wire.PlacementMessages;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -49,7 +49,7 @@ final class FaultyNetwork {
     Engine engine =
         new Engine(
             settings,
-            new Machine(
+            new Environment(
                 port,
                 host,
                 new HeapBlockStore(),
@@ -121,7 +121,7 @@ final class FaultyNetwork {
     @Override
     public void send(NodeId to, byte[] message) {
       Message sent = Codec.decode(message);
-      Message meant = sent instanceof Keeping.Ride ride ? ride.message() : sent;
+      Message meant = sent instanceof PlacementMessages.Ride ride ? ride.message() : sent;
       tap.accept(self, meant);
       Message carried = tamper.apply(meant);
       long arrival = busyUntil.merge(to, loop.nanos() + delay(), Math::max);

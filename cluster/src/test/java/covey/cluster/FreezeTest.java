@@ -13,16 +13,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** A process that stood still while the group purged without it. */
 class FreezeTest {
   private final FaultyNetwork network = new FaultyNetwork(1);
-  private final Site site = new Site(network.loop);
-  private final Page page = site.page(1000).with("Cache-Control", "max-age=3600");
+  private final SimulatedOrigin site = new SimulatedOrigin(network.loop);
+  private final OriginObject page = site.page(1000).with("Cache-Control", "max-age=3600");
   private final Host a = network.start(NodeSettings.of("a", ByteSize.mebibytes(1)), 0);
   private final Host b = network.start(NodeSettings.of("b", ByteSize.mebibytes(1)), 0);
 
   private String editionAt(Host host) {
-    Visit visit = new Visit(host);
-    host.cache.serve(Request.get(page.key), site, visit);
-    network.loop.runUntil(visit::isOver, Duration.ofSeconds(5));
-    return visit.header("Edition");
+    SimulatedClient client = new SimulatedClient(host);
+    host.cache.serve(Request.get(page.key), site, client);
+    network.loop.runUntil(client::isOver, Duration.ofSeconds(5));
+    return client.header("Edition");
   }
 
   @ParameterizedTest

@@ -14,7 +14,7 @@ class HandOverTest {
   private static final int PAGES = 200;
 
   private final FaultyNetwork network = new FaultyNetwork(1);
-  private final Site site = new Site(network.loop);
+  private final SimulatedOrigin site = new SimulatedOrigin(network.loop);
   private final Host leaving = start("leaving");
   private final Host peer = start("peer");
 
@@ -26,8 +26,8 @@ class HandOverTest {
   void fill() {
     network.run(Duration.ofSeconds(2));
     for (int i = 0; i < PAGES; i++) {
-      Page page = site.page(200_000).with("Cache-Control", "max-age=3600");
-      leaving.cache.serve(Request.get(page.key), site, new Visit(leaving));
+      OriginObject page = site.page(200_000).with("Cache-Control", "max-age=3600");
+      leaving.cache.serve(Request.get(page.key), site, new SimulatedClient(leaving));
     }
     network.run(Duration.ofSeconds(1));
   }

@@ -11,7 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** A flood of purges costs only the copies that they name. */
-class ManyPurgesTest extends Scene {
+class ManyPurgesTest extends SimulatedGroup {
   @BeforeEach
   void start() {
     startThree(Lookup.MULTICAST);
@@ -27,14 +27,14 @@ class ManyPurgesTest extends Scene {
   @ParameterizedTest
   @EnumSource(names = {"TAG", "PREFIX"})
   void aFetchThatIsUnderWayIsStillSharedAndKept(Ban.Scope scope) {
-    Page page = site.page(SMALL).with("Cache-Tag", "kept");
+    OriginObject page = site.page(SMALL).with("Cache-Tag", "kept");
     page.delay = Duration.ofSeconds(2);
     begin(a, page);
     pass(1);
 
     purgeNothing(scope, 5000);
 
-    crowd(6, page).forEach(visit -> assertBody(finish(visit), page.body()));
+    crowd(6, page).forEach(client -> assertBody(finish(client), page.body()));
     assertBody(get(a, page), page.body());
     assertThat(site.requests).hasSize(1);
   }
@@ -42,16 +42,16 @@ class ManyPurgesTest extends Scene {
   @ParameterizedTest
   @EnumSource(names = {"TAG", "PREFIX"})
   void thePurgeThatMattersIsNotLostAmongThem(Ban.Scope scope) {
-    Page kept = site.page(SMALL).with("Cache-Tag", "kept");
-    Page stored = site.page(SMALL).with("Cache-Tag", "purged");
-    Page arriving = site.page(SMALL).with("Cache-Tag", "purged");
+    OriginObject kept = site.page(SMALL).with("Cache-Tag", "kept");
+    OriginObject stored = site.page(SMALL).with("Cache-Tag", "purged");
+    OriginObject arriving = site.page(SMALL).with("Cache-Tag", "purged");
     arriving.delay = Duration.ofSeconds(2);
     get(a, kept);
     get(a, stored);
     begin(a, arriving);
     pass(1);
 
-    for (Page page : List.of(stored, arriving)) {
+    for (OriginObject page : List.of(stored, arriving)) {
       page.edition++;
       a.purge(
           List.of(new Ban(scope, scope == Ban.Scope.TAG ? "purged" : page.key, Ban.Force.HARD)));

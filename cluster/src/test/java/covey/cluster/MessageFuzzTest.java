@@ -5,15 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import com.sun.management.ThreadMXBean;
 import covey.cache.ByteSize;
-import covey.cache.binary.Encoder;
+import covey.cache.codec.Encoder;
 import covey.cache.http.Span;
 import covey.cache.message.Request;
 import covey.cache.store.Ban;
-import covey.cluster.wire.Asking;
 import covey.cluster.wire.Codec;
-import covey.cluster.wire.Keeping;
 import covey.cluster.wire.Message;
-import covey.cluster.wire.Streaming;
+import covey.cluster.wire.PlacementMessages;
+import covey.cluster.wire.QueryMessages;
+import covey.cluster.wire.StreamMessages;
 import java.io.ByteArrayOutputStream;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
@@ -36,7 +36,7 @@ class MessageFuzzTest {
   /** Two nodes that have talked in every way, and are in the middle of a query and a stream. */
   private static final class Pair {
     final FaultyNetwork network = new FaultyNetwork(1);
-    final Site site = new Site(network.loop);
+    final SimulatedOrigin site = new SimulatedOrigin(network.loop);
     final Map<Class<?>, Message> heard = new LinkedHashMap<>();
     final Host a;
     final Host b;
@@ -48,21 +48,21 @@ class MessageFuzzTest {
       network.run(Duration.ofMillis(50));
       b.cache.purge(List.of(Ban.ofKey("http://site.test/9")));
       for (int i = 0; i < 3; i++) {
-        Page page = site.page(100).varying("Accept").with("Cache-Tag", "t");
+        OriginObject page = site.page(100).varying("Accept").with("Cache-Tag", "t");
         List.of(b, a).forEach(host -> get(host, page, 10));
       }
-      Page slow = site.page(50_100);
+      OriginObject slow = site.page(50_100);
       slow.chunked = true;
       slow.pause = Duration.ofSeconds(1);
       List.of(b, a).forEach(host -> get(host, slow, 10));
       get(a, site.page(100), 0);
     }
 
-    Visit get(Host host, Page page, int millis) {
-      Visit visit = new Visit(host);
-      host.cache.serve(Request.get(page.key), site, visit);
+    SimulatedClient get(Host host, OriginObject page, int millis) {
+      SimulatedClient client = new SimulatedClient(host);
+      host.cache.serve(Request.get(page.key), site, client);
       network.run(Duration.ofMillis(millis));
-      return visit;
+      return client;
     }
   }
 
@@ -74,12 +74,13 @@ class MessageFuzzTest {
     pair.network.run(Duration.ofSeconds(3));
     pair.b.cache.resize(ByteSize.mebibytes(1));
     pair.network.run(Duration.ofSeconds(3));
-    Keeping.Move move = (Keeping.Move) pair.heard.get(Keeping.Move.class);
+    PlacementMessages.Move move =
+        (PlacementMessages.Move) pair.heard.get(PlacementMessages.Move.class);
     Stream<Message> rare =
         Stream.of(
-            new Streaming.Cancel(1),
-            new Keeping.Confirm(move.key(), move.head(), move.purges()),
-            new Asking.Lack(5, move.purges(), move.head(), Span.OPEN, false));
+            new StreamMessages.Cancel(1),
+            new PlacementMessages.Confirm(move.key(), move.head(), move.purges()),
+            new QueryMessages.Miss(5, move.purges(), move.head(), Span.OPEN, false));
     return Stream.concat(pair.heard.values().stream(), rare).map(Codec::encode);
   }
 
@@ -91,13 +92,14 @@ class MessageFuzzTest {
       pair.a.listener.receive(pair.b.id, bytes);
       pair.network.run(Duration.ofMillis(1100));
       for (int i = 0; i < 5; i++) {
-        pair.a.cache.serve(Request.get("http://site.test/" + i), pair.site, new Visit(pair.a));
+        pair.a.cache.serve(
+            Request.get("http://site.test/" + i), pair.site, new SimulatedClient(pair.a));
       }
       CompletableFuture<?> purged = pair.a.cache.purge(List.of(Ban.ofKey("http://site.test/9")));
-      Page page = pair.site.page(100);
-      Visit visit = pair.get(pair.a, page, 100);
-      pair.network.loop.runUntil(() -> visit.isOver() && purged.isDone(), Duration.ofSeconds(9));
-      assertThat(visit.whole && purged.isDone()).as("the node goes on serving").isTrue();
+      OriginObject page = pair.site.page(100);
+      SimulatedClient client = pair.get(pair.a, page, 100);
+      pair.network.loop.runUntil(() -> client.isOver() && purged.isDone(), Duration.ofSeconds(9));
+      assertThat(client.whole && purged.isDone()).as("the node goes on serving").isTrue();
     }
     assertThat(THREADS.getCurrentThreadAllocatedBytes() - before).isLessThan(MOST_ALLOCATED);
   }

@@ -8,7 +8,7 @@ import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
-import covey.cluster.wire.Streaming;
+import covey.cluster.wire.StreamMessages;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
@@ -21,8 +21,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** A peer that fails before the client has a byte of the body leads to the next source. */
 class PeerFailureTest {
   private final FaultyNetwork network = new FaultyNetwork(1);
-  private final Site site = new Site(network.loop);
-  private final Page page = site.page(400_000);
+  private final SimulatedOrigin site = new SimulatedOrigin(network.loop);
+  private final OriginObject page = site.page(400_000);
   private final Host peer = network.start(NodeSettings.of("peer", ByteSize.mebibytes(8)), 0);
   private final Host node = network.start(NodeSettings.of("node", ByteSize.mebibytes(8)), 0);
 
@@ -31,15 +31,15 @@ class PeerFailureTest {
     network.run(Duration.ofSeconds(1));
   }
 
-  private Visit begin(Host host, Loader origin, String... fields) {
-    Visit visit = new Visit(host);
-    host.cache.serve(Request.get(page.key).with(Headers.of(fields)), origin, visit);
-    return visit;
+  private SimulatedClient begin(Host host, Loader origin, String... fields) {
+    SimulatedClient client = new SimulatedClient(host);
+    host.cache.serve(Request.get(page.key).with(Headers.of(fields)), origin, client);
+    return client;
   }
 
-  private Visit finish(Visit visit) {
-    network.loop.runUntil(visit::isOver, Duration.ofSeconds(30));
-    return visit;
+  private SimulatedClient finish(SimulatedClient client) {
+    network.loop.runUntil(client::isOver, Duration.ofSeconds(30));
+    return client;
   }
 
   /** The peer gets a head from the origin and no body, and perhaps a failure after two seconds. */
@@ -72,7 +72,7 @@ class PeerFailureTest {
   void afterTheHeadItsClientsShareOneFetchFromTheOrigin(String tag, long length, String fault) {
     peerGetsOnlyAHead(tag, length, fault.equals("breaks off"));
     page.tagged = !tag.isEmpty();
-    List<Visit> visits = Stream.generate(() -> begin(node, site)).limit(5).toList();
+    List<SimulatedClient> clients = Stream.generate(() -> begin(node, site)).limit(5).toList();
     network.run(Duration.ofSeconds(1));
 
     if (fault.equals("dies")) {
@@ -81,7 +81,7 @@ class PeerFailureTest {
       peer.freeze();
     }
 
-    visits.forEach(visit -> Scene.assertBody(finish(visit), page.body()));
+    clients.forEach(client -> SimulatedGroup.assertBody(finish(client), page.body()));
     assertThat(site.requests).hasSize(1);
   }
 
@@ -89,12 +89,12 @@ class PeerFailureTest {
   @ValueSource(strings = {"", "\"0\""})
   void aMultipartResponseDoesNotBeginBeforeItsFirstPartHasCome(String tag) {
     peerGetsOnlyAHead(tag, page.size, false);
-    Visit visit = begin(node, site, "Range", "bytes=0-9,20-29");
+    SimulatedClient client = begin(node, site, "Range", "bytes=0-9,20-29");
     network.run(Duration.ofSeconds(1));
 
     network.crash(peer);
 
-    assertThat(finish(visit).body()).containsSequence(page.part(20, 30));
+    assertThat(finish(client).body()).containsSequence(page.part(20, 30));
   }
 
   @Test
@@ -105,10 +105,10 @@ class PeerFailureTest {
     // As from a disk that fails every read: the stream ends where it was to begin.
     network.tamper =
         message ->
-            message instanceof Streaming.Data data
-                ? new Streaming.End(data.id(), Streaming.Ending.SHORT, data.position())
+            message instanceof StreamMessages.Data data
+                ? new StreamMessages.End(data.id(), StreamMessages.Ending.SHORT, data.position())
                 : message;
 
-    Scene.assertBody(finish(begin(node, site)), page.body());
+    SimulatedGroup.assertBody(finish(begin(node, site)), page.body());
   }
 }

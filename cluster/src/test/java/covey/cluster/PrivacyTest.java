@@ -2,7 +2,7 @@ package covey.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Nobody gets what was meant for somebody else, on one node or through a peer. */
-class PrivacyTest extends Scene {
+class PrivacyTest extends SimulatedGroup {
   private static final Duration SLOW = Duration.ofSeconds(1);
 
   @BeforeEach
@@ -23,20 +23,20 @@ class PrivacyTest extends Scene {
   @ParameterizedTest
   @ValueSource(strings = {"private", "no-store", "no-cache", "max-age=0"})
   void waitersOnAnAnswerThatCannotBeSharedEachGetTheirOwnInParallel(String directive) {
-    Page page = site.page(100_000).with("Cache-Control", directive);
+    OriginObject page = site.page(100_000).with("Cache-Control", directive);
     page.variesBy = "Cookie";
     page.delay = SLOW;
-    List<Visit> visits = crowd(10, page, i -> new String[] {"Cookie", "user=" + i});
+    List<SimulatedClient> clients = crowd(10, page, i -> new String[] {"Cookie", "user=" + i});
 
-    assertThat(timeOf(() -> visits.forEach(this::finish))).isLessThan(Duration.ofMillis(2100));
+    assertThat(timeOf(() -> clients.forEach(this::finish))).isLessThan(Duration.ofMillis(2100));
     for (int i = 0; i < 10; i++) {
-      assertBody(visits.get(i), page.body(1, "user=" + i));
+      assertBody(clients.get(i), page.body(1, "user=" + i));
     }
   }
 
   @Test
   void aKeyKnownToBeUncacheableWaitsForNobody() {
-    Page page = site.page(SMALL).with("Cache-Control", "private");
+    OriginObject page = site.page(SMALL).with("Cache-Control", "private");
     page.delay = SLOW;
     nodes.forEach(node -> get(node, page));
     pass(2);
@@ -48,42 +48,43 @@ class PrivacyTest extends Scene {
 
   @Test
   void aKeyThatBecomesCacheableIsCachedAgain() {
-    Page page = site.page(SMALL).with("Cache-Control", "no-store");
+    OriginObject page = site.page(SMALL).with("Cache-Control", "no-store");
     get(a, page);
     page.with("Cache-Control", "max-age=60");
     get(a, page);
 
-    assertThat(get(b, page).source()).isEqualTo(Outcome.Source.PEER);
+    assertThat(get(b, page).source()).isEqualTo(CacheStatus.Source.PEER);
   }
 
   @Test
   void waitersOnAnotherVariantGetTheirOwnInParallelAndShareIt() {
-    Page page = site.page(100_000).varying("Accept-Language");
+    OriginObject page = site.page(100_000).varying("Accept-Language");
     page.delay = SLOW;
-    List<Visit> visits = crowd(30, page, i -> new String[] {"Accept-Language", "l" + i % 2});
+    List<SimulatedClient> clients =
+        crowd(30, page, i -> new String[] {"Accept-Language", "l" + i % 2});
 
-    assertThat(timeOf(() -> visits.forEach(this::finish))).isLessThan(Duration.ofMillis(2100));
+    assertThat(timeOf(() -> clients.forEach(this::finish))).isLessThan(Duration.ofMillis(2100));
     for (int i = 0; i < 30; i++) {
-      assertBody(visits.get(i), page.body(1, "l" + i % 2));
+      assertBody(clients.get(i), page.body(1, "l" + i % 2));
     }
     assertThat(site.requests).hasSize(2);
   }
 
   @Test
   void aCookieGoesOnlyToTheClientThatItWasSetFor() {
-    Page page = site.page(SMALL).with("Set-Cookie", "id=1");
-    List<Visit> visits = new ArrayList<>(crowd(9, page));
-    visits.forEach(this::finish);
-    visits.addAll(crowd(3, page));
+    OriginObject page = site.page(SMALL).with("Set-Cookie", "id=1");
+    List<SimulatedClient> clients = new ArrayList<>(crowd(9, page));
+    clients.forEach(this::finish);
+    clients.addAll(crowd(3, page));
 
-    assertThat(visits.stream().map(this::finish).filter(v -> v.header("Set-Cookie") != null))
+    assertThat(clients.stream().map(this::finish).filter(v -> v.header("Set-Cookie") != null))
         .hasSize(1);
     assertThat(site.requests).hasSize(1);
   }
 
   @Test
   void anAuthorizedAnswerIsNeitherSharedNorTakenFromTheAnonymousOne() {
-    Page page = site.page(SMALL);
+    OriginObject page = site.page(SMALL);
     page.variesBy = "Authorization";
     get(a, page);
 
@@ -95,7 +96,7 @@ class PrivacyTest extends Scene {
 
   @Test
   void aPrivateAnswerStillHonoursTheClientsRangeAndCondition() {
-    Page page = site.page(LARGE).with("Cache-Control", "private");
+    OriginObject page = site.page(LARGE).with("Cache-Control", "private");
 
     assertBody(get(a, page, "Range", "bytes=300000-300009"), page.part(300_000, 300_010));
     assertThat(get(b, page, "If-None-Match", "\"1-null\"").response.status()).isEqualTo(304);

@@ -2,7 +2,7 @@ package covey.cluster;
 
 import covey.cache.store.Ban;
 import covey.cluster.wire.Message;
-import covey.cluster.wire.Purging;
+import covey.cluster.wire.PurgeMessages;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,19 +14,19 @@ import java.util.Map;
 final class Promises {
   private record Name(long issuer, long number) {}
 
-  private final List<Page> pages;
-  private final Map<Name, Map<Page, Integer>> announced = new HashMap<>();
-  private final Map<String, Map<Page, Integer>> byNode = new HashMap<>();
+  private final List<OriginObject> pages;
+  private final Map<Name, Map<OriginObject, Integer>> announced = new HashMap<>();
+  private final Map<String, Map<OriginObject, Integer>> byNode = new HashMap<>();
 
-  Promises(List<Page> pages) {
+  Promises(List<OriginObject> pages) {
     this.pages = pages;
   }
 
   /** The editions that must replace all earlier ones, if these bans are issued now. */
-  Map<Page, Integer> of(List<Ban> bans) {
-    Map<Page, Integer> least = new HashMap<>();
+  Map<OriginObject, Integer> of(List<Ban> bans) {
+    Map<OriginObject, Integer> least = new HashMap<>();
     for (Ban ban : bans) {
-      for (Page page : pages) {
+      for (OriginObject page : pages) {
         boolean mayBeStale = page.headers.first("Cache-Control").contains("stale-");
         if (names(ban, page) && (ban.force() == Ban.Force.HARD || !mayBeStale)) {
           least.put(page, page.edition);
@@ -36,7 +36,7 @@ final class Promises {
     return least;
   }
 
-  static boolean names(Ban ban, Page page) {
+  static boolean names(Ban ban, OriginObject page) {
     return switch (ban.scope()) {
       case KEY -> page.key.equals(ban.subject());
       case PREFIX -> page.key.startsWith(ban.subject());
@@ -46,14 +46,14 @@ final class Promises {
   }
 
   void overhear(Host sender, Message message) {
-    if (message instanceof Purging.Purge purge) {
+    if (message instanceof PurgeMessages.Purge purge) {
       announced.computeIfAbsent(new Name(purge.issuer(), purge.number()), n -> of(purge.bans()));
-    } else if (message instanceof Purging.Ack ack) {
+    } else if (message instanceof PurgeMessages.Ack ack) {
       confirm(sender.name, announced.get(new Name(ack.issuer(), ack.number())));
     }
   }
 
-  void confirm(String node, Map<Page, Integer> editions) {
+  void confirm(String node, Map<OriginObject, Integer> editions) {
     editions.forEach((page, edition) -> madeBy(node).merge(page, edition, Math::max));
   }
 
@@ -62,11 +62,11 @@ final class Promises {
     hosts.forEach(from -> hosts.forEach(to -> confirm(to.name, Map.copyOf(madeBy(from.name)))));
   }
 
-  int least(Host host, Page page) {
+  int least(Host host, OriginObject page) {
     return madeBy(host.name).getOrDefault(page, 1);
   }
 
-  private Map<Page, Integer> madeBy(String node) {
+  private Map<OriginObject, Integer> madeBy(String node) {
     return byNode.computeIfAbsent(node, unused -> new HashMap<>());
   }
 }

@@ -2,7 +2,7 @@ package covey.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import covey.cache.store.Ban;
 import covey.cluster.purge.PurgeResult;
 import java.time.Duration;
@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** A purge means gone, everywhere. */
-class PurgeTest extends Scene {
+class PurgeTest extends SimulatedGroup {
   @BeforeEach
   void start() {
     startThree(Lookup.MULTICAST);
@@ -28,13 +28,13 @@ class PurgeTest extends Scene {
     return result.join();
   }
 
-  private PurgeResult purge(Ban.Scope scope, Page page) {
+  private PurgeResult purge(Ban.Scope scope, OriginObject page) {
     page.edition++;
     String subject = scope == Ban.Scope.TAG ? "news" : page.key;
     return purge(a, scope, subject, Ban.Force.HARD);
   }
 
-  private Page tagged() {
+  private OriginObject tagged() {
     return site.page(100_000)
         .with("Surrogate-Key", "front news")
         .with("Cache-Control", "max-age=3600");
@@ -43,45 +43,47 @@ class PurgeTest extends Scene {
   @ParameterizedTest
   @EnumSource
   void itHoldsOnEveryNodeAtOnceAndSparesOtherObjects(Ban.Scope scope) {
-    Page other = site.page(SMALL).with("Cache-Tag", "newsletter,front");
-    Page page = tagged().varying("Accept-Language");
+    OriginObject other = site.page(SMALL).with("Cache-Tag", "newsletter,front");
+    OriginObject page = tagged().varying("Accept-Language");
     crowd(6, page, i -> new String[] {"Accept-Language", "l" + i % 2}).forEach(this::finish);
     get(b, other);
 
     assertThat(purge(scope, page)).isEqualTo(new PurgeResult(List.of("a", "b", "c"), List.of()));
 
     site.requests.clear();
-    List<Visit> visits = crowd(6, page, i -> new String[] {"Accept-Language", "l" + i % 2});
+    List<SimulatedClient> clients =
+        crowd(6, page, i -> new String[] {"Accept-Language", "l" + i % 2});
     IntStream.range(0, 6)
-        .forEach(i -> assertBody(finish(visits.get(i)), page.body(2, "l" + i % 2)));
+        .forEach(i -> assertBody(finish(clients.get(i)), page.body(2, "l" + i % 2)));
     pass(1);
     assertThat(site.requests).hasSize(2);
-    assertThat(get(c, other).source() == Outcome.Source.ORIGIN).isEqualTo(scope == Ban.Scope.ALL);
-    assertThat(get(a, page, "Accept-Language", "l0").source()).isEqualTo(Outcome.Source.LOCAL);
+    assertThat(get(c, other).source() == CacheStatus.Source.ORIGIN)
+        .isEqualTo(scope == Ban.Scope.ALL);
+    assertThat(get(a, page, "Accept-Language", "l0").source()).isEqualTo(CacheStatus.Source.LOCAL);
   }
 
   @ParameterizedTest
   @EnumSource
   void itBeatsAFetchWithOrWithoutItsHead(Ban.Scope scope) {
     for (boolean headless : new boolean[] {true, false}) {
-      Page page = tagged();
+      OriginObject page = tagged();
       page.delay = Duration.ofSeconds(headless ? 5 : 0);
       page.pause = Duration.ofSeconds(5);
-      List<Visit> early = crowd(3, page);
+      List<SimulatedClient> early = crowd(3, page);
       pass(1);
 
       purge(scope, page);
 
-      crowd(3, page).forEach(visit -> assertBody(finish(visit), page.body()));
+      crowd(3, page).forEach(client -> assertBody(finish(client), page.body()));
       early.forEach(this::finish);
-      crowd(3, page).forEach(visit -> assertBody(finish(visit), page.body()));
+      crowd(3, page).forEach(client -> assertBody(finish(client), page.body()));
     }
   }
 
   @ParameterizedTest
   @EnumSource
   void aSoftPurgeCostsOneRevalidation(Ban.Scope scope) {
-    Page page = tagged();
+    OriginObject page = tagged();
     nodes.forEach(node -> get(node, page));
     site.bytesSent = 0;
 
@@ -89,7 +91,7 @@ class PurgeTest extends Scene {
 
     nodes.forEach(node -> assertBody(get(node, page), page.body()));
     pass(1);
-    nodes.forEach(node -> assertThat(get(node, page).source()).isEqualTo(Outcome.Source.LOCAL));
+    nodes.forEach(node -> assertThat(get(node, page).source()).isEqualTo(CacheStatus.Source.LOCAL));
     assertThat(site.requests).hasSize(2);
     assertThat(site.bytesSent).isZero();
   }
@@ -97,7 +99,7 @@ class PurgeTest extends Scene {
   @ParameterizedTest
   @EnumSource
   void aMemberThatWasCutOffIsNamedLendsNothingOldAndCatchesUp(Ban.Scope scope) {
-    Page page = tagged();
+    OriginObject page = tagged();
     get(c, page);
     pass(1);
     group.silence(c);
@@ -114,11 +116,11 @@ class PurgeTest extends Scene {
   @EnumSource
   void aPeersRevalidationUndoesNoLaterPurge(Ban.Force force) {
     for (boolean askerHears : new boolean[] {true, false}) {
-      Page page = tagged();
+      OriginObject page = tagged();
       get(a, page);
       pass(3601);
       page.delay = Duration.ofMillis(20);
-      Visit early = begin(b, page);
+      SimulatedClient early = begin(b, page);
       group.run(Duration.ofMillis(10));
       if (!askerHears) {
         group.silence(b);
@@ -129,20 +131,20 @@ class PurgeTest extends Scene {
       group.restore(b);
       finish(early);
 
-      assertThat(get(a, page).source()).isNotEqualTo(Outcome.Source.LOCAL);
+      assertThat(get(a, page).source()).isNotEqualTo(CacheStatus.Source.LOCAL);
     }
   }
 
   @Test
   void theRestOfABodyFromAPeerDoesNotReviveItsPurgedHead() {
     for (int micros = 0; micros < 1000; micros += 100) {
-      Page page = tagged();
+      OriginObject page = tagged();
       page.size = 2_000_000;
       get(a, page, "Range", "bytes=1000000-");
       pass(1);
       get(b, page, "Range", "bytes=0-0");
       pass(1);
-      Visit early = begin(b, page, "Range", "bytes=1000000-").stall();
+      SimulatedClient early = begin(b, page, "Range", "bytes=1000000-").stall();
 
       page.edition++;
       b.purge(List.of(new Ban(Ban.Scope.TAG, "news", Ban.Force.SOFT)));
@@ -157,7 +159,7 @@ class PurgeTest extends Scene {
 
   @Test
   void aFailedRevalidationLendsNoPurgedCopyToThoseWhoJoinedItLater() {
-    Page page = tagged().with("Cache-Control", "max-age=1, stale-if-error=600");
+    OriginObject page = tagged().with("Cache-Control", "max-age=1, stale-if-error=600");
     get(a, page);
     pass(3);
     page.unreachable = true;
@@ -172,8 +174,8 @@ class PurgeTest extends Scene {
 
   @Test
   void aMemberThatMissedMoreThanIsOnRecordRevalidatesEverything() {
-    Page page = tagged();
-    Page untouched = tagged();
+    OriginObject page = tagged();
+    OriginObject untouched = tagged();
     List.of(page, untouched).forEach(each -> get(c, each));
     group.silence(c);
     purge(Ban.Scope.KEY, page);

@@ -3,13 +3,13 @@ package covey.cluster;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import covey.cache.store.Blocks;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** Parts of large objects. */
-class RangeTest extends Scene {
+class RangeTest extends SimulatedGroup {
   @BeforeEach
   void start() {
     startThree(Lookup.HOME);
@@ -17,7 +17,7 @@ class RangeTest extends Scene {
 
   @Test
   void aColdRangeFetchesAndKeepsOnlyItsBlocks() {
-    Page page = site.page(BEYOND_THE_CACHE);
+    OriginObject page = site.page(BEYOND_THE_CACHE);
 
     assertBody(get(a, page, "Range", "bytes=10000000-10000099"), page.part(10_000_000, 10_000_100));
     assertBody(get(a, page, "Range", "bytes=10000100-10000199"), page.part(10_000_100, 10_000_200));
@@ -29,7 +29,7 @@ class RangeTest extends Scene {
 
   @Test
   void aWholeIsPutTogetherFromThisNodeItsPeersAndTheOrigin() {
-    Page page = site.page(8 * Blocks.SIZE + 5);
+    OriginObject page = site.page(8 * Blocks.SIZE + 5);
     get(a, page, "Range", "bytes=300000-600000");
     get(b, page, "Range", "bytes=1400000-1500000");
     get(c, page, "Range", "bytes=-3");
@@ -37,23 +37,23 @@ class RangeTest extends Scene {
 
     assertBody(get(c, page), page.body());
     assertThat(site.bytesSent).isEqualTo(page.size);
-    assertThat(get(c, page).source()).isEqualTo(Outcome.Source.LOCAL);
+    assertThat(get(c, page).source()).isEqualTo(CacheStatus.Source.LOCAL);
   }
 
   @Test
   void anOriginThatIgnoresRangesStillGivesTheExactBytes() {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
     page.ranges = false;
 
-    Visit visit = get(a, page, "Range", "bytes=2000000-2000009");
+    SimulatedClient client = get(a, page, "Range", "bytes=2000000-2000009");
 
-    assertThat(visit.header("Content-Range")).isEqualTo("bytes 2000000-2000009/3000000");
-    assertBody(visit, page.part(2_000_000, 2_000_010));
+    assertThat(client.header("Content-Range")).isEqualTo("bytes 2000000-2000009/3000000");
+    assertBody(client, page.part(2_000_000, 2_000_010));
   }
 
   @Test
   void anObjectThatChangesBetweenRangesIsServedFromOneVersion() {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
     get(a, page, "Range", "bytes=0-9");
     page.edition++;
 
@@ -63,7 +63,7 @@ class RangeTest extends Scene {
 
   @Test
   void partsWithoutAStrongValidatorAreNotKept() {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
     page.tagPrefix = "W/";
 
     assertBody(get(a, page, "Range", "bytes=5-9"), page.part(5, 10));
@@ -72,12 +72,12 @@ class RangeTest extends Scene {
 
   @Test
   void severalColdRangesComeAsOneMultipartBody() {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
 
-    Visit visit = get(a, page, "Range", "bytes=0-19,2000000-2000019");
+    SimulatedClient client = get(a, page, "Range", "bytes=0-19,2000000-2000019");
 
-    assertThat(new String(visit.body(), ISO_8859_1))
-        .hasSize((int) visit.response.length())
+    assertThat(new String(client.body(), ISO_8859_1))
+        .hasSize((int) client.response.length())
         .containsSubsequence(
             new String(page.part(0, 20), ISO_8859_1),
             new String(page.part(2_000_000, 2_000_020), ISO_8859_1));
@@ -87,7 +87,7 @@ class RangeTest extends Scene {
 
   @Test
   void aRangeBeyondTheEndIs416AndAnOutdatedIfRangeGetsTheWhole() {
-    Page page = site.page(LARGE);
+    OriginObject page = site.page(LARGE);
 
     assertThat(get(a, page, "Range", "bytes=9000000-").response.status()).isEqualTo(416);
     assertBody(get(b, page, "Range", "bytes=2000000-", "If-Range", "\"old\""), page.body());

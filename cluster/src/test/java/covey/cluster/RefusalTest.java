@@ -11,8 +11,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** An origin that refuses the cache's version of a request is asked as the client asked. */
-class RefusalTest extends Scene {
-  private final Page page = site.page(LARGE);
+class RefusalTest extends SimulatedGroup {
+  private final OriginObject page = site.page(LARGE);
 
   @BeforeEach
   void start() {
@@ -32,7 +32,7 @@ class RefusalTest extends Scene {
     assertBody(get(a, page, "Range", "bytes=100-199"), page.part(100, 200));
     assertThat(site.requests).hasSize(2);
     crowd(6, page, i -> new String[] {"Range", "bytes=100-199"})
-        .forEach(visit -> assertBody(finish(visit), page.part(100, 200)));
+        .forEach(client -> assertBody(finish(client), page.part(100, 200)));
   }
 
   @Test
@@ -62,7 +62,7 @@ class RefusalTest extends Scene {
     pass(61);
     page.refuses = request -> request.headers().has("If-None-Match");
 
-    crowd(9, page).forEach(visit -> assertBody(finish(visit), page.body()));
+    crowd(9, page).forEach(client -> assertBody(finish(client), page.body()));
 
     assertThat(site.requests).hasSize(3);
   }
@@ -97,12 +97,12 @@ class RefusalTest extends Scene {
     page.refuses = request -> request.headers().has("Range");
     begin(a, page);
     pass(1);
-    Visit visit = begin(b, page);
+    SimulatedClient client = begin(b, page);
     pass(1);
 
     kill(a);
 
-    assertBody(finish(visit), page.body());
+    assertBody(finish(client), page.body());
   }
 
   @ParameterizedTest
@@ -111,11 +111,11 @@ class RefusalTest extends Scene {
     page.refusal = status;
     page.refuses = request -> request.headers().has("Range");
 
-    Visit ranged = begin(a, page, "Range", "bytes=100-199");
-    List<Visit> others = crowd(3, page);
+    SimulatedClient ranged = begin(a, page, "Range", "bytes=100-199");
+    List<SimulatedClient> others = crowd(3, page);
 
     assertThat(finish(ranged).response.status()).isEqualTo(status);
-    others.forEach(visit -> assertBody(finish(visit), page.body()));
+    others.forEach(client -> assertBody(finish(client), page.body()));
   }
 
   @ParameterizedTest
@@ -138,9 +138,9 @@ class RefusalTest extends Scene {
 
     assertThat(get(a, page, "Range", "bytes=0-262143").response.status()).isEqualTo(status);
     assertThat(site.requests).hasSize(1);
-    Page plain = site.page(SMALL);
+    OriginObject plain = site.page(SMALL);
     plain.status = status;
-    assertThat(crowd(6, plain)).allMatch(visit -> finish(visit).response.status() == status);
+    assertThat(crowd(6, plain)).allMatch(client -> finish(client).response.status() == status);
     assertThat(site.requests).hasSize(2);
   }
 }

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.cache.ByteSize;
 import covey.cache.http.ByteRange;
 import covey.cache.http.Span;
+import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.cache.message.Rules;
 import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import java.time.Duration;
@@ -41,24 +41,30 @@ final class Schedule {
   };
 
   private record Asked(
-      Host host, Page page, Visit visit, String language, Span range, int least, long at) {}
+      Host host,
+      OriginObject page,
+      SimulatedClient client,
+      String language,
+      Span range,
+      int least,
+      long at) {}
 
   private final Random random;
   private final FaultyNetwork network;
-  private final Site site;
-  private final List<Page> pages;
+  private final SimulatedOrigin site;
+  private final List<OriginObject> pages;
   private final Promises promises;
   private final Lookup lookup;
   private final ByteSize memory;
   private final List<Asked> asked = new ArrayList<>();
   private final Map<BooleanSupplier, Host> unfinished = new LinkedHashMap<>();
-  private final Set<Page> hadOutage = new HashSet<>();
+  private final Set<OriginObject> hadOutage = new HashSet<>();
   private int started;
 
   Schedule(long seed) {
     random = new Random(new SplittableRandom(seed).nextLong());
     network = new FaultyNetwork(seed);
-    site = new Site(network.loop);
+    site = new SimulatedOrigin(network.loop);
     boolean large = random.nextInt(5) == 0;
     pages = IntStream.range(0, 12).mapToObj(i -> page(large && i % 3 == 0)).toList();
     promises = new Promises(pages);
@@ -93,7 +99,7 @@ final class Schedule {
 
   private void step() {
     Host host = network.hosts.get(random.nextInt(network.hosts.size()));
-    Page page = pages.get(random.nextInt(1 + random.nextInt(pages.size())));
+    OriginObject page = pages.get(random.nextInt(1 + random.nextInt(pages.size())));
     int dice = random.nextInt(100);
     if (dice < 8) {
       fault(host, page);
@@ -112,7 +118,7 @@ final class Schedule {
     }
   }
 
-  private void fault(Host host, Page page) {
+  private void fault(Host host, OriginObject page) {
     Duration time = Duration.ofMillis(random.nextInt(8000));
     switch (random.nextInt(9)) {
       case 0 -> {
@@ -149,9 +155,9 @@ final class Schedule {
     }
   }
 
-  private Page page(boolean large) {
+  private OriginObject page(boolean large) {
     int[] sizes = large ? LARGE_SIZES : SIZES;
-    Page page = site.page(sizes[random.nextInt(sizes.length)]);
+    OriginObject page = site.page(sizes[random.nextInt(sizes.length)]);
     page.with("Cache-Control", DIRECTIVES[random.nextInt(random.nextBoolean() ? 3 : 7)]);
     page.with("Cache-Tag", "t" + random.nextInt(3));
     page.tagged = random.nextInt(4) > 0;
@@ -163,7 +169,7 @@ final class Schedule {
     return random.nextInt(3) == 0 ? page.varying("Accept-Language") : page;
   }
 
-  private void purge(Host host, Page page) {
+  private void purge(Host host, OriginObject page) {
     Ban.Scope scope = Ban.Scope.values()[random.nextInt(7) % 4];
     String subject =
         switch (scope) {
@@ -175,7 +181,7 @@ final class Schedule {
     pages.stream()
         .filter(each -> Promises.names(ban, each) && random.nextInt(5) > 0)
         .forEach(each -> each.edition++);
-    Map<Page, Integer> editions = promises.of(List.of(ban));
+    Map<OriginObject, Integer> editions = promises.of(List.of(ban));
     CompletableFuture<Void> done =
         host.cache
             .purge(List.of(ban))
@@ -183,15 +189,16 @@ final class Schedule {
     unfinished.put(done::isDone, host);
   }
 
-  private void write(Host host, Page page) {
-    Visit visit = new Visit(host);
-    host.cache.serve(new Request("PUT", page.key, Headers.EMPTY, Rules.DEFAULT), site, visit);
-    Map<Page, Integer> editions = Map.of(page, page.edition);
-    visit.onHead = () -> promises.confirm(host.name, editions);
-    unfinished.put(visit::isOver, host);
+  private void write(Host host, OriginObject page) {
+    SimulatedClient client = new SimulatedClient(host);
+    host.cache.serve(
+        new Request("PUT", page.key, Headers.EMPTY, CachePolicy.DEFAULT), site, client);
+    Map<OriginObject, Integer> editions = Map.of(page, page.edition);
+    client.onHead = () -> promises.confirm(host.name, editions);
+    unfinished.put(client::isOver, host);
   }
 
-  private void request(Host host, Page page) {
+  private void request(Host host, OriginObject page) {
     String language = "l" + random.nextInt(2);
     Headers headers = Headers.of("Accept-Language", language);
     Span range = new Span(0, page.size);
@@ -203,43 +210,43 @@ final class Schedule {
     if (random.nextInt(5) == 0) {
       headers = headers.with("If-None-Match", "*");
     }
-    Visit visit = new Visit(host);
-    visit.pause = Duration.ofMillis(random.nextInt(4) == 0 ? random.nextInt(500) : 0);
-    visit.leaveAfter = random.nextInt(10) == 0 ? 1 : Integer.MAX_VALUE;
+    SimulatedClient client = new SimulatedClient(host);
+    client.pause = Duration.ofMillis(random.nextInt(4) == 0 ? random.nextInt(500) : 0);
+    client.leaveAfter = random.nextInt(10) == 0 ? 1 : Integer.MAX_VALUE;
     String variant = page.variesBy == null ? null : language;
     int least = promises.least(host, page);
-    asked.add(new Asked(host, page, visit, variant, range, least, network.loop.nanos()));
-    unfinished.put(visit::isOver, host);
-    host.cache.serve(new Request("GET", page.key, headers, Rules.DEFAULT), site, visit);
+    asked.add(new Asked(host, page, client, variant, range, least, network.loop.nanos()));
+    unfinished.put(client::isOver, host);
+    host.cache.serve(new Request("GET", page.key, headers, CachePolicy.DEFAULT), site, client);
   }
 
   private void check(Asked each) {
-    Visit visit = each.visit;
-    Page page = each.page;
+    SimulatedClient client = each.client;
+    OriginObject page = each.page;
     boolean excused = each.host.isDead() || hadOutage.contains(page);
-    if (visit.response == null) {
+    if (client.response == null) {
       require(excused, each, "no response");
       return;
     }
-    int edition = Integer.parseInt(visit.header("Edition"));
+    int edition = Integer.parseInt(client.header("Edition"));
     byte[] body = page.body(edition, each.language);
     Span span =
-        switch (visit.response.status()) {
+        switch (client.response.status()) {
           case 200 -> new Span(0, body.length);
           case 304 -> new Span(0, 0);
           default -> each.range;
         };
-    int end = (int) (visit.whole ? span.end() : span.start() + visit.received());
-    byte[] got = visit.bytesSoFar();
+    int end = (int) (client.whole ? span.end() : span.start() + client.received());
+    byte[] got = client.bytesSoFar();
     require(Arrays.equals(got, 0, got.length, body, (int) span.start(), end), each, "wrong bytes");
     require(edition >= each.least, each, "the purged edition " + edition);
     boolean resumable = page.tagged && edition == page.edition;
-    require(visit.failure == null || excused || !resumable, each, "a needless failure");
+    require(client.failure == null || excused || !resumable, each, "a needless failure");
   }
 
   private static void require(boolean holds, Asked each, String otherwise) {
     if (!holds) {
-      Visit visit = each.visit;
+      SimulatedClient client = each.client;
       throw new AssertionError(
           "%s gave %s for %s (%s), asked at %d ms: %s, failure %s"
               .formatted(
@@ -248,8 +255,8 @@ final class Schedule {
                   each.page.key,
                   each.page.headers.first("Cache-Control"),
                   each.at / 1_000_000,
-                  visit.response == null ? null : visit.response.outcome(),
-                  visit.failure));
+                  client.response == null ? null : client.response.outcome(),
+                  client.failure));
     }
   }
 

@@ -10,8 +10,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** However {@code Vary} changes between one URL's responses, nobody gets another's variant. */
-class VaryChangeTest extends Scene {
-  private final Page page = site.page(SMALL).varying("Accept");
+class VaryChangeTest extends SimulatedGroup {
+  private final OriginObject page = site.page(SMALL).varying("Accept");
 
   @BeforeEach
   void start() {
@@ -46,7 +46,7 @@ class VaryChangeTest extends Scene {
     pass(1);
     announce("Accept-Encoding, Accept");
 
-    Visit again = get(a, page, "Accept", "html");
+    SimulatedClient again = get(a, page, "Accept", "html");
 
     assertThat(site.requests).hasSize(2);
     assertThat(again.header("Vary")).containsIgnoringCase("Accept-Encoding").contains(",");

@@ -7,7 +7,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** A write makes every node forget. */
-class WriteTest extends Scene {
+class WriteTest extends SimulatedGroup {
   @BeforeEach
   void start() {
     startThree(Lookup.MULTICAST);
@@ -15,33 +15,33 @@ class WriteTest extends Scene {
 
   @Test
   void onceAWriteHasBeenAnsweredNoNodeServesTheOldBodyAndOneRefetchesIt() {
-    Page page = site.page(SMALL);
+    OriginObject page = site.page(SMALL);
     nodes.forEach(node -> get(node, page));
 
     finish(ask(a, "PUT", page));
 
-    crowd(6, page).forEach(visit -> assertBody(finish(visit), page.body(2, null)));
+    crowd(6, page).forEach(client -> assertBody(finish(client), page.body(2, null)));
     assertThat(site.requests).hasSize(3);
   }
 
   @Test
   void aFetchThatBeganBeforeTheWriteIsNeitherJoinedNorStored() {
-    Page page = site.page(SMALL);
+    OriginObject page = site.page(SMALL);
     page.delay = Duration.ofSeconds(5);
-    Visit early = begin(b, page);
+    SimulatedClient early = begin(b, page);
     pass(1);
     page.delay = Duration.ofMillis(5);
 
     finish(ask(a, "DELETE", page));
 
     assertBody(finish(early), page.body(1, null));
-    crowd(3, page).forEach(visit -> assertBody(finish(visit), page.body(2, null)));
+    crowd(3, page).forEach(client -> assertBody(finish(client), page.body(2, null)));
   }
 
   @Test
   void aSilentMemberDelaysAWriteButDoesNotFailIt() {
     group.silence(c);
-    Visit write = ask(a, "POST", site.page(SMALL));
+    SimulatedClient write = ask(a, "POST", site.page(SMALL));
 
     assertThat(timeOf(() -> finish(write))).isBetween(Duration.ofSeconds(2), Duration.ofSeconds(3));
     assertThat(write.response.status()).isEqualTo(204);

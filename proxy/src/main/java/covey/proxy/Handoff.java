@@ -2,8 +2,8 @@ package covey.proxy;
 
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.proxy.route.Arrival;
-import covey.proxy.route.Refusal;
+import covey.proxy.route.ClientRequest;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.Router;
 import java.net.InetAddress;
 import java.util.Optional;
@@ -31,7 +31,7 @@ final class Handoff {
       boolean isSecure,
       InetAddress peer,
       Headers claims)
-      implements Arrival {}
+      implements ClientRequest {}
 
   private Handoff() {}
 
@@ -47,32 +47,34 @@ final class Handoff {
   }
 
   /** Where the client gets the very same object from the holder; empty if that is not certain. */
-  static Optional<String> location(Router router, Arrival arrival, String holder) throws Refusal {
-    String target = arrival.target();
+  static Optional<String> location(Router router, ClientRequest clientRequest, String holder)
+      throws ProxyError {
+    String target = clientRequest.target();
     boolean secure = holder.startsWith("https:");
-    boolean wasSecure = arrival.isSecure() || arrival.claims().toString().contains("https");
+    boolean wasSecure =
+        clientRequest.isSecure() || clientRequest.claims().toString().contains("https");
     if (!Redirects.isPublic(holder)
         || (wasSecure && !secure)
         || !PORTABLE.matcher(target).matches()
         || DOT_SEGMENT.matcher(target).find()
-        || isBoundToHost(arrival.headers())) {
+        || isBoundToHost(clientRequest.headers())) {
       return Optional.empty();
     }
     String authority =
         holder
             .substring(holder.indexOf("//") + 2, holder.length() - 1)
             .replaceFirst(secure ? ":443$" : ":80$", "");
-    Request here = router.plan(arrival).request();
+    Request here = router.plan(clientRequest).request();
     Request there =
         router
             .plan(
                 new Followed(
                     "GET",
                     target,
-                    arrival.headers(),
+                    clientRequest.headers(),
                     authority,
                     secure,
-                    arrival.peer(),
+                    clientRequest.peer(),
                     Headers.EMPTY))
             .request();
     if (!there.key().equals(here.key()) || !there.rules().equals(here.rules())) {

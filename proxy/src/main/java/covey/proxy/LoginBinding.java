@@ -3,9 +3,9 @@ package covey.proxy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
-import covey.proxy.origin.ConnectionLogin;
 import covey.proxy.route.Origin;
-import covey.proxy.route.Plan;
+import covey.proxy.route.RoutedRequest;
+import covey.proxy.upstream.ConnectionLogin;
 import java.util.Comparator;
 import java.util.List;
 import org.eclipse.jetty.server.ConnectionMetaData;
@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * done so. Its answer is one user's although it may name none, so it passes the cache by. It goes
  * to the origin that knows the user.
  */
-public record LoginBinding(Plan plan, ConnectionLogin login, List<Attempt> attempts)
-    implements Plan {
+public record LoginBinding(RoutedRequest plan, ConnectionLogin login, List<Attempt> attempts)
+    implements RoutedRequest {
   private static final String LOGIN = ConnectionLogin.class.getName();
 
   /** The login of a client's connection, if this request or an earlier one has begun one. */
@@ -34,7 +34,7 @@ public record LoginBinding(Plan plan, ConnectionLogin login, List<Attempt> attem
   }
 
   /** Null if the request is nobody's in particular. */
-  public static @Nullable LoginBinding of(Plan plan, ConnectionMetaData connection) {
+  public static @Nullable LoginBinding of(RoutedRequest plan, ConnectionMetaData connection) {
     Headers headers = plan.request().headers();
     ConnectionLogin login = loginOf(connection, headers);
     if (login == null) {

@@ -6,28 +6,28 @@ import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Sink;
 import covey.cluster.group.Member;
-import covey.cluster.serve.Detour;
+import covey.cluster.request.PeerRedirect;
+import covey.proxy.downstream.ClientBody;
+import covey.proxy.downstream.Connectors;
+import covey.proxy.downstream.ErrorResponses;
+import covey.proxy.downstream.RequestFields;
+import covey.proxy.downstream.ResponseFields;
+import covey.proxy.downstream.ResponseWriter;
+import covey.proxy.downstream.Tunnels;
+import covey.proxy.downstream.Via;
+import covey.proxy.downstream.WebSockets;
 import covey.proxy.failover.Failover;
 import covey.proxy.failover.HealthChecks;
-import covey.proxy.front.ClientBody;
-import covey.proxy.front.Connectors;
-import covey.proxy.front.Refusals;
-import covey.proxy.front.RequestFields;
-import covey.proxy.front.ResponseFields;
-import covey.proxy.front.ResponseWriter;
-import covey.proxy.front.Tunnels;
-import covey.proxy.front.Via;
-import covey.proxy.front.WebSockets;
+import covey.proxy.monitor.TrafficCounters;
 import covey.proxy.neighbour.Neighbours;
-import covey.proxy.origin.ConnectionLogin;
-import covey.proxy.origin.OriginClient;
 import covey.proxy.route.Origin;
-import covey.proxy.route.Plan;
+import covey.proxy.route.OriginTarget;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.PurgeRequest;
-import covey.proxy.route.Refusal;
-import covey.proxy.route.Route;
+import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
-import covey.proxy.watch.Traffic;
+import covey.proxy.upstream.ConnectionLogin;
+import covey.proxy.upstream.OriginClient;
 import java.util.Objects;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpMethod;
@@ -49,24 +49,24 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private final Via via;
   private final ResponseFields fields;
   private final Router router;
-  private final Service service;
+  private final RequestHandler service;
   private final PurgeMethod purges;
   private final OriginClient origins;
   private final WebSockets webSockets;
   private final @Nullable Tunnels tunnels;
-  private final Traffic traffic;
+  private final TrafficCounters traffic;
   private @Nullable HealthChecks checks;
 
   ProxyHandler(
       String name,
       Router router,
-      Service service,
+      RequestHandler service,
       PurgeMethod purges,
       Redirects redirects,
       @Nullable Neighbours neighbours,
       OriginClient origins,
       @Nullable Tunnels tunnels,
-      Traffic traffic) {
+      TrafficCounters traffic) {
     this.traffic = traffic;
     this.via = new Via(name);
     this.fields = new ResponseFields(name, via);
@@ -127,17 +127,17 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     try {
       Headers headers = RequestFields.endToEnd(request.getHeaders());
       if (via.isIn(headers)) {
-        throw new Refusal(508, "The request has already passed through this proxy.");
+        throw new ProxyError(508, "The request has already passed through this proxy.");
       }
       if (HttpMethod.CONNECT.asString().equals(request.getMethod())) {
         tunnel(request, response, callback);
       } else if (PurgeRequest.isPurge(request.getMethod())) {
-        purges.answer(arrival(request, headers), response, callback);
+        purges.answer(clientRequest(request, headers), response, callback);
       } else {
         serve(request, headers, response, callback);
       }
-    } catch (Refusal refusal) {
-      Refusals.answer(response, refusal.failure(), callback);
+    } catch (ProxyError refusal) {
+      ErrorResponses.answer(response, refusal.failure(), callback);
     }
     return true;
   }
@@ -145,24 +145,24 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
   private void tunnel(Request request, Response response, Callback callback) throws Exception {
     if (tunnels != null) {
       String authority = Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
-      Entrance.passOf(request).tunnel(Origin.ofTunnel(authority));
+      AdmissionHandler.passOf(request).tunnel(Origin.ofTunnel(authority));
     }
     if (tunnels == null || !tunnels.handle(request, response, callback)) {
-      throw new Refusal(501, "A reverse proxy opens no tunnels.");
+      throw new ProxyError(501, "A reverse proxy opens no tunnels.");
     }
   }
 
   private void serve(Request request, Headers headers, Response response, Callback callback)
-      throws Refusal {
-    Plan routed = router.plan(arrival(request, headers));
+      throws ProxyError {
+    RoutedRequest routed = router.plan(clientRequest(request, headers));
     LoginBinding binding = LoginBinding.of(routed, request.getConnectionMetaData());
-    Plan plan = binding == null ? routed : binding;
+    RoutedRequest plan = binding == null ? routed : binding;
     if (tunnels != null) {
-      Entrance.passOf(request).visit(plan.origin());
+      AdmissionHandler.passOf(request).visit(plan.origin());
     }
     String hop = via.received(request.getConnectionMetaData().getHttpVersion());
     if (WebSockets.isUpgrade(request)) {
-      Route route = plan.attempts().get(0).route();
+      OriginTarget route = plan.attempts().get(0).route();
       webSockets.open(route, plan.outgoing(plan.request()).headers(), hop, response, callback);
       return;
     }
@@ -172,22 +172,22 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
     service.serve(miss.hasBody() ? withBody(plan.request()) : plan.request(), miss, client);
   }
 
-  private JettyArrival arrival(Request request, Headers headers) {
-    return new JettyArrival(request, headers, tunnels == null);
+  private JettyClientRequest clientRequest(Request request, Headers headers) {
+    return new JettyClientRequest(request, headers, tunnels == null);
   }
 
   /**
    * The ways out for a request that this node cannot answer. One object, since a hit makes it too.
    */
-  private final class Miss implements Loader, Detour {
-    private final Plan plan;
+  private final class Miss implements Loader, PeerRedirect {
+    private final RoutedRequest plan;
     private final String hop;
     private final @Nullable ClientBody body;
     private final @Nullable ConnectionLogin login;
     private final ResponseWriter client;
 
     Miss(
-        Plan plan,
+        RoutedRequest plan,
         String hop,
         @Nullable ClientBody body,
         @Nullable ConnectionLogin login,
@@ -240,10 +240,10 @@ final class ProxyHandler extends Handler.Abstract.NonBlocking {
         }
         Headers headers = RequestFields.endToEnd(request.getHeaders());
         Optional<String> location =
-            Handoff.location(router, arrival(request, headers), holder.url());
+            Handoff.location(router, clientRequest(request, headers), holder.url());
         location.ifPresent(url -> client.redirect(HttpStatus.TEMPORARY_REDIRECT_307, url));
         return location.isPresent();
-      } catch (Refusal noRouteThere) {
+      } catch (ProxyError noRouteThere) {
         return false;
       }
     }

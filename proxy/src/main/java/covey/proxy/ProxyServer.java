@@ -7,31 +7,31 @@ import covey.cache.message.Request;
 import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
 import covey.cluster.purge.PurgeResult;
-import covey.cluster.serve.Detour;
+import covey.cluster.request.PeerRedirect;
 import covey.icp.v2.IcpPort;
 import covey.icp.v2.IcpSettings;
-import covey.proxy.access.Access;
+import covey.proxy.access.AccessControl;
+import covey.proxy.access.AccessLists;
 import covey.proxy.access.Destinations;
-import covey.proxy.access.Gate;
-import covey.proxy.front.ClientBuffers;
-import covey.proxy.front.Connectors;
-import covey.proxy.front.Descriptors;
-import covey.proxy.front.LastOrders;
-import covey.proxy.front.Loiterers;
-import covey.proxy.front.Refusals;
-import covey.proxy.front.ResponseWriter;
-import covey.proxy.front.Seats;
-import covey.proxy.front.Tunnels;
-import covey.proxy.front.Visits;
+import covey.proxy.downstream.AccessLogListener;
+import covey.proxy.downstream.ClientBuffers;
+import covey.proxy.downstream.ConnectionLimiter;
+import covey.proxy.downstream.Connectors;
+import covey.proxy.downstream.Descriptors;
+import covey.proxy.downstream.ErrorResponses;
+import covey.proxy.downstream.GracefulShutdown;
+import covey.proxy.downstream.ResponseWriter;
+import covey.proxy.downstream.SlowClientReaper;
+import covey.proxy.downstream.Tunnels;
+import covey.proxy.monitor.AccessLog;
+import covey.proxy.monitor.TrafficCounters;
 import covey.proxy.neighbour.Neighbours;
-import covey.proxy.origin.OriginClient;
-import covey.proxy.origin.Resolver;
-import covey.proxy.route.Reach;
-import covey.proxy.route.Refusal;
+import covey.proxy.route.DestinationPolicy;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.Router;
 import covey.proxy.tls.Certificates;
-import covey.proxy.watch.Traffic;
-import covey.proxy.watch.VisitLog;
+import covey.proxy.upstream.OriginClient;
+import covey.proxy.upstream.Resolver;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -58,8 +58,8 @@ public final class ProxyServer implements AutoCloseable {
   private final Router router;
   private final Server server;
   private final InetSocketAddress address;
-  private final Traffic traffic = new Traffic();
-  private @Nullable Gate gate;
+  private final TrafficCounters traffic = new TrafficCounters();
+  private @Nullable AccessControl gate;
   private Set<Integer> ownPorts = Set.of();
 
   private @Nullable IcpPort icp;
@@ -114,7 +114,7 @@ public final class ProxyServer implements AutoCloseable {
   }
 
   /** Swaps the access lists of a proxy that has started. Open tunnels stay open. */
-  public void enforce(Access lists) {
+  public void enforce(AccessLists lists) {
     Objects.requireNonNull(gate, "the proxy has not started").enforce(lists);
   }
 
@@ -123,7 +123,7 @@ public final class ProxyServer implements AutoCloseable {
     return server.getBean(ClientBuffers.class).budget();
   }
 
-  public Traffic traffic() {
+  public TrafficCounters traffic() {
     return traffic;
   }
 
@@ -148,7 +148,7 @@ public final class ProxyServer implements AutoCloseable {
               .orElse(keys.get(0));
       // The copy must still be fresh when the neighbour comes for it (RFC 2187 section 5.2.3).
       return cache.holds(Request.get(key).with(Headers.of("Cache-Control", "min-fresh=30")));
-    } catch (Refusal noRoute) {
+    } catch (ProxyError noRoute) {
       return CompletableFuture.completedFuture(false);
     }
   }
@@ -175,15 +175,19 @@ public final class ProxyServer implements AutoCloseable {
 
   /** Starts loading the request path, which {@link #start} would otherwise do and wait for. */
   public static void warmUp() {
-    Daemons.named("covey-warm-up").newThread(Rehearsal::playOnce).start();
+    Daemons.named("covey-warm-up").newThread(ProxyWarmup::runOnce).start();
   }
 
   /** Begins to answer requests. The cache stays the caller's to close. */
   public void start(CooperativeCache cache, Redirects redirects) throws IOException {
-    Rehearsal.playOnce();
+    ProxyWarmup.runOnce();
     startWith(
         (request, loader, sink) ->
-            cache.serve(request, loader, sink, loader instanceof Detour way ? way : Detour.NEVER),
+            cache.serve(
+                request,
+                loader,
+                sink,
+                loader instanceof PeerRedirect way ? way : PeerRedirect.NEVER),
         cache::purge,
         redirects);
     if (icp != null) {
@@ -191,29 +195,30 @@ public final class ProxyServer implements AutoCloseable {
     }
   }
 
-  void startWith(Service service) throws IOException {
+  void startWith(RequestHandler service) throws IOException {
     PurgeResult nothingStored = new PurgeResult(List.of(settings.name()), List.of());
     startWith(service, bans -> CompletableFuture.completedFuture(nothingStored), Redirects.NONE);
   }
 
-  private Gate openGate() {
+  private AccessControl openGate() {
     boolean onLoopback =
         address.getAddress().isLoopbackAddress()
             && (tlsAddress == null || tlsAddress.getAddress().isLoopbackAddress());
     gate =
-        new Gate(settings.protocols().access(), Destinations.onThisMachine(onLoopback, ownPorts));
+        new AccessControl(
+            settings.protocols().access(), Destinations.onThisMachine(onLoopback, ownPorts));
     return gate;
   }
 
   void startWith(
-      Service service,
+      RequestHandler service,
       Function<List<Ban>, CompletableFuture<PurgeResult>> purge,
       Redirects redirects)
       throws IOException {
     boolean forward = settings.routing().isForward();
-    Protocols protocols = settings.protocols();
-    Gate guard = openGate();
-    Resolver resolver = new Resolver(forward ? guard : Reach.ANYWHERE);
+    ConnectionSettings protocols = settings.protocols();
+    AccessControl guard = openGate();
+    Resolver resolver = new Resolver(forward ? guard : DestinationPolicy.ANYWHERE);
     Descriptors descriptors = Descriptors.available();
     OriginClient origins =
         new OriginClient(resolver, protocols.upstream(descriptors.origins(), buffers()));
@@ -243,7 +248,7 @@ public final class ProxyServer implements AutoCloseable {
             : null;
     PurgeMethod purges = new PurgeMethod(guard, router, purge);
     listen(
-        new Seats(protocols.limits(), descriptors, buffers()),
+        new ConnectionLimiter(protocols.limits(), descriptors, buffers()),
         forward ? guard : null,
         new ProxyHandler(
             settings.name(),
@@ -257,17 +262,18 @@ public final class ProxyServer implements AutoCloseable {
             traffic));
   }
 
-  private void listen(Seats seats, @Nullable Gate clients, ProxyHandler handler)
+  private void listen(
+      ConnectionLimiter limiter, @Nullable AccessControl clients, ProxyHandler handler)
       throws IOException {
     for (Connector connector : server.getConnectors()) {
-      seats.guard((ServerConnector) connector);
+      limiter.guard((ServerConnector) connector);
     }
-    server.setHandler(new Entrance(seats, clients, handler));
-    server.setRequestLog(new Visits(traffic));
-    server.setErrorHandler(Refusals::answerJetty);
+    server.setHandler(new AdmissionHandler(limiter, clients, handler));
+    server.setRequestLog(new AccessLogListener(traffic));
+    server.setErrorHandler(ErrorResponses::answerJetty);
     try {
       server.start();
-      new Loiterers(server, seats).run();
+      new SlowClientReaper(server, limiter).run();
       if (certificates != null) {
         watch(certificates);
       }
@@ -281,7 +287,7 @@ public final class ProxyServer implements AutoCloseable {
    * A request that the cache passes straight on is given up with its client. A write is not: its
    * answer tells the cache what to drop.
    */
-  private static Service attentive(Service service) {
+  private static RequestHandler attentive(RequestHandler service) {
     return (request, loader, sink) -> {
       boolean alone = request.rules().bypass() || !(request.isGet() || request.isHead());
       service.serve(
@@ -295,7 +301,7 @@ public final class ProxyServer implements AutoCloseable {
 
   /** Stops accepting, and returns whether the requests under way ended within the limit. */
   public boolean finish(Duration limit) throws InterruptedException {
-    return LastOrders.call(server, limit);
+    return GracefulShutdown.call(server, limit);
   }
 
   /** Frees the port, and breaks off what is under way. */
@@ -304,7 +310,7 @@ public final class ProxyServer implements AutoCloseable {
     try {
       icp().ifPresent(IcpPort::close);
       LifeCycle.stop(server);
-      Optional.ofNullable(traffic.log()).ifPresent(VisitLog::close);
+      Optional.ofNullable(traffic.log()).ifPresent(AccessLog::close);
     } finally {
       for (Connector connector : server.getConnectors()) {
         ((ServerConnector) connector).close();

@@ -8,4 +8,4 @@ import java.net.InetSocketAddress;
  * @param name stands for this node in {@code Via} and {@code Cache-Status}
  */
 public record ProxySettings(
-    String name, InetSocketAddress listen, Routing routing, Protocols protocols) {}
+    String name, InetSocketAddress listen, Routing routing, ConnectionSettings protocols) {}

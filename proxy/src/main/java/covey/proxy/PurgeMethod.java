@@ -2,10 +2,10 @@ package covey.proxy;
 
 import covey.cache.store.Ban;
 import covey.cluster.purge.PurgeResult;
-import covey.proxy.access.Gate;
-import covey.proxy.front.Refusals;
+import covey.proxy.access.AccessControl;
+import covey.proxy.downstream.ErrorResponses;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.PurgeRequest;
-import covey.proxy.route.Refusal;
 import covey.proxy.route.Router;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -17,7 +17,7 @@ import org.eclipse.jetty.util.Callback;
 
 /** {@code PURGE}: removes from the whole group what a {@link PurgeRequest} names. */
 record PurgeMethod(
-    Gate gate, Router router, Function<List<Ban>, CompletableFuture<PurgeResult>> group) {
+    AccessControl gate, Router router, Function<List<Ban>, CompletableFuture<PurgeResult>> group) {
 
   private static final List<String> MARKS_OF_A_PROXY =
       List.of(
@@ -28,14 +28,16 @@ record PurgeMethod(
           "X-Forwarded-Proto",
           "X-Real-IP");
 
-  void answer(JettyArrival arrival, Response response, Callback callback) throws Refusal {
-    boolean relayed = MARKS_OF_A_PROXY.stream().anyMatch(arrival.request().getHeaders()::contains);
-    gate.admitPurge(arrival.peer(), relayed);
-    HttpFields fields = arrival.request().getHeaders();
+  void answer(JettyClientRequest clientRequest, Response response, Callback callback)
+      throws ProxyError {
+    boolean relayed =
+        MARKS_OF_A_PROXY.stream().anyMatch(clientRequest.request().getHeaders()::contains);
+    gate.admitPurge(clientRequest.peer(), relayed);
+    HttpFields fields = clientRequest.request().getHeaders();
     boolean hasBody =
-        arrival.request().getLength() > 0 || fields.contains(HttpHeader.TRANSFER_ENCODING);
+        clientRequest.request().getLength() > 0 || fields.contains(HttpHeader.TRANSFER_ENCODING);
     group
-        .apply(PurgeRequest.bans(router, arrival, hasBody))
+        .apply(PurgeRequest.bans(router, clientRequest, hasBody))
         .thenAccept(result -> report(result, response, callback))
         .exceptionally(
             fault -> {
@@ -46,9 +48,10 @@ record PurgeMethod(
 
   private static void report(PurgeResult result, Response response, Callback callback) {
     if (result.missing().isEmpty()) {
-      Refusals.say(response, 200, "Purged on " + String.join(", ", result.applied()), callback);
+      ErrorResponses.say(
+          response, 200, "Purged on " + String.join(", ", result.applied()), callback);
     } else {
-      Refusals.say(
+      ErrorResponses.say(
           response, 504, "Not confirmed by " + String.join(", ", result.missing()), callback);
     }
   }

@@ -2,7 +2,7 @@ package covey.proxy;
 
 import covey.cache.ByteSize;
 import covey.proxy.route.Origin;
-import covey.proxy.route.Refusal;
+import covey.proxy.route.ProxyError;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +21,7 @@ public record Redirects(boolean proxyRedirect, @Nullable ByteSize handoffSize) {
     try {
       Origin origin = Origin.of(publicUrl.getScheme(), publicUrl.getRawAuthority());
       return origin.scheme() + "://" + origin.hostAndPort() + "/";
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       throw new IllegalArgumentException(refusal.getMessage(), refusal);
     }
   }

@@ -1,12 +1,12 @@
 package covey.proxy;
 
-import covey.proxy.route.Arrival;
+import covey.proxy.route.ClientRequest;
 import covey.proxy.route.DirectRouter;
 import covey.proxy.route.Network;
-import covey.proxy.route.Plan;
 import covey.proxy.route.Probe;
-import covey.proxy.route.Refusal;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.RouteSettings;
+import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
 import covey.proxy.route.Rule;
 import covey.proxy.route.TableRouter;
@@ -95,7 +95,7 @@ public final class Routing {
    *
    * @throws Refusal if it is not a whole URL, or no route serves it
    */
-  public List<String> keys(String url) throws Refusal {
+  public List<String> keys(String url) throws ProxyError {
     return router.keys(url);
   }
 
@@ -112,22 +112,22 @@ public final class Routing {
     }
 
     @Override
-    public Plan plan(Arrival arrival) throws Refusal {
-      return current.plan(arrival);
+    public RoutedRequest plan(ClientRequest clientRequest) throws ProxyError {
+      return current.plan(clientRequest);
     }
 
     @Override
-    public String url(Arrival arrival) throws Refusal {
-      return current.url(arrival);
+    public String url(ClientRequest clientRequest) throws ProxyError {
+      return current.url(clientRequest);
     }
 
     @Override
-    public List<String> keys(String url) throws Refusal {
+    public List<String> keys(String url) throws ProxyError {
       return current.keys(url);
     }
 
     @Override
-    public List<String> keyPrefixes(String urlPrefix) throws Refusal {
+    public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
       return current.keyPrefixes(urlPrefix);
     }
 

@@ -3,14 +3,14 @@ package covey.proxy;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.cache.message.CachePolicy;
+import covey.cache.message.CacheStatus;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
-import covey.cache.message.Outcome;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
-import covey.cache.message.Rules;
 import covey.cache.message.Sink;
 import covey.proxy.Wire.Message;
 import java.nio.ByteBuffer;
@@ -22,7 +22,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 /** What the proxy promises the cache behind it. */
-class CacheContractTest extends Scene {
+class CacheContractTest extends ProxyFixture {
   /** So many hits in one second have their fields encoded ahead. */
   private static final int BUSY = 40;
 
@@ -34,7 +34,7 @@ class CacheContractTest extends Scene {
     BlockingQueue<Boolean> onSelector = new LinkedBlockingQueue<>();
     service =
         (request, loader, sink) -> {
-          sink.head(new Response(200, stored, 3, Outcome.HIT.aged(age.get(), 60 - age.get())));
+          sink.head(new Response(200, stored, 3, CacheStatus.HIT.aged(age.get(), 60 - age.get())));
           sink.write(shared.asReadOnlyBuffer(), true, wanted -> onSelector.add(isSelecting()));
         };
     Wire client = reverse();
@@ -64,7 +64,7 @@ class CacheContractTest extends Scene {
     Headers stored = Headers.of("X-Name", value);
     service =
         (request, loader, sink) -> {
-          sink.head(new Response(200, stored, 0, Outcome.HIT.aged(1, 1)));
+          sink.head(new Response(200, stored, 0, CacheStatus.HIT.aged(1, 1)));
           sink.write(ByteBuffer.allocate(0), true, wanted -> {});
         };
     Wire client = reverse();
@@ -93,7 +93,7 @@ class CacheContractTest extends Scene {
     client.message();
     client.close();
     Request request = asked.take();
-    assertThat(request.rules()).isEqualTo(Rules.DEFAULT.asGateway());
+    assertThat(request.rules()).isEqualTo(CachePolicy.DEFAULT.asGateway());
 
     for (String tag : List.of("\"1\"", "\"2\"")) {
       Recorder answer = new Recorder();
@@ -151,7 +151,7 @@ class CacheContractTest extends Scene {
   void aStoredValueCannotStartANewLine() throws Exception {
     service =
         (request, loader, sink) -> {
-          sink.head(new Response(200, Headers.of("A", "b\r\nC: d"), 0, Outcome.HIT));
+          sink.head(new Response(200, Headers.of("A", "b\r\nC: d"), 0, CacheStatus.HIT));
           sink.write(ByteBuffer.allocate(0), true, Sink.Done.IGNORED);
         };
     Message answer = get(reverse(), "/").message();

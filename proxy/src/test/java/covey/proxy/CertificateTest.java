@@ -18,9 +18,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class CertificateTest extends SecureScene {
-  private Wire connect(String name, Site... trusted) throws IOException {
-    Trust trust = Trust.systemAnd(Arrays.stream(trusted).map(Site::certificate).toList());
+class CertificateTest extends TlsProxyFixture {
+  private Wire connect(String name, TestCertificate... trusted) throws IOException {
+    Trust trust =
+        Trust.systemAnd(Arrays.stream(trusted).map(TestCertificate::certificate).toList());
     SSLSocket socket =
         (SSLSocket) trust.context().getSocketFactory().createSocket(LOOPBACK, tlsPort);
     SSLParameters parameters = socket.getSSLParameters();
@@ -31,7 +32,7 @@ class CertificateTest extends SecureScene {
     return client;
   }
 
-  private String shown(String name, Site... trusted) throws IOException {
+  private String shown(String name, TestCertificate... trusted) throws IOException {
     SSLSocket socket = (SSLSocket) connect(name, trusted).socket();
     return socket.getSession().getPeerPrincipal().getName();
   }
@@ -46,15 +47,15 @@ class CertificateTest extends SecureScene {
         "genpkey -algorithm ed25519"
       })
   void everyCommonKindOfKeyServes(String command) throws Exception {
-    Site kind = Site.make(directory, "kind", "DNS:a.test", command);
+    TestCertificate kind = TestCertificate.make(directory, "kind", "DNS:a.test", command);
     open("http://" + authority, kind.shown());
     assertThat(shown("a.test", kind)).isEqualTo("CN=kind");
   }
 
   @Test
   void anExactNameBeatsAWildcardWhichCoversOneLabel() throws Exception {
-    Site wild = Site.make(directory, "wild", "DNS:*.a.test");
-    Site exact = Site.make(directory, "exact", "DNS:www.a.test");
+    TestCertificate wild = TestCertificate.make(directory, "wild", "DNS:*.a.test");
+    TestCertificate exact = TestCertificate.make(directory, "exact", "DNS:www.a.test");
     open(
         "http://" + authority,
         Certificates.read(List.of(site.files(), wild.files(), exact.files())));
@@ -66,9 +67,10 @@ class CertificateTest extends SecureScene {
 
   @Test
   void aRenewalTakesEffectOnlyWhenWholeAndDropsNoConnection() throws Exception {
-    Site old = Site.make(directory, "old", "DNS:a.test");
-    Site next = Site.make(directory, "next", "DNS:a.test");
-    Site live = new Site(directory.resolve("live.crt"), directory.resolve("live.key"));
+    TestCertificate old = TestCertificate.make(directory, "old", "DNS:a.test");
+    TestCertificate next = TestCertificate.make(directory, "next", "DNS:a.test");
+    TestCertificate live =
+        new TestCertificate(directory.resolve("live.crt"), directory.resolve("live.key"));
     Files.copy(old.certificate(), live.certificate());
     Files.copy(old.key(), live.key());
     Certificates certificates = live.shown();
@@ -94,8 +96,8 @@ class CertificateTest extends SecureScene {
 
   @Test
   void aBadPairIsRefusedWithItsFileAndFault() throws Exception {
-    Site other = Site.make(directory, "other", "DNS:a.test");
-    Site.run(
+    TestCertificate other = TestCertificate.make(directory, "other", "DNS:a.test");
+    TestCertificate.run(
         directory,
         "openssl pkey -in local.key -aes128 -passout pass:test -out shut.key".split(" "));
     Map.of(
@@ -105,7 +107,7 @@ class CertificateTest extends SecureScene {
             directory.resolve("none.key"), "none.key does not exist")
         .forEach(
             (key, fault) ->
-                assertThatThrownBy(() -> new Site(site.certificate(), key).shown())
+                assertThatThrownBy(() -> new TestCertificate(site.certificate(), key).shown())
                     .hasMessageContaining(fault));
   }
 }

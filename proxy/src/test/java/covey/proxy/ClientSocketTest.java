@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** What the proxy relies on in Jetty's handling of a client's socket. */
-class ClientSocketTest extends Scene {
+class ClientSocketTest extends ProxyFixture {
   private static final int LARGE = 8 << 20;
 
   @TempDir Path directory;

@@ -9,7 +9,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A connection that has logged in to an origin is its client's alone. */
-class ConnectionLoginTest extends Scene {
+class ConnectionLoginTest extends ProxyFixture {
   private static Wire unauthorized(Wire server, String challenge) throws IOException {
     return server.sendHead(
         "HTTP/1.1 401 Who", "WWW-Authenticate: " + challenge, "Content-Length: 0");

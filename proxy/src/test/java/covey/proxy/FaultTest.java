@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Broken clients and origins get a clear answer, and nothing short passes for whole. */
-class FaultTest extends Scene {
+class FaultTest extends ProxyFixture {
   private static void assertRefused(Wire client, int status, String cause) throws IOException {
     Message answer = client.message();
     assertThat(answer.status()).isEqualTo(status);
@@ -64,7 +64,7 @@ class FaultTest extends Scene {
             () ->
                 ProxyServer.bind(
                     new ProxySettings(
-                        "n", taken, Routing.forward(), Protocols.plain(PATIENT, PATIENT))))
+                        "n", taken, Routing.forward(), ConnectionSettings.plain(PATIENT, PATIENT))))
         .isInstanceOf(BindException.class);
   }
 
@@ -73,11 +73,12 @@ class FaultTest extends Scene {
     InetSocketAddress any = new InetSocketAddress(LOOPBACK, 0);
     ProxyServer first =
         ProxyServer.bind(
-            new ProxySettings("n", any, Routing.forward(), Protocols.plain(PATIENT, PATIENT)));
+            new ProxySettings(
+                "n", any, Routing.forward(), ConnectionSettings.plain(PATIENT, PATIENT)));
     first.close();
     ProxySettings same =
         new ProxySettings(
-            "n", first.address(), Routing.forward(), Protocols.plain(PATIENT, PATIENT));
+            "n", first.address(), Routing.forward(), ConnectionSettings.plain(PATIENT, PATIENT));
     assertThat(closing(ProxyServer.bind(same)).address()).isEqualTo(first.address());
   }
 

@@ -11,7 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** What passes through arrives as it was sent. */
-class FidelityTest extends Scene {
+class FidelityTest extends ProxyFixture {
   @Test
   void aConnectionIsNotReusedBeyondTheTimeThatTheOriginNames() throws Exception {
     Wire client = reverse();

@@ -3,8 +3,8 @@ package covey.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.message.Headers;
-import covey.proxy.route.Arrival;
-import covey.proxy.route.Refusal;
+import covey.proxy.route.ClientRequest;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.RouteSettings;
 import java.net.InetAddress;
 import java.net.URI;
@@ -24,10 +24,10 @@ class HandoffTest {
       boolean isSecure,
       InetAddress peer,
       Headers claims)
-      implements Arrival {}
+      implements ClientRequest {}
 
   @Test
-  void aRouteByHostHandsOffOnlyIfTheHolderWouldFindTheSameObject() throws Refusal {
+  void aRouteByHostHandsOffOnlyIfTheHolderWouldFindTheSameObject() throws ProxyError {
     RouteSettings shared = route(false, "www.test", "n2.test");
 
     assertThat(location("/a", HOLDER, shared)).contains("https://n2.test/a?covey-handoff");
@@ -46,7 +46,7 @@ class HandoffTest {
   }
 
   private static Optional<String> location(String target, String holder, RouteSettings... routes)
-      throws Refusal {
+      throws ProxyError {
     InetAddress peer = InetAddress.getLoopbackAddress();
     return Handoff.location(
         Routing.by(List.of(routes), List.of(), List.of()).router(),

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class Http2ClientTest extends SecureScene {
+class Http2ClientTest extends TlsProxyFixture {
   private String url;
 
   @BeforeEach

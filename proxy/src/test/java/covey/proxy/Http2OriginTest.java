@@ -26,7 +26,7 @@ import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.junit.jupiter.api.Test;
 
-class Http2OriginTest extends SecureScene {
+class Http2OriginTest extends TlsProxyFixture {
   private static final int BLOCK = 64 * 1024;
 
   private final BlockingQueue<Call> calls = new LinkedBlockingQueue<>();

@@ -19,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** An HTTP/2 origin's limits and refusals, and streams that are given up. */
-class Http2StreamsTest extends SecureScene {
+class Http2StreamsTest extends TlsProxyFixture {
   @BeforeEach
   void openProxy() throws IOException {
     open("https://" + authority);

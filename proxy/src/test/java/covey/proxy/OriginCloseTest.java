@@ -11,7 +11,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What it means when an origin ends its connection. */
-class OriginCloseTest extends SecureScene {
+class OriginCloseTest extends TlsProxyFixture {
   private Wire speak(String scheme, Wire socket) throws IOException {
     return scheme.equals("https") ? secured(socket) : socket;
   }

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Bodies flow as they come, and no faster than they are taken. */
-class StreamingTest extends Scene {
+class StreamingTest extends ProxyFixture {
   private static final int BLOCK = 64 * 1024;
   private static final long LARGE = 96L * 1024 * 1024;
 

@@ -3,16 +3,16 @@ package covey.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.BufferBudget;
-import covey.proxy.front.Connectors;
-import covey.proxy.front.Limits;
-import covey.proxy.front.Tunnels;
-import covey.proxy.origin.Resolver;
+import covey.proxy.downstream.Connectors;
+import covey.proxy.downstream.Limits;
+import covey.proxy.downstream.Tunnels;
+import covey.proxy.upstream.Resolver;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import org.junit.jupiter.api.Test;
 
-class TunnelTest extends Scene {
+class TunnelTest extends ProxyFixture {
   private Wire connect(Wire client, String early) throws IOException {
     return client.send("CONNECT " + authority + " HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n" + early);
   }

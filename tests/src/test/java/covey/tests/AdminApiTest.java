@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.tests.harness.Client;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,7 +27,7 @@ class AdminApiTest extends Scenario {
   void aPurgeHoldsOnEveryMember() {
     origin.serve("/a/1", Resource.cacheable("one").withEtag().with("Surrogate-Key: red blue"));
     origin.serve("/b", Resource.cacheable("other"));
-    List<Node> nodes = group(Mode.REVERSE).inThisJvm().start(2);
+    List<TestNode> nodes = group(Mode.REVERSE).inThisJvm().start(2);
     Runnable visit = () -> nodes.forEach(node -> List.of("/a/1", "/b").forEach(node::get));
     visit.run();
     for (String bad :
@@ -56,7 +56,7 @@ class AdminApiTest extends Scenario {
             "{'tag':'red','soft':true}",
             "{'all':true}")) {
       assertThat(origin.count("/b")).isOne();
-      Response answer = post(nodes.get(0), "/api/purge", order);
+      ReceivedResponse answer = post(nodes.get(0), "/api/purge", order);
       assertThat(answer.status()).isEqualTo(200);
       assertThat(answer.text()).contains("node1", "node2", "\"missing\":[]");
       visit.run();
@@ -69,8 +69,8 @@ class AdminApiTest extends Scenario {
   void aPushedBodyReplacesEveryCopy() {
     origin.serve("/a", Resource.cacheable("old"));
     origin.serve("/mine", Resource.of("mine").with("Cache-Control: private"));
-    List<Node> nodes = group(Mode.REVERSE).inThisJvm().set("memory", "16M").start(2);
-    Node first = nodes.get(0);
+    List<TestNode> nodes = group(Mode.REVERSE).inThisJvm().set("memory", "16M").start(2);
+    TestNode first = nodes.get(0);
     assertThat(object(first, "/a")).contains("\"reason\":\"not-asked\"");
     nodes.get(1).get("/mine");
     assertThat(object(first, "/mine")).contains("\"cached\":false", "\"reason\":\"private\"");
@@ -86,14 +86,14 @@ class AdminApiTest extends Scenario {
     nodes.forEach(node -> assertThat(node.get("/a").text()).isEqualTo("old"));
     assertThat(post(first, "/api/lifetime", "{'url':'/z','seconds':9}").status()).isEqualTo(404);
     assertThat(call(first, "GET", "/api/object?url=/a?b&c", new byte[0]).status()).isEqualTo(400);
-    Response huge = call(first, "PUT", "/api/object?url=/huge", new byte[20 << 20], HOUR);
+    ReceivedResponse huge = call(first, "PUT", "/api/object?url=/huge", new byte[20 << 20], HOUR);
     assertThat(huge.status()).as(huge.text()).isEqualTo(422);
   }
 
   @Test
   void theCommandsWarmPurgeAndShowTheDisk() throws IOException {
     Path token = Files.writeString(directory.resolve("token"), "0123456789abcdef\n");
-    Node node =
+    TestNode node =
         group(Mode.REVERSE)
             .inThisJvm()
             .set("admin-token-file", token)
@@ -129,7 +129,7 @@ class AdminApiTest extends Scenario {
 
   @Test
   void theProxyDoesNotLeadToTheAdminPort() {
-    Node node = group(Mode.FORWARD).inThisJvm().add();
+    TestNode node = group(Mode.FORWARD).inThisJvm().add();
     Client client = closeLater(new Client(node.url(), node.admin()));
     assertThat(client.get("/api/node").status()).isEqualTo(403);
   }
@@ -142,11 +142,11 @@ class AdminApiTest extends Scenario {
     return xml + "</" + root + ">";
   }
 
-  private static String object(Node node, String url) {
+  private static String object(TestNode node, String url) {
     return call(node, "GET", "/api/object?url=" + url, new byte[0]).text();
   }
 
-  private static Response post(Node node, String path, String json) {
+  private static ReceivedResponse post(TestNode node, String path, String json) {
     return call(
         node,
         "POST",
@@ -155,7 +155,8 @@ class AdminApiTest extends Scenario {
         "Content-Type: application/x-www-form-urlencoded");
   }
 
-  private static Response call(Node node, String method, String path, byte[] body, String... more) {
+  private static ReceivedResponse call(
+      TestNode node, String method, String path, byte[] body, String... more) {
     List<String> fields = new ArrayList<>(List.of(more));
     fields.add("Content-Length: " + body.length);
     try (Client admin = new Client(node.admin())) {

@@ -1,8 +1,8 @@
 package covey.tests;
 
-import covey.tests.harness.Origin;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
+import covey.tests.harness.ScriptedOrigin;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -21,10 +21,10 @@ import java.util.stream.Stream;
 
 /** A flat Debian repository at the origin, and machines that know of no other. */
 final class AptRepository {
-  private final Origin origin;
+  private final ScriptedOrigin origin;
   private final Function<String[], Program> runner;
 
-  AptRepository(Origin origin, Function<String[], Program> runner) {
+  AptRepository(ScriptedOrigin origin, Function<String[], Program> runner) {
     this.origin = origin;
     this.runner = runner;
   }

@@ -2,12 +2,12 @@ package covey.tests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import covey.tests.harness.Client;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -93,7 +93,7 @@ class CommandLineTest extends Scenario {
 
   @Test
   void aNodeSaysWhomItFoundAndStatusListsThem() throws IOException {
-    Node first = group(Mode.FORWARD).inThisJvm().set("group", group).add();
+    TestNode first = group(Mode.FORWARD).inThisJvm().set("group", group).add();
     Files.writeString(
         directory.resolve("covey.yaml"), "listen: 0\nadmin: 0\nmemory: 8M\nname: file\n");
 
@@ -122,7 +122,7 @@ class CommandLineTest extends Scenario {
 
   @Test
   void theAdminPortAnswersItsRoutesAndNoOthers() {
-    Node node = group(Mode.FORWARD).inThisJvm().add();
+    TestNode node = group(Mode.FORWARD).inThisJvm().add();
     Client admin = closeLater(new Client(node.admin()));
 
     assertThat(admin.get("/ready").status()).isEqualTo(200);
@@ -155,7 +155,7 @@ class CommandLineTest extends Scenario {
             .toList();
     assertThat(
             suggested.stream().map(url -> closeLater(new Client(url)).get(url.getPath()).source()))
-        .containsExactly(Outcome.Source.ORIGIN, Outcome.Source.PEER);
+        .containsExactly(CacheStatus.Source.ORIGIN, CacheStatus.Source.PEER);
 
     demo.terminate();
     assertThat(demo.err()).doesNotContain("Exception", "\tat ");

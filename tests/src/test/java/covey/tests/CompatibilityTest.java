@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.tests.ReleasedDisk.Stored;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
@@ -30,7 +30,7 @@ class CompatibilityTest extends Scenario {
     Resource fetched = Resource.of("fetched");
     origin.serveOthers(request -> fetched);
 
-    Node node =
+    TestNode node =
         group(Mode.REVERSE)
             .inThisJvm()
             .set("origin", ReleasedDisk.SITE)
@@ -40,7 +40,7 @@ class CompatibilityTest extends Scenario {
             .add();
 
     for (Stored each : ReleasedDisk.KEPT) {
-      Response response = node.get(each.path(), each.field()).assertIs(each.resource());
+      ReceivedResponse response = node.get(each.path(), each.field()).assertIs(each.resource());
       for (String field : each.resource().fields()) {
         String name = field.substring(0, field.indexOf(':'));
         assertThat(name + ": " + response.header(name)).isEqualTo(field);

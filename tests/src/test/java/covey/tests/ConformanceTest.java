@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ class ConformanceTest extends Scenario {
             .group(1);
     List<String> client =
         new ArrayList<>(List.of(javascript, SCRIPTS + "/client.mjs", SUITE.toString()));
-    for (Node node :
+    for (TestNode node :
         group(Mode.REVERSE).set("origin", site).withDefaultQueryTimeout().start(nodes)) {
       client.add(node.url().toString());
     }

@@ -7,9 +7,9 @@ import covey.app.demo.Demo;
 import covey.tests.harness.Client;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -49,12 +49,12 @@ class DashboardTest extends Scenario {
   @Test
   void followsANodeThatJoinsAndLeavesAndSaysWhenItsOwnIsGone() {
     Group group = group(Mode.REVERSE).inThisJvm();
-    Node first = group.add();
+    TestNode first = group.add();
     origin.serve("/a", cacheable("x".repeat(2048)));
     page.open(first.admin());
     awaitMembers("node1");
 
-    Node second = group.add();
+    TestNode second = group.add();
     group.awaitAgreement();
     awaitMembers("node1", "node2");
     List.of(first, second, first, first).forEach(node -> node.get("/a"));
@@ -78,7 +78,7 @@ class DashboardTest extends Scenario {
 
   @Test
   void looksUpAndPurgesAUrlAndShowsMarkupAsText() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
     String path = "/a?<i>" + "long".repeat(50) + "</i>&amp;";
     Resource tagged = cacheable("a").with("Surrogate-Key: <i>tag</i>");
     origin.serveOthers(request -> tagged);
@@ -111,7 +111,7 @@ class DashboardTest extends Scenario {
   void asksForTheToken() throws IOException {
     String token = UUID.randomUUID().toString();
     Path file = Files.writeString(directory.resolve("token"), token);
-    Node node = group(Mode.REVERSE).inThisJvm().set("admin-token-file", file).add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().set("admin-token-file", file).add();
     try (Client admin = new Client(node.admin())) {
       assertThat(admin.get("/api/overview").status()).isEqualTo(401);
       assertThat(admin.get("/api/hottest").status()).isEqualTo(401);

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.tests.harness.FreePorts;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -19,10 +19,10 @@ class DeliveryTest extends Scenario {
   void onlyAClientThatAcceptsIsRedirectedToTheHolder() {
     Resource page = Resource.cacheable("page");
     origin.serveOthers(request -> page);
-    List<Node> nodes = group(Mode.FORWARD).inThisJvm().set("delivery", "redirect").start(2);
+    List<TestNode> nodes = group(Mode.FORWARD).inThisJvm().set("delivery", "redirect").start(2);
     List.of("/a", "/b", "/c").forEach(path -> nodes.get(0).get(path, ACCEPT).assertIs(page));
 
-    Response redirect = nodes.get(1).get("/a", ACCEPT);
+    ReceivedResponse redirect = nodes.get(1).get("/a", ACCEPT);
 
     assertThat(redirect.status()).isEqualTo(317);
     assertThat(redirect.header("Location")).isEqualTo(nodes.get(0).url().toString());
@@ -40,14 +40,14 @@ class DeliveryTest extends Scenario {
     origin.serveOthers(request -> large);
     Resource small = origin.serve("/small", Resource.cacheable("small"));
     Group group = group(Mode.REVERSE).inThisJvm().set("handoff-size", "100K");
-    Node hidden = group.add();
-    Node holder = addPublic(group);
-    Node front = addPublic(group);
+    TestNode hidden = group.add();
+    TestNode holder = addPublic(group);
+    TestNode front = addPublic(group);
     group.awaitAgreement();
     List.of("/a?x=1", "/b", "/c", "/d", "/small").forEach(holder::get);
     hidden.get("/e");
 
-    Response handoff = front.get("/a?x=1");
+    ReceivedResponse handoff = front.get("/a?x=1");
 
     assertThat(handoff.status()).isEqualTo(307);
     assertThat(handoff.header("Location")).isEqualTo(holder.url() + "a?x=1&covey-handoff");
@@ -61,7 +61,7 @@ class DeliveryTest extends Scenario {
     assertThat(origin.requests()).hasSize(6);
   }
 
-  private static Node addPublic(Group group) {
+  private static TestNode addPublic(Group group) {
     int port = FreePorts.tcp();
     return group.set("listen", port).set("public-url", "http://127.0.0.1:" + port).add();
   }

@@ -6,11 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.tests.harness.Client;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -42,7 +42,7 @@ class DeploymentTest extends Scenario {
     return Files.writeString(directory.resolve(name), text);
   }
 
-  private Client visit(Node node, String site) {
+  private Client visit(TestNode node, String site) {
     return closeLater(new Client(node.url(), URI.create(site)));
   }
 
@@ -62,7 +62,7 @@ class DeploymentTest extends Scenario {
         "/v2/users",
         Resource.of("").withStatus(201).with("Location: " + origin.url() + "/v2/users/1"));
     origin.serve("/buy", Resource.of("").withStatus(303).with("Location: " + SITE + "/shop/a"));
-    List<Node> nodes = example("site.yaml").start(2);
+    List<TestNode> nodes = example("site.yaml").start(2);
     Client one = visit(nodes.get(0), SITE);
     Client two = visit(nodes.get(1), SITE);
 
@@ -85,7 +85,8 @@ class DeploymentTest extends Scenario {
     assertThat(origin.count("/shop/a")).isEqualTo(3);
 
     assertThat(two.get("/api/users/1").text()).isEqualTo("/v2/users/1");
-    Response created = one.send("POST", "/api/users", "Content-Length: 0").receive().finish();
+    ReceivedResponse created =
+        one.send("POST", "/api/users", "Content-Length: 0").receive().finish();
     assertThat(created.header("Location")).isEqualTo("/api/users/1");
     two.get("/api/users/1");
     assertThat(origin.count("/v2/users/1")).isEqualTo(2);
@@ -100,7 +101,7 @@ class DeploymentTest extends Scenario {
       String routes =
           "routes: [{origin: ['http://127.0.0.1:%d', '%s']}]"
               .formatted(deaf.getLocalPort(), origin.url());
-      Node node = group(Mode.FORWARD).inThisJvm().set("config", write("a.yaml", routes)).add();
+      TestNode node = group(Mode.FORWARD).inThisJvm().set("config", write("a.yaml", routes)).add();
       Client client = visit(node, SITE).send("POST", "/echo", "Content-Length: 2");
       assertThat(client.write(new byte[] {'h', 'i'}).receive().text()).isEqualTo("hi");
     }
@@ -110,7 +111,7 @@ class DeploymentTest extends Scenario {
   void anOriginGetsNoRequestsWhileItFailsItsHealthCheck() throws IOException {
     origin.serveOthers(request -> Resource.of(request.target()));
     origin.serve("/a/health", Resource.of("ill").withStatus(503));
-    Node node =
+    TestNode node =
         example(
                 "site.yaml",
                 "app1.example.org:3000",
@@ -249,7 +250,7 @@ class DeploymentTest extends Scenario {
         project.formatted(
             "<parent>" + parent + "<relativePath/></parent><artifactId>app</artifactId>"));
 
-    for (Node node : example("mirror.yaml").start(2)) {
+    for (TestNode node : example("mirror.yaml").start(2)) {
       write(
           "settings.xml",
           "<settings><mirrors><mirror><id>covey</id><mirrorOf>*</mirrorOf><url>%s/_maven</url></mirror></mirrors></settings>"
@@ -291,7 +292,7 @@ class DeploymentTest extends Scenario {
         Resource.of(listing.formatted(origin.url() + path, sha1(archive)))
             .with("Content-Type: application/json"));
 
-    for (Node node : example("mirror.yaml").start(2)) {
+    for (TestNode node : example("mirror.yaml").start(2)) {
       Path home = write(node.name() + "/package.json", "{}").getParent();
       run(
               npm,

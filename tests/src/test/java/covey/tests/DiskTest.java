@@ -2,12 +2,12 @@ package covey.tests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,10 +29,10 @@ class DiskTest extends Scenario {
     return group(Mode.REVERSE).set("memory", "4M").set("disk", directory.resolve("disk"));
   }
 
-  private static long hits(Node node, String prefix, int count) {
+  private static long hits(TestNode node, String prefix, int count) {
     return IntStream.range(0, count)
         .mapToObj(i -> node.get(prefix + i).assertIs(objectAt(prefix + i)).source())
-        .filter(source -> source != Outcome.Source.ORIGIN)
+        .filter(source -> source != CacheStatus.Source.ORIGIN)
         .count();
   }
 
@@ -45,7 +45,7 @@ class DiskTest extends Scenario {
   @Test
   void afterAKillDuringWritesWhatWasOnDiskIsServedAndWhatWasInvalidatedIsNot() {
     Group group = withDisk();
-    Node node = group.add();
+    TestNode node = group.add();
     hits(node, "/small/", 300);
     hits(node, "/large/", 2);
     node.get("/changed");
@@ -54,35 +54,35 @@ class DiskTest extends Scenario {
     eventually(() -> assertThat(bytesOnDisk()).isGreaterThan(24_000_000));
 
     node.kill();
-    Node restarted = group.inThisJvm().add();
+    TestNode restarted = group.inThisJvm().add();
 
     assertThat(hits(restarted, "/small/", 300)).isEqualTo(300);
     assertThat(hits(restarted, "/large/", 2)).isEqualTo(2);
     assertThat(hits(restarted, "/more/", 200)).isPositive();
-    assertThat(restarted.get("/changed").source()).isEqualTo(Outcome.Source.ORIGIN);
+    assertThat(restarted.get("/changed").source()).isEqualTo(CacheStatus.Source.ORIGIN);
   }
 
   @Test
   void aPeerIsServedFromTheDiskAndANodeThatWasDownHearsOfAWrite() {
     Group group = withDisk().inThisJvm();
-    Node first = group.add();
-    Node second = group.set("disk", directory.resolve("other")).start(1).get(0);
+    TestNode first = group.add();
+    TestNode second = group.set("disk", directory.resolve("other")).start(1).get(0);
     hits(first, "/large/", 2);
     hits(first, "/small/", 3);
     first.stop();
     second.connect().send("DELETE", "/small/0").receive().finish();
 
-    Node back = group.set("disk", directory.resolve("disk")).start(1).get(0);
+    TestNode back = group.set("disk", directory.resolve("disk")).start(1).get(0);
 
-    assertThat(back.get("/small/0").source()).isEqualTo(Outcome.Source.ORIGIN);
+    assertThat(back.get("/small/0").source()).isEqualTo(CacheStatus.Source.ORIGIN);
     assertThat(hits(second, "/large/", 2)).isEqualTo(2);
-    eventually(() -> assertThat(back.get("/small/1").source()).isEqualTo(Outcome.Source.LOCAL));
+    eventually(() -> assertThat(back.get("/small/1").source()).isEqualTo(CacheStatus.Source.LOCAL));
   }
 
   @Test
   void damageAnywhereIsMadeGoodFromTheOrigin() throws IOException {
     Group group = withDisk().inThisJvm();
-    Node node = group.add();
+    TestNode node = group.add();
     hits(node, "/large/", 2);
     hits(node, "/small/", 100);
     node.stop();
@@ -95,7 +95,7 @@ class DiskTest extends Scenario {
       }
     }
 
-    Node restarted = group.add();
+    TestNode restarted = group.add();
 
     hits(restarted, "/large/", 2);
     assertThat(hits(restarted, "/small/", 100)).isBetween(70L, 99L);

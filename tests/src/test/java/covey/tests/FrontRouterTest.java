@@ -8,10 +8,10 @@ import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ class FrontRouterTest extends Scenario {
     return URI.create(router.describe().replaceFirst("(?s).*  " + port + " +(\\S+).*", "$1"));
   }
 
-  private static void awaitNode(FrontRouter router, Node node) {
+  private static void awaitNode(FrontRouter router, TestNode node) {
     eventually(() -> assertThat(router.describe()).contains(node.name()));
   }
 
@@ -53,12 +53,12 @@ class FrontRouterTest extends Scenario {
     Resource huge =
         origin.serve("/huge", Resource.cacheable(Resource.noise("huge", 24 << 20)).withEtag());
     Group group = group(Mode.REVERSE).set("group", name);
-    Node doomed = group.add();
+    TestNode doomed = group.add();
     List<FrontRouter> routers = List.of(router("allocate", "rr"), router("allocate", "saa"));
     routers.forEach(router -> awaitNode(router, doomed));
     Client slow = closeLater(new Client(url(routers.get(0), "listen")));
-    Response begun = slow.send("GET", "/huge").receive().read(1000);
-    Node survivor = group.inThisJvm().add();
+    ReceivedResponse begun = slow.send("GET", "/huge").receive().read(1000);
+    TestNode survivor = group.inThisJvm().add();
     routers.forEach(router -> awaitNode(router, survivor));
 
     AtomicBoolean enough = new AtomicBoolean();
@@ -79,7 +79,7 @@ class FrontRouterTest extends Scenario {
     eventually(() -> assertThat(doomed.report().localHits()).isGreaterThan(20));
     doomed.kill();
     begun.finish().assertIs(huge);
-    Node added = group.add();
+    TestNode added = group.add();
     eventually(() -> assertThat(added.report().localHits()).isGreaterThan(20));
     enough.set(true);
     for (Future<Integer> gets : load) {
@@ -97,7 +97,7 @@ class FrontRouterTest extends Scenario {
     Client client = closeLater(new Client(url(router, "listen")));
     client.get("/page").assertIs(page);
 
-    Node node = group(Mode.REVERSE).set("group", name).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).set("group", name).inThisJvm().add();
     awaitNode(router, node);
     assertThat(closeLater(new Client(url(router, "admin"))).get("/api/cluster").text())
         .contains(node.name());
@@ -111,7 +111,7 @@ class FrontRouterTest extends Scenario {
   @Test
   void aForwardGroupGetsRawTargetsBodiesAndTunnels() throws Exception {
     Resource odd = origin.serve("/a/../b%2f?c=|", Resource.of("odd"));
-    Node node = group(Mode.FORWARD).set("group", name).inThisJvm().add();
+    TestNode node = group(Mode.FORWARD).set("group", name).inThisJvm().add();
     FrontRouter router = router();
     awaitNode(router, node);
     Client client = closeLater(new Client(url(router, "listen"), origin.url()));

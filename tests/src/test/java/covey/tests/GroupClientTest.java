@@ -9,11 +9,11 @@ import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class GroupClientTest extends Scenario {
   @Test
   void theClientGoesHomeAndOutlivesTheNodeThatItLearnedFrom() throws IOException {
-    List<Node> nodes = group(Mode.FORWARD).inThisJvm().start(3);
+    List<TestNode> nodes = group(Mode.FORWARD).inThisJvm().start(3);
     origin.serveOthers(request -> Resource.cacheable(request.target()));
     assertThat(admin(nodes.get(0), "/proxies.txt").text().lines())
         .containsExactlyInAnyOrderElementsOf(nodes.stream().map(n -> n.url().toString()).toList());
@@ -60,7 +60,7 @@ class GroupClientTest extends Scenario {
   @ParameterizedTest
   @EnumSource
   void partsUseTheirDocumentsProxy(Mode mode) throws IOException {
-    List<Node> nodes = group(mode).inThisJvm().start(2);
+    List<TestNode> nodes = group(mode).inThisJvm().start(2);
     origin.serveOthers(request -> Resource.of(request.target()));
     origin.serve("/old", Resource.of("").withStatus(301).with("Location: /new/page"));
     CoveyClient client = CoveyClient.connect(nodes.get(0).admin(), Pick.RANDOM);
@@ -82,9 +82,9 @@ class GroupClientTest extends Scenario {
   @ValueSource(strings = {"redirect", "relay"})
   void aLargeObjectArrivesWhicheverNodeHoldsIt(String delivery) throws IOException {
     Group group = group(Mode.REVERSE).inThisJvm().set("delivery", delivery);
-    Node first = addPublic(group);
+    TestNode first = addPublic(group);
     CoveyClient client = CoveyClient.connect(first.admin(), Pick.HASH);
-    Node holder = addPublic(group);
+    TestNode holder = addPublic(group);
     group.awaitAgreement();
     Resource film = origin.serve("/film?a", Resource.cacheable(Resource.noise("film", 2_000_000)));
     holder.get("/film?a");
@@ -98,7 +98,7 @@ class GroupClientTest extends Scenario {
 
   @Test
   void getReplacesAFileOnlyWithAWholeOne() throws IOException {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
     String admin = "--admin=" + node.admin().getAuthority();
     byte[] file = Resource.noise("file", 1_500_000);
     Gate cut = new Gate();
@@ -120,7 +120,7 @@ class GroupClientTest extends Scenario {
     assertThat(admin(node, "/proxy.pac").status()).isEqualTo(404);
   }
 
-  private static Node addPublic(Group group) throws IOException {
+  private static TestNode addPublic(Group group) throws IOException {
     String address;
     try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"))) {
       address = "127.0.0.1:" + free.getLocalPort();
@@ -132,7 +132,7 @@ class GroupClientTest extends Scenario {
     return download.header("Cache-Status").orElseThrow().split(";", -1)[0];
   }
 
-  private static Response admin(Node node, String path) {
+  private static ReceivedResponse admin(TestNode node, String path) {
     try (Client client = new Client(node.admin())) {
       return client.get(path);
     }

@@ -2,14 +2,14 @@ package covey.tests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome.Source;
+import covey.cache.message.CacheStatus.Source;
 import covey.tests.harness.Client;
 import covey.tests.harness.FreePorts;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -49,7 +49,7 @@ class HostNamesTest extends Scenario {
               - {host: shop, origin: ['http://web:%2$d', 'http://web.1.0a:%2$d']}
             """
                 .formatted(site, origin.url().getPort()));
-    Node node = group(Mode.FORWARD).set("config", routes).add();
+    TestNode node = group(Mode.FORWARD).set("config", routes).add();
     Client shop = closeLater(new Client(node.url(), URI.create("http://my_shop:8080")));
 
     shop.get("/a").assertIs(page);
@@ -69,7 +69,7 @@ class HostNamesTest extends Scenario {
   void aForwardGroupAndItsClientsUseSuchNames() throws IOException {
     int port = FreePorts.tcp();
     int groupPort = FreePorts.tcp();
-    Node node =
+    TestNode node =
         group(Mode.FORWARD)
             .set("listen", "edge_1:" + port)
             .set("admin", "edge_1:0")
@@ -115,7 +115,7 @@ class HostNamesTest extends Scenario {
 
   @Test
   void aParentHasSuchAName() {
-    Node node =
+    TestNode node =
         group(Mode.REVERSE)
             .set("origin", "http://shop_web_2")
             .set("parent", "http://me:a%40b@" + authority)
@@ -130,7 +130,7 @@ class HostNamesTest extends Scenario {
 
   @Test
   void aLogIsReplayedThroughSuchAProxy() throws IOException {
-    Node node = group(Mode.FORWARD).inThisJvm().add();
+    TestNode node = group(Mode.FORWARD).inThisJvm().add();
     Files.writeString(
         directory.resolve("log"), "a - - [01/Jul/1995:00:00:01 -0400] \"GET /a HTTP/1.0\" 200 9\n");
 

@@ -10,11 +10,11 @@ import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
@@ -38,8 +38,8 @@ class KnownFaultsTest extends Scenario {
   /** More than sockets and a shared fetch's window can hold for a client that does not read. */
   private static final int HUGE = 24_000_000;
 
-  private Node first;
-  private Node later;
+  private TestNode first;
+  private TestNode later;
   private String path;
   private int paths;
 
@@ -47,12 +47,12 @@ class KnownFaultsTest extends Scenario {
 
   @TestFactory
   Stream<DynamicTest> onOneNodeAndThroughAPeer() {
-    List<Node> nodes = group(Mode.REVERSE).inThisJvm().start(2);
+    List<TestNode> nodes = group(Mode.REVERSE).inThisJvm().start(2);
     first = nodes.get(0);
     return nodes.stream().flatMap(node -> cases().map(each -> test(each, node)));
   }
 
-  private DynamicTest test(Case each, Node node) {
+  private DynamicTest test(Case each, TestNode node) {
     String name = each.name() + (node == first ? ", on one node" : ", through a peer");
     return dynamicTest(
         name,
@@ -88,11 +88,11 @@ class KnownFaultsTest extends Scenario {
   private void cutShort(Resource whole) {
     Gate gate = new Gate();
     origin.serve(path, whole.heldAt(LARGE / 2, gate));
-    List<Response> responses = List.of(begin(first).read(1), begin(later).read(1));
+    List<ReceivedResponse> responses = List.of(begin(first).read(1), begin(later).read(1));
 
     gate.hangUp();
 
-    for (Response response : responses) {
+    for (ReceivedResponse response : responses) {
       assertThatThrownBy(response::finish).satisfies(KnownFaultsTest::isHangUp);
     }
     origin.serve(path, whole);
@@ -105,8 +105,8 @@ class KnownFaultsTest extends Scenario {
     Resource huge = Resource.cacheable(Resource.noise(path, HUGE)).withEtag();
     origin.serve(path, huge.heldAt(1000, gate));
     Client starter = first.connect();
-    Response started = starter.send("GET", path).receive().read(1);
-    Response other = begin(later).read(1);
+    ReceivedResponse started = starter.send("GET", path).receive().read(1);
+    ReceivedResponse other = begin(later).read(1);
 
     if (leaves) {
       starter.close();
@@ -151,7 +151,7 @@ class KnownFaultsTest extends Scenario {
         path, asked -> Resource.cacheable("page").with("Set-Cookie: id=" + origin.count(path)));
 
     assertThat(first.get(path).header("Set-Cookie")).isEqualTo("id=1");
-    Response next = later.get(path);
+    ReceivedResponse next = later.get(path);
     assertThat(next.text()).isEqualTo("page");
     assertThat(next.header("Set-Cookie")).isNotEqualTo("id=1");
   }
@@ -209,8 +209,8 @@ class KnownFaultsTest extends Scenario {
         path,
         Resource.cacheable("page").with("Content-Security-Policy: " + policy, "X-Name: " + name));
 
-    for (Node node : List.of(first, later)) {
-      Response response = node.get(path, "Cookie: " + cookie, "X-Name: " + name);
+    for (TestNode node : List.of(first, later)) {
+      ReceivedResponse response = node.get(path, "Cookie: " + cookie, "X-Name: " + name);
       assertThat(response.header("Content-Security-Policy")).isEqualTo(policy);
       assertThat(response.header("X-Name")).isEqualTo(name);
     }
@@ -232,8 +232,8 @@ class KnownFaultsTest extends Scenario {
         Resource.of("moved").withStatus(302).with("Location: /elsewhere", "Set-Cookie: id=1");
     origin.serve(path, moved);
 
-    for (Node node : List.of(first, later)) {
-      Response response = node.get(path).assertIs(moved);
+    for (TestNode node : List.of(first, later)) {
+      ReceivedResponse response = node.get(path).assertIs(moved);
       assertThat(response.header("Location")).isEqualTo("/elsewhere");
       assertThat(response.header("Set-Cookie")).isEqualTo("id=1");
       assertThat(response.header("Content-Type")).isEmpty();
@@ -273,14 +273,16 @@ class KnownFaultsTest extends Scenario {
         events = events.heldAt(i * event.length(), gates.get(i));
       }
       origin.serve(path, events);
-      List<Response> streams = List.of(begin(first), begin(later));
+      List<ReceivedResponse> streams = List.of(begin(first), begin(later));
 
       for (Gate gate : gates) {
         gate.open();
         streams.forEach(stream -> stream.read(event.length()));
       }
 
-      assertThat(streams).extracting(Response::text).containsOnly(event.repeat(gates.size()));
+      assertThat(streams)
+          .extracting(ReceivedResponse::text)
+          .containsOnly(event.repeat(gates.size()));
     }
   }
 
@@ -297,7 +299,7 @@ class KnownFaultsTest extends Scenario {
       String request =
           "POST " + path + " HTTP/1.1\r\nHost: a.test\r\n" + fields + "\r\n\r\n0\r\n\r\n";
 
-      Response response = client.write(request.getBytes(ISO_8859_1)).receive().finish();
+      ReceivedResponse response = client.write(request.getBytes(ISO_8859_1)).receive().finish();
 
       assertThat(response.status()).as(fields).isEqualTo(400);
       assertThatThrownBy(client::receive).as(fields).satisfies(KnownFaultsTest::isHangUp);
@@ -322,18 +324,18 @@ class KnownFaultsTest extends Scenario {
     later.get(path).assertIs(page);
   }
 
-  private Response begin(Node node) {
+  private ReceivedResponse begin(TestNode node) {
     return node.connect().send("GET", path).receive();
   }
 
-  private Origin.Asked lastAsked() {
-    List<Origin.Asked> all = origin.requests();
+  private ScriptedOrigin.Asked lastAsked() {
+    List<ScriptedOrigin.Asked> all = origin.requests();
     return all.get(all.size() - 1);
   }
 
-  private void assertRange(Node node, int start, int end, Resource whole) {
+  private void assertRange(TestNode node, int start, int end, Resource whole) {
     String range = start + "-" + (end - 1);
-    Response response = node.get(path, "Range: bytes=" + range);
+    ReceivedResponse response = node.get(path, "Range: bytes=" + range);
     response.assertIs(Resource.of(Arrays.copyOfRange(whole.body(), start, end)).withStatus(206));
     assertThat(response.header("Content-Range")).isEqualTo("bytes " + range + "/" + LARGE);
     assertThat(whole.fields()).contains("ETag: " + response.header("ETag"));

@@ -2,8 +2,8 @@ package covey.tests;
 
 import covey.tests.harness.BulkOrigin;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import org.junit.jupiter.api.Test;
 
 /** Bodies stream through a node, whatever their size. */
@@ -18,7 +18,7 @@ class LargeBodiesTest extends Scenario {
   @Test
   void bodiesOfFourTimesTheHeapPassInBothDirections() throws Exception {
     BulkOrigin site = closeLater(new BulkOrigin());
-    Node node = group(Mode.REVERSE).set("origin", site.url()).add();
+    TestNode node = group(Mode.REVERSE).set("origin", site.url()).add();
 
     site.download(node, FOUR_HEAPS + 1);
     site.upload(node, FOUR_HEAPS + 1);

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -33,7 +33,7 @@ class LogReplayTest extends Scenario {
 
   @Test
   void theSecondHalfIsCountedByWhatTheOriginSaw() throws Exception {
-    Node node = group(Mode.FORWARD).inThisJvm().add();
+    TestNode node = group(Mode.FORWARD).inThisJvm().add();
     List<String> log = new ArrayList<>(Collections.nCopies(7, line("/a", 100)));
     log.add(line("/b", 700));
 

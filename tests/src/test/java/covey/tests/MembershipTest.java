@@ -1,6 +1,6 @@
 package covey.tests;
 
-import static covey.cache.message.Outcome.Source.PEER;
+import static covey.cache.message.CacheStatus.Source.PEER;
 import static covey.tests.harness.Resource.cacheable;
 import static covey.tests.harness.Resource.noise;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,10 +10,10 @@ import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.UncheckedIOException;
 import java.net.SocketTimeoutException;
 import java.util.ArrayList;
@@ -38,12 +38,12 @@ class MembershipTest extends Scenario {
   void aNodeThatStartsLaterSharesAtOnce(String lookup) {
     origin.serveOthers(request -> objectAt(request.target()));
     Group group = group(Mode.REVERSE).set("lookup", lookup);
-    List<Node> three = group.start(3);
+    List<TestNode> three = group.start(3);
     for (int i = 0; i < 30; i++) {
       three.get(i % 3).get("/old/" + i);
     }
 
-    Node fourth = group.add();
+    TestNode fourth = group.add();
 
     for (int i = 0; i < 30; i++) {
       assertThat(fourth.get("/old/" + i).assertIs(objectAt("/old/" + i)).source()).isEqualTo(PEER);
@@ -61,8 +61,8 @@ class MembershipTest extends Scenario {
     origin.serveOthers(request -> objectAt(request.target()));
     Group group =
         group(Mode.REVERSE).set("lookup", lookup).set("memory", "4M").withDefaultQueryTimeout();
-    List<Node> survivors = new ArrayList<>(group.start(3));
-    Node doomed = survivors.remove(victim);
+    List<TestNode> survivors = new ArrayList<>(group.start(3));
+    TestNode doomed = survivors.remove(victim);
     for (int i = 0; i < 100; i++) {
       doomed.get("/" + i);
     }
@@ -71,7 +71,7 @@ class MembershipTest extends Scenario {
     load.awaitProgress();
     doomed.kill();
     load.awaitProgress();
-    Node visitor = group.start(1).get(0);
+    TestNode visitor = group.start(1).get(0);
     load.awaitProgress();
     visitor.stop();
     group.awaitAgreement();
@@ -84,7 +84,7 @@ class MembershipTest extends Scenario {
   void aResponseIsCompletedWhenTheNodeThatRelaysItIsKilled() {
     Resource large = cacheable(noise("large", SIZE)).withEtag();
 
-    List<Response> relayed = killTheRelayHalfwayThrough(large);
+    List<ReceivedResponse> relayed = killTheRelayHalfwayThrough(large);
 
     relayed.forEach(response -> response.assertIs(large));
   }
@@ -92,10 +92,10 @@ class MembershipTest extends Scenario {
   @Test
   void withoutAValidatorItIsAbortedVisiblyAndNeverSpliced() {
     Resource changed = cacheable(noise("changed", SIZE));
-    List<Node> nodes = group(Mode.REVERSE).start(2);
+    List<TestNode> nodes = group(Mode.REVERSE).start(2);
     origin.serve("/large", cacheable(noise("large", SIZE)).chunked().heldAt(SIZE / 2, middle));
     begin(nodes.get(0));
-    Response relayed = begin(nodes.get(1));
+    ReceivedResponse relayed = begin(nodes.get(1));
     origin.serve("/large", changed);
 
     nodes.get(0).kill();
@@ -112,7 +112,7 @@ class MembershipTest extends Scenario {
     Gate head = new Gate();
     Resource page = cacheable("page");
     origin.serve("/page", page.heldBy(head));
-    List<Node> nodes = group(Mode.REVERSE).start(2);
+    List<TestNode> nodes = group(Mode.REVERSE).start(2);
     nodes.get(0).connect().send("GET", "/page");
     head.awaitArrival();
     origin.serve("/page", page);
@@ -123,18 +123,18 @@ class MembershipTest extends Scenario {
     waiting.receive().assertIs(page);
   }
 
-  private List<Response> killTheRelayHalfwayThrough(Resource large) {
+  private List<ReceivedResponse> killTheRelayHalfwayThrough(Resource large) {
     origin.serve("/large", large.heldAt(SIZE / 2, middle));
-    List<Node> nodes = group(Mode.REVERSE).start(3);
+    List<TestNode> nodes = group(Mode.REVERSE).start(3);
     begin(nodes.get(0));
-    List<Response> relayed = List.of(begin(nodes.get(1)), begin(nodes.get(2)));
+    List<ReceivedResponse> relayed = List.of(begin(nodes.get(1)), begin(nodes.get(2)));
     assertThat(origin.count("/large")).isEqualTo(1);
     nodes.get(0).kill();
     middle.open();
     return relayed;
   }
 
-  private static Response begin(Node node) {
+  private static ReceivedResponse begin(TestNode node) {
     return node.connect().send("GET", "/large").receive().read(SIZE / 2 - 100_000);
   }
 
@@ -149,7 +149,7 @@ class MembershipTest extends Scenario {
     private final List<Future<?>> clients = new ArrayList<>();
     private volatile boolean finished;
 
-    Load(List<Node> nodes) {
+    Load(List<TestNode> nodes) {
       for (int i = 0; i < 2 * nodes.size(); i++) {
         Client client = nodes.get(i / 2).connect();
         Random random = new Random(i);

@@ -3,15 +3,15 @@ package covey.tests;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import covey.replay.log.AccessLog;
+import covey.replay.log.LogSummary;
 import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -31,7 +31,7 @@ class MonitoringTest extends Scenario {
   private static final Path ALERTS = ROOT.resolve("etc/alerts.yaml");
   private static final Path GRAFANA = ROOT.resolve("etc/grafana.json");
 
-  private static String read(Node node, String path) {
+  private static String read(TestNode node, String path) {
     try (Client admin = new Client(node.admin())) {
       return admin.get(path).text();
     }
@@ -49,7 +49,7 @@ class MonitoringTest extends Scenario {
   void metricsCountWhatClientsGot() {
     origin.serve("/a", Resource.cacheable("12345"));
     origin.serve("/down", Resource.of("no").withStatus(503));
-    List<Node> nodes = group(Mode.REVERSE).inThisJvm().start(2);
+    List<TestNode> nodes = group(Mode.REVERSE).inThisJvm().start(2);
     List.of("/a", "/a", "/a", "/down").forEach(nodes.get(0)::get);
     nodes.get(1).get("/a");
     eventually(
@@ -103,7 +103,7 @@ class MonitoringTest extends Scenario {
     Group group = group(Mode.REVERSE).inThisJvm();
     for (String format : List.of("combined", "squid", "json")) {
       Path file = directory.resolve(format);
-      Node node = group.set("access-log", file).set("access-log-format", format).add();
+      TestNode node = group.set("access-log", file).set("access-log-format", format).add();
       try (Client client = node.connect()) {
         client.get(
             "/100%?a=\"b\"&token=hunter2",
@@ -117,7 +117,7 @@ class MonitoringTest extends Scenario {
       eventually(() -> assertThat(Files.readAllLines(file)).hasSize(3));
       List<String> entries = new ArrayList<>();
       try (InputStream in = Files.newInputStream(file)) {
-        AccessLog.read(
+        LogSummary.read(
             format,
             in,
             entry -> entries.add(entry.url() + " " + entry.status() + " " + entry.size()));
@@ -136,7 +136,7 @@ class MonitoringTest extends Scenario {
     Gate held = new Gate();
     origin.serve("/slow", Resource.of("late").heldBy(held));
     Path file = directory.resolve("log");
-    Node node = group(Mode.REVERSE).inThisJvm().set("access-log", file).add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().set("access-log", file).add();
     try (Client client = node.connect()) {
       client.send("OPTIONS", "/slow");
       eventually(() -> assertThat(origin.count("/slow")).isOne());

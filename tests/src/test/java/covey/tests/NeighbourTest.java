@@ -7,11 +7,11 @@ import covey.tests.harness.Client;
 import covey.tests.harness.FreePorts;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -33,9 +33,9 @@ class NeighbourTest extends Scenario {
     int squidIcp = FreePorts.udp();
     int ownIcp = FreePorts.udp();
     Group group = group(Mode.FORWARD).inThisJvm();
-    Node inner = group.add();
+    TestNode inner = group.add();
     // Squid drops datagrams from its own address, so it gets another on loopback.
-    Node edge =
+    TestNode edge =
         speakingIcp(group, ownIcp)
             .set("icp-siblings", "127.0.1.1:" + squidHttp + ":" + squidIcp)
             .add();
@@ -83,12 +83,12 @@ class NeighbourTest extends Scenario {
   void aFalseHitOrADeadNeighbourFallsBackToTheOrigin() {
     origin.serveOthers(request -> page);
     int icp = FreePorts.udp();
-    Node holder = speakingIcp(group(Mode.FORWARD), icp).add();
-    Node empty = group(Mode.FORWARD).inThisJvm().add();
+    TestNode holder = speakingIcp(group(Mode.FORWARD), icp).add();
+    TestNode empty = group(Mode.FORWARD).inThisJvm().add();
     for (int httpPort : List.of(empty.url().getPort(), FreePorts.tcp())) {
       String path = "/" + httpPort;
       holder.get(path);
-      Node asker =
+      TestNode asker =
           speakingIcp(group(Mode.FORWARD), 0)
               .set("icp-siblings", "127.0.0.1:" + httpPort + ":" + icp)
               .add();
@@ -106,11 +106,11 @@ class NeighbourTest extends Scenario {
     int secondIcp = FreePorts.udp();
     Group other = group(Mode.FORWARD).inThisJvm();
     other.add().stop(); // Nodes with one name would take each other's requests for a loop.
-    Node second =
+    TestNode second =
         speakingIcp(other, secondIcp)
             .set("icp-parents", "127.0.0.1:" + firstHttp + ":" + firstIcp)
             .add();
-    Node first =
+    TestNode first =
         speakingIcp(group(Mode.FORWARD), firstIcp)
             .set("listen", firstHttp)
             .set("icp-parents", "127.0.0.1:" + second.url().getPort() + ":" + secondIcp)
@@ -127,18 +127,18 @@ class NeighbourTest extends Scenario {
   @Test
   void aCopyWithUnder30SecondsLeftIsAMiss() {
     Group group = group(Mode.FORWARD).inThisJvm();
-    Node inner = group.add();
+    TestNode inner = group.add();
     int icp = FreePorts.udp();
-    Node edge = speakingIcp(group, icp).add();
+    TestNode edge = speakingIcp(group, icp).add();
     group.awaitAgreement();
-    Origin sibling = closeLater(new Origin());
+    ScriptedOrigin sibling = closeLater(new ScriptedOrigin());
     sibling.serveOthers(request -> Resource.of("hit"));
-    Node asker =
+    TestNode asker =
         speakingIcp(group(Mode.FORWARD), 0)
             .set("icp-siblings", sibling.url().getAuthority() + ":" + icp)
             .add();
 
-    for (Node holder : List.of(edge, inner)) {
+    for (TestNode holder : List.of(edge, inner)) {
       String path = "/" + holder.name();
       origin.serve(path + "/long", Resource.cacheable("miss"));
       origin.serve(path + "/short", Resource.of("miss").with("Cache-Control: max-age=29"));

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
@@ -29,7 +29,7 @@ class NextSourceTest extends Scenario {
   private static final byte ICP_HIT = 2;
   private static final byte ICP_MISS = 3;
 
-  private final Origin faulty = closeLater(new Origin());
+  private final ScriptedOrigin faulty = closeLater(new ScriptedOrigin());
   private final Resource page = Resource.cacheable("page");
   private final Resource small = Resource.cacheable(Resource.noise("small", 9_000));
   private final Resource large = Resource.cacheable(Resource.noise("large", 900_000));
@@ -45,7 +45,7 @@ class NextSourceTest extends Scenario {
   @ParameterizedTest
   @ValueSource(strings = {"icp-siblings", "icp-parents"})
   void aNeighbourThatBreaksOffLeadsToTheOrigin(String kind) throws IOException {
-    Node node = askingNeighbour(kind);
+    TestNode node = askingNeighbour(kind);
     List<Resource> faults =
         List.of(
             small.heldBy(hangUp),
@@ -72,11 +72,11 @@ class NextSourceTest extends Scenario {
 
   @Test
   void aSiblingThatStallsAfterItsHeadLeadsToTheOrigin() throws Exception {
-    Node node = askingNeighbour("icp-siblings");
+    TestNode node = askingNeighbour("icp-siblings");
     faulty.serve(origin.url() + "/head", small.heldAt(0, stall));
     faulty.serve(origin.url() + "/part", small.chunked().heldAt(4_000, stall));
 
-    Future<Response> part = meanwhile(() -> node.get("/part"));
+    Future<ReceivedResponse> part = meanwhile(() -> node.get("/part"));
 
     node.get("/head").assertIs(page);
     part.get().assertIs(page);
@@ -84,11 +84,11 @@ class NextSourceTest extends Scenario {
 
   @Test
   void aParentsStreamIsNotHeldBack() throws IOException {
-    Node node = askingNeighbour("icp-parents");
+    TestNode node = askingNeighbour("icp-parents");
     Resource events = Resource.of("first second").chunked().heldAt(5, stall);
     faulty.serve(origin.url() + "/events", events);
 
-    Response response = node.connect().send("GET", "/events").receive().read(5);
+    ReceivedResponse response = node.connect().send("GET", "/events").receive().read(5);
 
     stall.open();
     response.assertIs(events);
@@ -121,7 +121,7 @@ class NextSourceTest extends Scenario {
   }
 
   /** A sibling claims every URL, and a parent none. */
-  private Node askingNeighbour(String kind) throws IOException {
+  private TestNode askingNeighbour(String kind) throws IOException {
     DatagramSocket icp = closeLater(new DatagramSocket(0, InetAddress.getByName("127.0.0.1")));
     meanwhile(() -> answerAll(icp, kind.equals("icp-siblings") ? ICP_HIT : ICP_MISS));
     return group(Mode.FORWARD)

@@ -8,11 +8,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import covey.tests.harness.Client;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -33,9 +33,9 @@ class OperatingTest extends Scenario {
 
   @Test
   void drainedAndStoppedNodesHandOverWhatTheyHeld() {
-    List<Node> nodes = group(Mode.REVERSE).start(2);
-    Node first = nodes.get(0);
-    Node second = nodes.get(1);
+    List<TestNode> nodes = group(Mode.REVERSE).start(2);
+    TestNode first = nodes.get(0);
+    TestNode second = nodes.get(1);
     origin.serveOthers(request -> page(request.target()));
     visit(first, 0, 20);
 
@@ -56,7 +56,7 @@ class OperatingTest extends Scenario {
 
   @Test
   void aBadBudgetChangesNothing() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
     for (String body :
         List.of(
             "",
@@ -108,8 +108,8 @@ class OperatingTest extends Scenario {
     int pages = 400;
     origin.serveOthers(request -> page(request.target()));
     Group group = group(Mode.REVERSE).set("memory", "4M");
-    List<Node> old = group.start(4);
-    List<Node> running = new CopyOnWriteArrayList<>(old);
+    List<TestNode> old = group.start(4);
+    List<TestNode> running = new CopyOnWriteArrayList<>(old);
     for (int i = 0; i < pages; i++) {
       visit(old.get(i % 4), i, i + 1);
     }
@@ -134,7 +134,7 @@ class OperatingTest extends Scenario {
               }
             });
 
-    for (Node node : old) {
+    for (TestNode node : old) {
       synchronized (random) {
         running.remove(node);
       }
@@ -156,13 +156,13 @@ class OperatingTest extends Scenario {
     return cacheable(noise(path, 16_000)).withEtag();
   }
 
-  private static void visit(Node node, int from, int to) {
+  private static void visit(TestNode node, int from, int to) {
     for (int i = from; i < to; i++) {
       node.get("/" + i).assertIs(page("/" + i));
     }
   }
 
-  private static Response put(Node node, String type, String body) {
+  private static ReceivedResponse put(TestNode node, String type, String body) {
     try (Client admin = new Client(node.admin())) {
       return admin
           .send("PUT", "/api/memory", type, "Content-Length: " + body.length())

@@ -8,11 +8,11 @@ import covey.tests.harness.Client;
 import covey.tests.harness.FreePorts;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -50,7 +50,7 @@ class OriginConnectionsTest extends Scenario {
   }
 
   /** The origin has a thread for each connection, and so knows which have logged in. */
-  private static void requireLogin(Origin site) {
+  private static void requireLogin(ScriptedOrigin site) {
     Set<Thread> loggedIn = ConcurrentHashMap.newKeySet();
 
     site.serveOthers(
@@ -79,7 +79,7 @@ class OriginConnectionsTest extends Scenario {
 
   @Test
   void aLoginKeepsToOneOfARoutesOriginsAndOutOfTheCache() throws IOException {
-    Origin second = closeLater(new Origin());
+    ScriptedOrigin second = closeLater(new ScriptedOrigin());
     List.of(origin, second).forEach(OriginConnectionsTest::requireLogin);
     Path routes =
         Files.writeString(
@@ -104,7 +104,8 @@ class OriginConnectionsTest extends Scenario {
   void anOriginThatMovesIsFoundAgainAtOnce() throws IOException {
     name("127.0.0.2 shop");
     origin.serveOthers(request -> Resource.of("moved"));
-    Node node = group(Mode.REVERSE).set("origin", "http://shop:" + origin.url().getPort()).add();
+    TestNode node =
+        group(Mode.REVERSE).set("origin", "http://shop:" + origin.url().getPort()).add();
     assertThat(node.get("/").status()).isEqualTo(502);
 
     name("127.0.0.1 shop");
@@ -127,7 +128,7 @@ class OriginConnectionsTest extends Scenario {
             + " -servername %s -cert2 named.crt -key2 named.key";
     run(server.formatted(port, host).split(" ")).awaitOutput("ACCEPT");
 
-    Node node =
+    TestNode node =
         group(Mode.REVERSE)
             .set("origin", "https://" + host + ":" + port)
             .set("origin-ca", "default.crt,named.crt")

@@ -4,18 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.ByteSize;
 import covey.cache.Digest;
-import covey.cluster.group.Homes;
 import covey.cluster.group.Member;
+import covey.cluster.group.RendezvousHash;
 import covey.cluster.transport.NodeId;
 import covey.proxy.route.ForwardRouter;
-import covey.proxy.route.Refusal;
+import covey.proxy.route.ProxyError;
 import covey.redirect.pac.PacScript;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -41,7 +41,7 @@ class PacTest extends Scenario {
   }
 
   @Test
-  void theScriptRanksProxiesAsTheNodesDo() throws IOException, Refusal {
+  void theScriptRanksProxiesAsTheNodesDo() throws IOException, ProxyError {
     Random random = new Random(5);
     List<Member> caches = new ArrayList<>();
     for (int i = 0; i < 9; i++) {
@@ -59,7 +59,7 @@ class PacTest extends Scenario {
       String lead = List.of("/", "?Q=", "/A%20b/é?x=@", "//").get(random.nextInt(4));
       urls.add(sites.get(i % 4) + lead + Long.toString(random.nextLong(), 36));
     }
-    Homes homes = new Homes(caches);
+    RendezvousHash homes = new RendezvousHash(caches);
     List<String> expected = new ArrayList<>();
     for (String url : urls) {
       long digest = Digest.of(new ForwardRouter().route("GET", url).key());
@@ -85,8 +85,8 @@ class PacTest extends Scenario {
   @Test
   void chromiumLoadsImagesBeforeAndAfterANodeIsKilled() throws IOException {
     Files.writeString(directory.resolve("hosts"), "127.0.0.1 localhost " + SITE + "\n");
-    List<Node> nodes = group(Mode.FORWARD).start(2);
-    Node victim = nodes.get(1 - nodes.indexOf(home(nodes, "/more.js")));
+    List<TestNode> nodes = group(Mode.FORWARD).start(2);
+    TestNode victim = nodes.get(1 - nodes.indexOf(home(nodes, "/more.js")));
     Gate killed = new Gate();
     origin.serveOthers(request -> Resource.cacheable(PICTURE).with("Content-Type: image/svg+xml"));
     String page =
@@ -116,12 +116,12 @@ class PacTest extends Scenario {
     assertThat(browser.succeed()).contains("<title>8 shown</title>");
   }
 
-  private List<covey.tests.harness.Origin.Asked> imagesAsked(String prefix) {
+  private List<covey.tests.harness.ScriptedOrigin.Asked> imagesAsked(String prefix) {
     return origin.requests().stream().filter(r -> r.target().startsWith("/" + prefix)).toList();
   }
 
   /** Two that are at home on each node. */
-  private String images(List<Node> nodes, String prefix) {
+  private String images(List<TestNode> nodes, String prefix) {
     return nodes.stream()
         .flatMap(
             node ->
@@ -133,12 +133,12 @@ class PacTest extends Scenario {
         .collect(Collectors.joining());
   }
 
-  private Node home(List<Node> nodes, String path) {
+  private TestNode home(List<TestNode> nodes, String path) {
     List<Member> members =
         nodes.stream()
             .map(n -> member(nodes.indexOf(n), n.name(), Member.Role.CACHE, 1, n.url().toString()))
             .toList();
-    return nodes.get((int) new Homes(members).of(Digest.of(site() + path)).value());
+    return nodes.get((int) new RendezvousHash(members).of(Digest.of(site() + path)).value());
   }
 
   private String site() {

@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome.Source;
+import covey.cache.message.CacheStatus.Source;
 import covey.tests.harness.Client;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -32,8 +32,8 @@ class PurgeRequestsTest extends Scenario {
 
   @Test
   void aLiteralPrefixWithAWildcardPurgesWhatBeginsSo() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
-    List<Supplier<Response>> purges =
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
+    List<Supplier<ReceivedResponse>> purges =
         List.of(
             () -> send(node, "PURGE", "/news/.*", "X-Purge-Method: regex"),
             () -> send(node, "PURGE", "/news/(.*)$", "X-VC-Purge-Method: Regex"),
@@ -44,7 +44,7 @@ class PurgeRequestsTest extends Scenario {
             () -> api(node, "prefix", "/news/*"));
     node.get("/sport");
 
-    for (Supplier<Response> purge : purges) {
+    for (Supplier<ReceivedResponse> purge : purges) {
       assertPurges(node.connect(), "/news/a.html?b", purge);
     }
 
@@ -56,7 +56,7 @@ class PurgeRequestsTest extends Scenario {
 
   @Test
   void whatCannotBeDoneIsRefusedWithTheCure() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
     node.get("/a");
 
     for (String field :
@@ -104,7 +104,7 @@ class PurgeRequestsTest extends Scenario {
 
   @Test
   void aSoftPurgeLeavesACopyToRevalidate() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
     node.get("/a");
 
     assertThat(send(node, "PURGE", "/a", "Fastly-Soft-Purge: 1").status()).isEqualTo(200);
@@ -115,7 +115,7 @@ class PurgeRequestsTest extends Scenario {
 
   @Test
   void everySpellingOfAPathIsPurgedByEveryOther() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
 
     for (List<String> spellings :
         List.of(
@@ -148,7 +148,7 @@ class PurgeRequestsTest extends Scenario {
         Files.writeString(
             directory.resolve("covey.yaml"),
             "routes: [{origin: '%s', keep-host: true}]".formatted(origin.url()));
-    for (Node node :
+    for (TestNode node :
         List.of(
             group(Mode.FORWARD).inThisJvm().set("config", routes).add(),
             group(Mode.FORWARD).inThisJvm().set("parent", origin.url()).add())) {
@@ -171,7 +171,7 @@ class PurgeRequestsTest extends Scenario {
 
   @Test
   void theCommandRefusesAUrlThatItsLocaleHasGarbled() {
-    Node node = group(Mode.REVERSE).inThisJvm().add();
+    TestNode node = group(Mode.REVERSE).inThisJvm().add();
     String script = "exec \"$0\" purge --admin \"$1\" \"$(printf '/caf\\351')\"";
 
     Program purge =
@@ -191,20 +191,20 @@ class PurgeRequestsTest extends Scenario {
     assertThat(origin.requests()).isEmpty();
   }
 
-  private void assertPurges(Client client, String stored, Supplier<Response> purge) {
+  private void assertPurges(Client client, String stored, Supplier<ReceivedResponse> purge) {
     client.get(stored);
     assertThat(client.get(stored).source()).isEqualTo(Source.LOCAL);
-    Response answer = purge.get();
+    ReceivedResponse answer = purge.get();
     assertThat(answer.status()).as(answer.text()).isEqualTo(200);
     assertThat(client.get(stored).source()).as(stored).isEqualTo(Source.ORIGIN);
   }
 
-  private static void assertRefused(Response answer, int status) {
+  private static void assertRefused(ReceivedResponse answer, int status) {
     assertThat(answer.status()).as(answer.text()).isEqualTo(status);
     assertThat(answer.text()).contains("covey purge").hasLineCount(1);
   }
 
-  private Client visit(Node node, String site) {
+  private Client visit(TestNode node, String site) {
     return closeLater(new Client(node.url(), URI.create(site)));
   }
 
@@ -212,11 +212,12 @@ class PurgeRequestsTest extends Scenario {
     return new String(text.getBytes(UTF_8), ISO_8859_1);
   }
 
-  private static Response send(Node node, String method, String target, String... fields) {
+  private static ReceivedResponse send(
+      TestNode node, String method, String target, String... fields) {
     return node.connect().send(method, target, fields).receive().finish();
   }
 
-  private static Response api(Node node, String key, String value) {
+  private static ReceivedResponse api(TestNode node, String key, String value) {
     byte[] body = "{\"%s\":\"%s\"}".formatted(key, value).getBytes(UTF_8);
     try (Client admin = new Client(node.admin())) {
       admin.send("POST", "/api/purge", "Content-Length: " + body.length);

@@ -5,10 +5,10 @@ import static covey.tests.harness.Resource.noise;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Program;
 import covey.tests.harness.Resource;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 
 /** Programs that people use, through a group of forward proxies. */
 class RealClientsTest extends Scenario {
-  private List<Node> nodes;
+  private List<TestNode> nodes;
 
   @BeforeEach
   void startTwoNodes() {
@@ -60,7 +60,7 @@ class RealClientsTest extends Scenario {
         cacheable("result.textContent = 'styled to ' + getComputedStyle(result).width")
             .with("Content-Type: text/javascript"));
 
-    for (Node node : nodes) {
+    for (TestNode node : nodes) {
       assertThat(browse(node)).contains("styled to 123px");
     }
 
@@ -77,7 +77,7 @@ class RealClientsTest extends Scenario {
     List<String> packages =
         repository.publish(given != null ? Path.of(given) : repository.build(directory));
 
-    for (Node node : nodes) {
+    for (TestNode node : nodes) {
       Map<String, String> machine =
           Map.of(
               "APT_CONFIG",
@@ -99,7 +99,7 @@ class RealClientsTest extends Scenario {
     assertThat(nodes.get(1).report().peerHits()).isGreaterThanOrEqualTo(packages.size());
   }
 
-  private String curl(Node proxy, String path, String... options) {
+  private String curl(TestNode proxy, String path, String... options) {
     List<String> command =
         new ArrayList<>(List.of(Program.find("curl"), "-q", "-fsS", "-x", proxy.url().toString()));
     command.addAll(List.of(options));
@@ -111,7 +111,7 @@ class RealClientsTest extends Scenario {
    * Only loopback goes to the proxy. The browser's own calls home bypass it, and resolve to
    * nothing.
    */
-  private String browse(Node proxy) {
+  private String browse(TestNode proxy) {
     Path profile = directory.resolve(proxy.name());
     return run(
             Chromium.environment(profile),

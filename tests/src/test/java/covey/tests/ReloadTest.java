@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
 import covey.tests.harness.Program;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 
 /** Settings change under a running node. */
 class ReloadTest extends Scenario {
-  private final Origin other = closeLater(new Origin());
+  private final ScriptedOrigin other = closeLater(new ScriptedOrigin());
 
   @Test
   void routesAndRulesChangeUnderOpenConnectionsAndTheCacheStays() throws IOException {
@@ -31,10 +31,10 @@ class ReloadTest extends Scenario {
     Resource slow =
         origin.serve("/b/slow", Resource.of(Resource.noise("slow", 9000)).heldAt(4000, gate));
     other.serveOthers(asked -> Resource.of("other"));
-    Node node = start("routes: [{origin: '$A'}]");
+    TestNode node = start("routes: [{origin: '$A'}]");
     Client open = node.connect();
     open.get("/kept");
-    Response underWay = node.connect().send("GET", "/b/slow").receive();
+    ReceivedResponse underWay = node.connect().send("GET", "/b/slow").receive();
 
     write("routes: [{origin: '$A'}, {path: /b, origin: '$B', rules: [{default-ttl: 1h}]}]");
     assertThat(reload(node).text())
@@ -57,7 +57,7 @@ class ReloadTest extends Scenario {
   void healthChecksFollowTheRoutes() throws IOException {
     origin.serve("/up", Resource.of("up"));
     other.serve("/up", Resource.of("up"));
-    Node node = start("routes: [{origin: '$A', health-check: {path: /up, interval: 50ms}}]");
+    TestNode node = start("routes: [{origin: '$A', health-check: {path: /up, interval: 50ms}}]");
     eventually(() -> assertThat(origin.count("/up")).isPositive());
 
     write("routes: [{origin: '$B', health-check: {path: /up, interval: 50ms}}]");
@@ -71,7 +71,7 @@ class ReloadTest extends Scenario {
   @Test
   void listsChangeOnlyByAGoodFile() throws IOException {
     origin.serve("/", Resource.cacheable("page"));
-    Node node = start("connect-ports: 443");
+    TestNode node = start("connect-ports: 443");
     Client open = closeLater(new Client(node.url(), origin.url()));
     assertThat(open.get("/").status()).isEqualTo(200);
     write("allow-clients: none\npolicy: lru\norigin-timeout: 1m");
@@ -86,7 +86,7 @@ class ReloadTest extends Scenario {
                 "", "has become empty")
             .entrySet()) {
       write(bad.getKey());
-      Response refusal = reload(node);
+      ReceivedResponse refusal = reload(node);
       assertThat(refusal.status()).isEqualTo(422);
       assertThat(refusal.text()).contains(bad.getValue());
       assertThat(node.get("/").status()).isEqualTo(403);
@@ -137,7 +137,7 @@ class ReloadTest extends Scenario {
     eventually(() -> assertThat(program.err()).contains(logged));
   }
 
-  private Node start(String yaml) throws IOException {
+  private TestNode start(String yaml) throws IOException {
     return group(Mode.FORWARD).inThisJvm().set("config", write(yaml)).add();
   }
 
@@ -147,11 +147,11 @@ class ReloadTest extends Scenario {
         yaml.replace("$A", origin.url().toString()).replace("$B", other.url().toString()));
   }
 
-  private static Response reload(Node node) {
+  private static ReceivedResponse reload(TestNode node) {
     return post(node, "/api/reload", "");
   }
 
-  private static Response post(Node node, String path, String body) {
+  private static ReceivedResponse post(TestNode node, String path, String body) {
     try (Client admin = new Client(node.admin())) {
       return admin
           .send("POST", path, "Content-Length: " + body.length())

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.tests.harness.Client;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,23 +16,25 @@ import org.junit.jupiter.api.Test;
 class ServerWideOptionsTest extends Scenario {
   @Test
   void aForwardProxyTurnsAnEmptyPathIntoAnAsterisk() {
-    Node node = group(Mode.FORWARD).inThisJvm().add();
+    TestNode node = group(Mode.FORWARD).inThisJvm().add();
 
     ask(node, origin.url().toString(), origin.url() + "/", origin.url() + "?a");
     node.get("");
 
     assertThat(origin.requests())
-        .extracting(Origin.Asked::target)
+        .extracting(ScriptedOrigin.Asked::target)
         .containsExactly("*", "/", "/?a", "/");
   }
 
   @Test
   void aProxyWithAParentLeavesThatToTheParent() {
-    Node node = group(Mode.FORWARD).inThisJvm().set("parent", origin.url()).add();
+    TestNode node = group(Mode.FORWARD).inThisJvm().set("parent", origin.url()).add();
 
     ask(node, "http://a.test");
 
-    assertThat(origin.requests()).extracting(Origin.Asked::target).containsExactly("http://a.test");
+    assertThat(origin.requests())
+        .extracting(ScriptedOrigin.Asked::target)
+        .containsExactly("http://a.test");
   }
 
   @Test
@@ -45,11 +47,11 @@ class ServerWideOptionsTest extends Scenario {
     ask(group(Mode.FORWARD).inThisJvm().set("config", routes).add(), "*", "http://a.test");
 
     assertThat(origin.requests())
-        .extracting(Origin.Asked::target)
+        .extracting(ScriptedOrigin.Asked::target)
         .containsExactly("*", "*", "*", "*");
   }
 
-  private void ask(Node node, String... targets) {
+  private void ask(TestNode node, String... targets) {
     for (String target : targets) {
       closeLater(new Client(node.url())).send("OPTIONS", target).receive().finish();
     }

@@ -1,8 +1,8 @@
 package covey.tests;
 
-import static covey.cache.message.Outcome.Source.LOCAL;
-import static covey.cache.message.Outcome.Source.ORIGIN;
-import static covey.cache.message.Outcome.Source.PEER;
+import static covey.cache.message.CacheStatus.Source.LOCAL;
+import static covey.cache.message.CacheStatus.Source.ORIGIN;
+import static covey.cache.message.CacheStatus.Source.PEER;
 import static covey.tests.harness.Resource.cacheable;
 import static covey.tests.harness.Resource.noise;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,11 +11,11 @@ import covey.tests.harness.Client;
 import covey.tests.harness.Gate;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
-import covey.tests.harness.Origin;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.ScriptedOrigin;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -31,7 +31,7 @@ class SharingTest extends Scenario {
   @ParameterizedTest(name = "{0} proxies, {1} lookup")
   @CsvSource({"REVERSE, multicast", "REVERSE, home", "FORWARD, multicast", "FORWARD, home"})
   void aCrowdCostsOneOriginRequestAndWhatOneNodeFetchedTheOthersServe(Mode mode, String lookup) {
-    List<Node> nodes = group(mode).set("lookup", lookup).start(3);
+    List<TestNode> nodes = group(mode).set("lookup", lookup).start(3);
 
     assertThat(originRequestsForACrowdOn(nodes)).isEqualTo(1);
 
@@ -60,7 +60,7 @@ class SharingTest extends Scenario {
 
   @Test
   void aCrowdOnFreshNodesCostsOneOriginRequestWithTheDefaultTimeoutToo() {
-    List<Node> nodes = group(Mode.REVERSE).withDefaultQueryTimeout().start(3);
+    List<TestNode> nodes = group(Mode.REVERSE).withDefaultQueryTimeout().start(3);
 
     assertThat(originRequestsForACrowdOn(nodes)).isEqualTo(1);
   }
@@ -73,8 +73,8 @@ class SharingTest extends Scenario {
       port = free.getLocalPort();
     }
     Group group = group(Mode.REVERSE).set("peers", "127.0.0.1:" + port);
-    Node first = group.set("group-port", port).add();
-    Node second = group.set("group-port", 0).start(1).get(0);
+    TestNode first = group.set("group-port", port).add();
+    TestNode second = group.set("group-port", 0).start(1).get(0);
 
     first.get("/object").assertIs(object);
 
@@ -84,7 +84,7 @@ class SharingTest extends Scenario {
 
   @Test
   void whatIsMeantForOneClientReachesNoOtherThroughAPeer() {
-    Function<Origin.Asked, Resource> greeting =
+    Function<ScriptedOrigin.Asked, Resource> greeting =
         request -> Resource.of("for " + request.head().header("X-User"));
     origin.serve(
         "/private", greeting.andThen(page -> page.with("Cache-Control: private, max-age=60")));
@@ -92,10 +92,10 @@ class SharingTest extends Scenario {
     origin.serve(
         "/vary",
         greeting.andThen(page -> page.with("Cache-Control: max-age=3600", "Vary: X-User")));
-    List<Node> nodes = group(Mode.REVERSE).inThisJvm().start(3);
+    List<TestNode> nodes = group(Mode.REVERSE).inThisJvm().start(3);
 
     for (String path : List.of("/private", "/no-store", "/vary")) {
-      for (Node node : nodes) {
+      for (TestNode node : nodes) {
         assertThat(node.get(path, "X-User: ann").text()).isEqualTo("for ann");
         assertThat(node.get(path, "X-User: bob").text()).isEqualTo("for bob");
       }
@@ -107,7 +107,7 @@ class SharingTest extends Scenario {
   }
 
   /** 120 clients ask at once for a cold, slow object, and get its bytes as they arrive. */
-  private long originRequestsForACrowdOn(List<Node> nodes) {
+  private long originRequestsForACrowdOn(List<TestNode> nodes) {
     Gate head = new Gate();
     Gate middle = new Gate();
     Resource slow =
@@ -118,7 +118,8 @@ class SharingTest extends Scenario {
     crowd.forEach(client -> client.send("GET", "/slow"));
     head.awaitArrival();
     head.open();
-    List<Response> begun = crowd.stream().map(client -> client.receive().read(200_000)).toList();
+    List<ReceivedResponse> begun =
+        crowd.stream().map(client -> client.receive().read(200_000)).toList();
     middle.open();
 
     begun.forEach(response -> response.assertIs(slow));

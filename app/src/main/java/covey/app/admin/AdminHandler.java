@@ -23,12 +23,12 @@ import org.jspecify.annotations.Nullable;
 final class AdminHandler<C> extends Handler.Abstract {
   private static final int MOST_BODY_BYTES = 1 << 20;
 
-  private final Gate gate;
+  private final AdminAccess gate;
   private final Supplier<List<Endpoint<C>>> endpoints;
   private final boolean hasDashboard;
   private volatile @Nullable BiFunction<Request, ByteBuffer, C> calls;
 
-  AdminHandler(Gate gate, Supplier<List<Endpoint<C>>> endpoints, boolean hasDashboard) {
+  AdminHandler(AdminAccess gate, Supplier<List<Endpoint<C>>> endpoints, boolean hasDashboard) {
     this.gate = gate;
     this.endpoints = endpoints;
     this.hasDashboard = hasDashboard;
@@ -83,12 +83,14 @@ final class AdminHandler<C> extends Handler.Abstract {
     } else {
       Content.Source.asByteBuffer(request, Promise.from(body));
     }
-    CompletionStage<Reply> reply = body.thenCompose(bytes -> reply(request, bytes, response));
+    CompletionStage<AdminResponse> reply =
+        body.thenCompose(bytes -> reply(request, bytes, response));
     callback.completeWith(reply.thenCompose(done -> write(done, response)).toCompletableFuture());
     return true;
   }
 
-  private CompletionStage<Reply> reply(Request request, ByteBuffer body, Response response) {
+  private CompletionStage<AdminResponse> reply(
+      Request request, ByteBuffer body, Response response) {
     try {
       Endpoint<C> endpoint = find(request, response);
       BiFunction<Request, ByteBuffer, C> ready = calls;
@@ -128,7 +130,7 @@ final class AdminHandler<C> extends Handler.Abstract {
     throw new Rejection(HttpStatus.METHOD_NOT_ALLOWED_405, "use " + String.join(" or ", allowed));
   }
 
-  private static CompletableFuture<Void> write(Reply reply, Response response) {
+  private static CompletableFuture<Void> write(AdminResponse reply, Response response) {
     response.setStatus(reply.status());
     if (reply.status() == HttpStatus.UNAUTHORIZED_401) {
       response.getHeaders().put(HttpHeader.WWW_AUTHENTICATE, "Bearer realm=\"covey\"");

@@ -18,7 +18,7 @@ public final class AdminServer implements AutoCloseable {
   private final AdminHandler<Call> handler;
   private final AdminPort port;
 
-  private AdminServer(InetSocketAddress address, Gate gate) throws IOException {
+  private AdminServer(InetSocketAddress address, AdminAccess gate) throws IOException {
     handler = new AdminHandler<>(gate, routes::endpoints, /* hasDashboard= */ true);
     port = new AdminPort(address, handler.bounded());
   }
@@ -28,7 +28,7 @@ public final class AdminServer implements AutoCloseable {
    *
    * @throws BindException if the port is taken
    */
-  public static AdminServer start(InetSocketAddress address, Gate gate) throws IOException {
+  public static AdminServer start(InetSocketAddress address, AdminAccess gate) throws IOException {
     return new AdminServer(address, gate);
   }
 
@@ -44,7 +44,7 @@ public final class AdminServer implements AutoCloseable {
             ObjectRoutes.LIFETIME,
             routes.dashboard.hottest)
         .forEach(question -> question.answerOn(cache, port.threads()));
-    Joined node = new Joined(group, routing, cache, reload);
+    ReadyNode node = new ReadyNode(group, routing, cache, reload);
     handler.answerWith((request, body) -> new Call(node, request, body));
   }
 
@@ -52,7 +52,7 @@ public final class AdminServer implements AutoCloseable {
   public void publish(CooperativeCache cache, Monitor monitor) {
     routes.monitoring.read(monitor);
     Executor threads = port.threads();
-    new Question<>(
+    new MemberQuery<>(
             Figures.TOPIC,
             Figures.class,
             (node, about) -> CompletableFuture.supplyAsync(monitor::figures, threads))

@@ -11,7 +11,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.Fields;
 
 /** A request to the admin port, with its whole body unless it is a push. */
-record Call(Joined node, Request request, ByteBuffer body) {
+record Call(ReadyNode node, Request request, ByteBuffer body) {
   /** Whatever the media type says, so that {@code curl -d} will do. */
   JsonNode json() throws Rejection {
     try {

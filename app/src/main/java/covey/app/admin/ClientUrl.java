@@ -4,9 +4,9 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.store.Ban;
 import covey.proxy.Routing;
-import covey.proxy.route.Arrival;
+import covey.proxy.route.ClientRequest;
+import covey.proxy.route.ProxyError;
 import covey.proxy.route.PurgeUrl;
-import covey.proxy.route.Refusal;
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -14,7 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A URL that an operator gave, routed as if a client had asked for it. */
-final class ClientUrl implements Arrival {
+final class ClientUrl implements ClientRequest {
   private static final int LONGEST = 8192;
   private static final Pattern WHOLE = Pattern.compile("(?i)(https?)://([^/?]+).*");
 
@@ -55,7 +55,7 @@ final class ClientUrl implements Arrival {
   List<String> keys() throws Rejection {
     try {
       return routing.keys(url);
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       throw rejection(refusal);
     }
   }
@@ -64,7 +64,7 @@ final class ClientUrl implements Arrival {
   List<Ban> bans(boolean asPrefix, Ban.Force force) throws Rejection {
     try {
       return PurgeUrl.parse(url, asPrefix).bans(routing.router(), force);
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       throw rejection(refusal);
     }
   }
@@ -73,7 +73,7 @@ final class ClientUrl implements Arrival {
   List<Ban> replaced() throws Rejection {
     try {
       return new PurgeUrl(url, false).bans(routing.router(), Ban.Force.HARD);
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       throw rejection(refusal);
     }
   }
@@ -82,12 +82,12 @@ final class ClientUrl implements Arrival {
   Request request() throws Rejection {
     try {
       return routing.router().plan(this).request();
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       throw rejection(refusal);
     }
   }
 
-  private Rejection rejection(Refusal refusal) {
+  private Rejection rejection(ProxyError refusal) {
     return new Rejection(400, url + ": " + refusal.getMessage());
   }
 

@@ -49,12 +49,13 @@ final class DashboardFiles {
     return RESOURCES.containsKey(path);
   }
 
-  static Reply read(String path) {
+  static AdminResponse read(String path) {
     String resource = Objects.requireNonNull(RESOURCES.get(path));
     String type = TYPES.get(resource.substring(resource.lastIndexOf('.') + 1));
     try (InputStream in = DashboardFiles.class.getResourceAsStream(resource)) {
       byte[] bytes = Objects.requireNonNull(in, resource).readAllBytes();
-      return new Reply(200, type + "; charset=utf-8", new String(bytes, StandardCharsets.UTF_8));
+      return new AdminResponse(
+          200, type + "; charset=utf-8", new String(bytes, StandardCharsets.UTF_8));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -8,7 +8,7 @@ import java.util.concurrent.CompletionStage;
 
 /** What the dashboard asks of a node. */
 final class DashboardRoutes {
-  final Question<Hottest.Offer> hottest = new Hottest.Scan().question();
+  final MemberQuery<Hottest.Offer> hottest = new Hottest.Scan().question();
 
   private volatile List<Endpoint<Call>> demo = List.of();
 
@@ -21,14 +21,16 @@ final class DashboardRoutes {
         new Endpoint<>(
             "GET",
             "/api/overview",
-            call -> Overview.gather(call, !demo.isEmpty()).thenApply(Reply::json)),
+            call -> Overview.gather(call, !demo.isEmpty()).thenApply(AdminResponse::json)),
         new Endpoint<>(
             "GET",
             "/api/hottest",
             call ->
                 hottest
                     .ask(call, "")
-                    .thenApply(answers -> Reply.json(Hottest.of(answers, call.node().routing())))));
+                    .thenApply(
+                        answers ->
+                            AdminResponse.json(Hottest.of(answers, call.node().routing())))));
   }
 
   /** Empty outside {@code covey demo}. */
@@ -43,7 +45,8 @@ final class DashboardRoutes {
             new Endpoint<>("POST", "/api/demo/stop", call -> stop(call, controls)));
   }
 
-  private static CompletionStage<Reply> stop(Call call, DemoControls controls) throws Rejection {
+  private static CompletionStage<AdminResponse> stop(Call call, DemoControls controls)
+      throws Rejection {
     String name = PurgeRoutes.text(call.json(), "name");
     if (name.equals(call.node().cache().self().name())) {
       throw new Rejection(409, "A node is stopped from another node's dashboard.");
@@ -56,13 +59,13 @@ final class DashboardRoutes {
         });
   }
 
-  private static CompletionStage<Reply> change(Call call, Change change) {
+  private static CompletionStage<AdminResponse> change(Call call, Change change) {
     return CompletableFuture.supplyAsync(
         () -> {
           try {
-            return Reply.json(Map.of("name", change.make()));
+            return AdminResponse.json(Map.of("name", change.make()));
           } catch (IOException e) {
-            return Reply.text(409, String.valueOf(e.getMessage()));
+            return AdminResponse.text(409, String.valueOf(e.getMessage()));
           }
         },
         call.threads());

@@ -12,16 +12,16 @@ import java.util.function.Function;
 record Endpoint<C>(String method, String path, Action<C> action) {
   /** Must not block. */
   interface Action<C> {
-    CompletionStage<Reply> answer(C call) throws Rejection;
+    CompletionStage<AdminResponse> answer(C call) throws Rejection;
   }
 
   /** A page that can be made at once. */
-  static <C> Endpoint<C> page(String path, Function<C, Reply> page) {
+  static <C> Endpoint<C> page(String path, Function<C, AdminResponse> page) {
     return new Endpoint<>("GET", path, call -> CompletableFuture.completedFuture(page.apply(call)));
   }
 
   /** A page that needs only the node. */
-  static Endpoint<Call> get(String path, Function<Joined, Reply> page) {
+  static Endpoint<Call> get(String path, Function<ReadyNode, AdminResponse> page) {
     return page(path, call -> page.apply(call.node()));
   }
 }

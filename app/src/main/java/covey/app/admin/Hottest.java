@@ -1,7 +1,7 @@
 package covey.app.admin;
 
 import covey.cluster.CooperativeCache;
-import covey.cluster.operate.Inspector;
+import covey.cluster.inspect.Inspector;
 import covey.proxy.Routing;
 import java.time.Duration;
 import java.util.Comparator;
@@ -43,8 +43,8 @@ record Hottest(List<Hottest.Entry> objects, List<String> missing) {
     private @Nullable CompletableFuture<Offer> latest;
     private long startedAt;
 
-    Question<Offer> question() {
-      return new Question<>("hottest", Offer.class, (cache, about) -> offer(cache));
+    MemberQuery<Offer> question() {
+      return new MemberQuery<>("hottest", Offer.class, (cache, about) -> offer(cache));
     }
 
     private synchronized CompletableFuture<Offer> offer(CooperativeCache cache) {
@@ -71,7 +71,7 @@ record Hottest(List<Hottest.Entry> objects, List<String> missing) {
         hot.length());
   }
 
-  static Hottest of(Question.Answers<Offer> answers, Routing routing) {
+  static Hottest of(MemberQuery.Answers<Offer> answers, Routing routing) {
     Map<String, Item> best = new HashMap<>();
     Map<String, Set<String>> holders = new HashMap<>();
     answers

@@ -15,7 +15,7 @@ final class MemoryRoutes {
     return List.of(new Endpoint<>("PUT", "/api/memory", MemoryRoutes::resize));
   }
 
-  private static CompletionStage<Reply> resize(Call call) throws Rejection {
+  private static CompletionStage<AdminResponse> resize(Call call) throws Rejection {
     JsonNode body = call.json();
     JsonNode memory = body.path("memory");
     if (body.size() != 1 || !(memory.isTextual() || memory.isIntegralNumber())) {
@@ -27,7 +27,7 @@ final class MemoryRoutes {
       return cache
           .resize(ByteSize.parse(memory.asText()))
           .thenApplyAsync(
-              done -> Reply.json(NodeReport.of(cache)),
+              done -> AdminResponse.json(NodeReport.of(cache)),
               call.request().getComponents().getExecutor());
     } catch (IllegalArgumentException e) {
       throw new Rejection(HttpStatus.BAD_REQUEST_400, "memory: " + e.getMessage());

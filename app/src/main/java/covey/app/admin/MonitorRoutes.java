@@ -30,11 +30,12 @@ final class MonitorRoutes {
             "GET",
             "/api/openapi.json",
             call ->
-                CompletableFuture.supplyAsync(() -> Reply.json(description()), call.threads())));
+                CompletableFuture.supplyAsync(
+                    () -> AdminResponse.json(description()), call.threads())));
   }
 
-  private Reply metrics() {
-    return new Reply(200, PROMETHEUS_TEXT, Objects.requireNonNull(monitor).metrics());
+  private AdminResponse metrics() {
+    return new AdminResponse(200, PROMETHEUS_TEXT, Objects.requireNonNull(monitor).metrics());
   }
 
   static Object description() {

@@ -1,6 +1,6 @@
 package covey.app.admin;
 
-import covey.cache.message.Reason;
+import covey.cache.message.ForwardReason;
 import covey.cache.message.Request;
 import java.util.Collection;
 import java.util.List;
@@ -20,23 +20,23 @@ record ObjectReport(
     boolean cached,
     String home,
     double count,
-    List<Holding.Copy> copies,
+    List<CopyReport.Copy> copies,
     String reason,
     String explanation,
     List<String> missing) {
 
   private record Why(String word, String sentence) {}
 
-  static ObjectReport of(Request request, Question.Answers<Holding> answers) {
-    Collection<Holding> all = answers.given().values();
-    List<Holding.Copy> copies = all.stream().flatMap(each -> each.copies().stream()).toList();
-    Optional<Map.Entry<String, Holding>> home =
+  static ObjectReport of(Request request, MemberQuery.Answers<CopyReport> answers) {
+    Collection<CopyReport> all = answers.given().values();
+    List<CopyReport.Copy> copies = all.stream().flatMap(each -> each.copies().stream()).toList();
+    Optional<Map.Entry<String, CopyReport>> home =
         answers.given().entrySet().stream().filter(each -> each.getValue().home()).findFirst();
     double count =
         home.map(each -> each.getValue().count())
             .filter(known -> known > 0)
-            .orElseGet(() -> all.stream().mapToDouble(Holding::count).max().orElse(0));
-    boolean cached = copies.stream().anyMatch(Holding.Copy::complete);
+            .orElseGet(() -> all.stream().mapToDouble(CopyReport::count).max().orElse(0));
+    boolean cached = copies.stream().anyMatch(CopyReport.Copy::complete);
     Why why = cached ? new Why("", "") : why(request, answers, count);
     return new ObjectReport(
         request.key(),
@@ -49,12 +49,12 @@ record ObjectReport(
         answers.missing());
   }
 
-  private static Why why(Request request, Question.Answers<Holding> answers, double count) {
-    Collection<Holding> all = answers.given().values();
+  private static Why why(Request request, MemberQuery.Answers<CopyReport> answers, double count) {
+    Collection<CopyReport> all = answers.given().values();
     if (request.rules().bypass()) {
-      return refused(Reason.BYPASS);
+      return refused(ForwardReason.BYPASS);
     }
-    for (Reason reason : Reason.values()) {
+    for (ForwardReason reason : ForwardReason.values()) {
       if (all.stream().anyMatch(each -> each.refusal().equals(reason.name()))) {
         return refused(reason);
       }
@@ -73,7 +73,7 @@ record ObjectReport(
         : new Why("not-asked", "The group remembers no request for it.");
   }
 
-  private static Why refused(Reason reason) {
+  private static Why refused(ForwardReason reason) {
     String sentence =
         switch (reason) {
           case BYPASS -> "A rule sends this URL past the cache.";

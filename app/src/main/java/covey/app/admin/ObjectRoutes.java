@@ -12,9 +12,10 @@ import java.util.concurrent.CompletionStage;
 final class ObjectRoutes {
   static final String PATH = "/api/object";
 
-  static final Question<Holding> HOLDING = new Question<>("object", Holding.class, Holding::of);
-  static final Question<Integer> LIFETIME =
-      new Question<>("lifetime", Integer.class, ObjectRoutes::applyLifetime);
+  static final MemberQuery<CopyReport> HOLDING =
+      new MemberQuery<>("object", CopyReport.class, CopyReport::of);
+  static final MemberQuery<Integer> LIFETIME =
+      new MemberQuery<>("lifetime", Integer.class, ObjectRoutes::applyLifetime);
 
   /** The answer to a new lifetime, with the number of copies that got it. */
   record Changed(int copies, List<String> applied, List<String> missing) {}
@@ -24,7 +25,7 @@ final class ObjectRoutes {
   static List<Endpoint<Call>> endpoints() {
     return List.of(
         new Endpoint<>(
-            "GET", PATH, call -> report(call, call.url().request()).thenApply(Reply::json)),
+            "GET", PATH, call -> report(call, call.url().request()).thenApply(AdminResponse::json)),
         new Endpoint<>("PUT", PATH, Push::start),
         new Endpoint<>("POST", "/api/lifetime", ObjectRoutes::setLifetime));
   }
@@ -33,7 +34,7 @@ final class ObjectRoutes {
     return HOLDING.ask(call, request.key()).thenApply(answers -> ObjectReport.of(request, answers));
   }
 
-  private static CompletionStage<Reply> setLifetime(Call call) throws Rejection {
+  private static CompletionStage<AdminResponse> setLifetime(Call call) throws Rejection {
     JsonNode body = call.json();
     JsonNode seconds = body.path("seconds");
     if (body.size() != 2 || !seconds.isInt() || seconds.intValue() < 0) {
@@ -48,7 +49,7 @@ final class ObjectRoutes {
               int copies = answers.given().values().stream().mapToInt(Integer::intValue).sum();
               int status = !answers.missing().isEmpty() ? 504 : copies == 0 ? 404 : 200;
               List<String> applied = List.copyOf(answers.given().keySet());
-              return Reply.json(status, new Changed(copies, applied, answers.missing()));
+              return AdminResponse.json(status, new Changed(copies, applied, answers.missing()));
             });
   }
 

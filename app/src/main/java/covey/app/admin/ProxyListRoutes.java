@@ -25,32 +25,33 @@ final class ProxyListRoutes {
         Endpoint.get("/api/proxies", ProxyListRoutes::json));
   }
 
-  private static Reply script(Joined node) {
+  private static AdminResponse script(ReadyNode node) {
     if (!node.forward()) {
-      return Reply.text(
+      return AdminResponse.text(
           HttpStatus.NOT_FOUND_404, "These are reverse proxies, which take no PAC script.");
     }
     List<Member> proxies = proxies(node);
     return proxies.isEmpty()
-        ? Reply.text(HttpStatus.SERVICE_UNAVAILABLE_503, "no member serves clients")
-        : new Reply(HttpStatus.OK_200, PacScript.MEDIA_TYPE, PacScript.of(proxies));
+        ? AdminResponse.text(HttpStatus.SERVICE_UNAVAILABLE_503, "no member serves clients")
+        : new AdminResponse(HttpStatus.OK_200, PacScript.MEDIA_TYPE, PacScript.of(proxies));
   }
 
-  private static Reply text(Joined node) {
+  private static AdminResponse text(ReadyNode node) {
     String lines =
         proxies(node).stream().map(proxy -> proxy.url() + "\n").collect(Collectors.joining());
-    return new Reply(HttpStatus.OK_200, "text/plain; charset=utf-8", lines);
+    return new AdminResponse(HttpStatus.OK_200, "text/plain; charset=utf-8", lines);
   }
 
-  private static Reply json(Joined node) {
+  private static AdminResponse json(ReadyNode node) {
     List<Listed> proxies =
         proxies(node).stream()
             .map(p -> new Listed(p.name(), p.url(), p.adminUrl(), p.capacity().bytes()))
             .toList();
-    return Reply.json(new Listing(node.group(), node.forward() ? "forward" : "reverse", proxies));
+    return AdminResponse.json(
+        new Listing(node.group(), node.forward() ? "forward" : "reverse", proxies));
   }
 
-  private static List<Member> proxies(Joined node) {
+  private static List<Member> proxies(ReadyNode node) {
     return Proxies.among(node.cache().members());
   }
 }

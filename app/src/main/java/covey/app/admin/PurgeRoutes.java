@@ -21,15 +21,15 @@ final class PurgeRoutes {
     return List.of(new Endpoint<>("POST", "/api/purge", PurgeRoutes::purge));
   }
 
-  private static CompletionStage<Reply> purge(Call call) throws Rejection {
+  private static CompletionStage<AdminResponse> purge(Call call) throws Rejection {
     return call.node()
         .cache()
         .purge(bans(call.json(), call.node().routing()))
         .thenApplyAsync(PurgeRoutes::reply, call.threads());
   }
 
-  static Reply reply(PurgeResult result) {
-    return Reply.json(
+  static AdminResponse reply(PurgeResult result) {
+    return AdminResponse.json(
         result.missing().isEmpty() ? 200 : 504,
         new PurgeReport(result.applied(), result.missing()));
   }

@@ -7,7 +7,7 @@ import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import covey.cluster.CooperativeCache;
 import covey.cluster.purge.PurgeResult;
-import covey.proxy.front.RequestFields;
+import covey.proxy.downstream.RequestFields;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.Set;
@@ -49,7 +49,7 @@ final class Push implements Sink {
     this.body = body;
   }
 
-  static CompletionStage<Reply> start(Call call) throws Rejection {
+  static CompletionStage<AdminResponse> start(Call call) throws Rejection {
     ClientUrl url = call.url();
     Request request = url.request();
     Headers sent = RequestFields.endToEnd(call.request().getHeaders());
@@ -70,14 +70,14 @@ final class Push implements Sink {
     return call.node().cache().purge(url.replaced()).thenComposeAsync(push::store, call.threads());
   }
 
-  private CompletionStage<Reply> store(PurgeResult purged) {
+  private CompletionStage<AdminResponse> store(PurgeResult purged) {
     CooperativeCache cache = call.node().cache();
     cache.serve(request.with(request.headers().with("Cache-Control", "no-cache")), body, this);
     return ended.thenComposeAsync(
         failure -> {
           if (failure.isPresent()) {
             return CompletableFuture.completedFuture(
-                Reply.text(failure.get().status(), failure.get().cause()));
+                AdminResponse.text(failure.get().status(), failure.get().cause()));
           }
           return look(cache.statistics().disk() == null ? 1 : LOOKS_AT_DISK)
               .thenApply(report -> reply(report, purged));
@@ -98,11 +98,11 @@ final class Push implements Sink {
                         .thenComposeAsync(this::look, later));
   }
 
-  private static Reply reply(ObjectReport report, PurgeResult purged) {
+  private static AdminResponse reply(ObjectReport report, PurgeResult purged) {
     if (!purged.missing().isEmpty()) {
       return PurgeRoutes.reply(purged);
     }
-    return Reply.json(report.cached() ? 200 : 422, report);
+    return AdminResponse.json(report.cached() ? 200 : 422, report);
   }
 
   @Override

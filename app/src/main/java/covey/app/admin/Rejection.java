@@ -11,7 +11,7 @@ final class Rejection extends Exception {
     this.status = status;
   }
 
-  Reply reply() {
-    return Reply.text(status, String.valueOf(getMessage()));
+  AdminResponse reply() {
+    return AdminResponse.text(status, String.valueOf(getMessage()));
   }
 }

@@ -13,12 +13,12 @@ final class ReloadRoutes {
     return List.of(new Endpoint<>("POST", "/api/reload", ReloadRoutes::reload));
   }
 
-  private static CompletionStage<Reply> reload(Call call) {
+  private static CompletionStage<AdminResponse> reload(Call call) {
     return CompletableFuture.supplyAsync(
             call.node().reload(), call.request().getComponents().getExecutor())
         .thenApply(
             report ->
-                Reply.json(
+                AdminResponse.json(
                     report.reloaded() ? HttpStatus.OK_200 : HttpStatus.UNPROCESSABLE_ENTITY_422,
                     report));
   }

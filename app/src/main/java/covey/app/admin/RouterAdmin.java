@@ -1,6 +1,6 @@
 package covey.app.admin;
 
-import covey.cluster.Observer;
+import covey.cluster.MembershipObserver;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -9,14 +9,14 @@ import java.util.List;
 public final class RouterAdmin implements AutoCloseable {
   private static final List<Endpoint<ClusterReport>> ENDPOINTS =
       List.of(
-          Endpoint.page("/ready", cluster -> Reply.text(200, "ready")),
-          Endpoint.page("/api/cluster", Reply::json));
+          Endpoint.page("/ready", cluster -> AdminResponse.text(200, "ready")),
+          Endpoint.page("/api/cluster", AdminResponse::json));
 
   private final AdminHandler<ClusterReport> handler;
   private final AdminPort port;
 
   /** Listens at once, and answers 503 until {@link #ready}. */
-  public RouterAdmin(InetSocketAddress address, Gate gate) throws IOException {
+  public RouterAdmin(InetSocketAddress address, AdminAccess gate) throws IOException {
     handler = new AdminHandler<>(gate, () -> ENDPOINTS, /* hasDashboard= */ false);
     port = new AdminPort(address, handler.bounded());
   }
@@ -25,7 +25,7 @@ public final class RouterAdmin implements AutoCloseable {
     return port.address().getPort();
   }
 
-  public void ready(String group, Observer observer) {
+  public void ready(String group, MembershipObserver observer) {
     handler.answerWith(
         (request, body) ->
             new ClusterReport(

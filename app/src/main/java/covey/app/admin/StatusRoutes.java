@@ -7,8 +7,8 @@ import org.eclipse.jetty.http.HttpStatus;
 
 /** How the node and its group are doing. */
 final class StatusRoutes {
-  static final Question<NodeReport> NODE =
-      new Question<>(
+  static final MemberQuery<NodeReport> NODE =
+      new MemberQuery<>(
           "node",
           NodeReport.class,
           (cache, about) -> CompletableFuture.completedFuture(NodeReport.of(cache)));
@@ -17,16 +17,19 @@ final class StatusRoutes {
 
   static List<Endpoint<Call>> endpoints() {
     return List.of(
-        Endpoint.get("/ready", node -> Reply.text(HttpStatus.OK_200, "ready")),
+        Endpoint.get("/ready", node -> AdminResponse.text(HttpStatus.OK_200, "ready")),
         Endpoint.get(
-            "/api/cluster", node -> Reply.json(ClusterReport.of(node.group(), node.cache()))),
-        Endpoint.get("/api/node", node -> Reply.json(NodeReport.of(node.cache()))),
+            "/api/cluster",
+            node -> AdminResponse.json(ClusterReport.of(node.group(), node.cache()))),
+        Endpoint.get("/api/node", node -> AdminResponse.json(NodeReport.of(node.cache()))),
         new Endpoint<>("GET", "/api/nodes", StatusRoutes::nodes));
   }
 
-  private static CompletionStage<Reply> nodes(Call call) {
+  private static CompletionStage<AdminResponse> nodes(Call call) {
     return NODE.ask(call, "")
         .thenApply(
-            all -> Reply.json(new NodesReport(List.copyOf(all.given().values()), all.missing())));
+            all ->
+                AdminResponse.json(
+                    new NodesReport(List.copyOf(all.given().values()), all.missing())));
   }
 }

@@ -1,6 +1,6 @@
 package covey.app.config;
 
-import covey.proxy.access.Access;
+import covey.proxy.access.AccessLists;
 import covey.proxy.access.Domains;
 import covey.proxy.access.Passwords;
 import covey.proxy.route.Network;
@@ -72,7 +72,7 @@ public final class AccessSettings {
     return Arrays.stream(text.split("[,\\s]+"));
   }
 
-  public static Access of(Configuration config) throws ConfigException {
+  public static AccessLists of(Configuration config) throws ConfigException {
     if (config.isGiven(RoutingSettings.ORIGIN) || !config.file().routes().isEmpty()) {
       for (Setting<?> setting : FORWARD_ONLY) {
         if (config.isGiven(setting)) {
@@ -81,11 +81,11 @@ public final class AccessSettings {
         }
       }
     }
-    return new Access(
-        config.find(CLIENTS).orElse(Access.DEFAULT.clients()),
+    return new AccessLists(
+        config.find(CLIENTS).orElse(AccessLists.DEFAULT.clients()),
         users(config),
         config.find(ALLOWED).orElse(null),
-        config.find(DENIED).orElse(Access.DEFAULT.deniedDomains()),
+        config.find(DENIED).orElse(AccessLists.DEFAULT.deniedDomains()),
         config.get(CONNECT_PORTS),
         config.find(DESTINATIONS).orElse(List.of()),
         config.find(PURGERS).orElse(null));

@@ -1,7 +1,7 @@
 package covey.app.config;
 
 import covey.redirect.allocation.Allocation;
-import covey.redirect.allocation.Grain;
+import covey.redirect.allocation.Granularity;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -15,12 +15,12 @@ public final class AllocationSettings {
           text -> Values.choice(Allocation.class, text),
           "How the router chooses a node.");
 
-  public static final Setting<Grain> ALLOCATE_PER =
+  public static final Setting<Granularity> ALLOCATE_PER =
       new Setting<>(
           "allocate-per",
           "request|connection",
           null,
-          text -> Values.choice(Grain.class, text),
+          text -> Values.choice(Granularity.class, text),
           "What is given to a node at a time. Default: a connection for saa, else a request.");
 
   public static final Setting<Path> LEARN_FROM =

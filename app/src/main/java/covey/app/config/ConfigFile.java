@@ -10,7 +10,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** What a YAML file gives: settings, and the lists that only a file can hold. */
-record ConfigFile(Map<Setting<?>, Given> settings, List<RouteSettings> routes, List<Rule> rules) {
+record ConfigFile(
+    Map<Setting<?>, RawValue> settings, List<RouteSettings> routes, List<Rule> rules) {
   static final ConfigFile NONE = new ConfigFile(Map.of(), List.of(), List.of());
 
   /** Adds what is wrong to {@code mistakes} and reads on, unless the file is not YAML at all. */
@@ -22,12 +23,12 @@ record ConfigFile(Map<Setting<?>, Given> settings, List<RouteSettings> routes, L
             .entries(
                 Stream.concat(settings.stream().map(Setting::key), Stream.of("routes", "rules"))
                     .toList());
-    Map<Setting<?>, Given> given = new HashMap<>();
+    Map<Setting<?>, RawValue> given = new HashMap<>();
     for (Setting<?> setting : settings) {
       YamlValue value = entries.get(setting.key());
       if (value != null) {
         (setting.isList() ? value.commaSeparated() : value.text())
-            .ifPresent(text -> given.put(setting, new Given(text, value.source())));
+            .ifPresent(text -> given.put(setting, new RawValue(text, value.source())));
       }
     }
     return new ConfigFile(

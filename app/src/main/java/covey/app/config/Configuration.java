@@ -16,10 +16,10 @@ public final class Configuration {
 
   private final Map<Setting<?>, Value> values;
   private final ConfigFile file;
-  private final Map<Setting<?>, Given> beyondFile;
+  private final Map<Setting<?>, RawValue> beyondFile;
 
   private Configuration(
-      Map<Setting<?>, Value> values, ConfigFile file, Map<Setting<?>, Given> beyondFile) {
+      Map<Setting<?>, Value> values, ConfigFile file, Map<Setting<?>, RawValue> beyondFile) {
     this.beyondFile = Map.copyOf(beyondFile);
     this.file = file;
     this.values = Map.copyOf(values);
@@ -34,20 +34,20 @@ public final class Configuration {
    */
   public static Configuration load(Map<String, String> flags, Map<String, String> environment)
       throws ConfigException {
-    Map<Setting<?>, Given> given = new HashMap<>();
+    Map<Setting<?>, RawValue> given = new HashMap<>();
     for (Setting<?> setting : Settings.ALL) {
       String flag = flags.get(setting.key());
       String variable = environment.getOrDefault(setting.variable(), "");
       if (flag != null) {
-        given.put(setting, new Given(flag, setting.flag()));
+        given.put(setting, new RawValue(flag, setting.flag()));
       } else if (!variable.isBlank()) {
-        given.put(setting, new Given(variable, setting.variable()));
+        given.put(setting, new RawValue(variable, setting.variable()));
       }
     }
     return load(given);
   }
 
-  private static Configuration load(Map<Setting<?>, Given> given) throws ConfigException {
+  private static Configuration load(Map<Setting<?>, RawValue> given) throws ConfigException {
     List<String> mistakes = new ArrayList<>();
     List<String> unresolved = new ArrayList<>();
     Map<Setting<?>, Value> values = new HashMap<>();
@@ -109,10 +109,10 @@ public final class Configuration {
   }
 
   private static Map<Setting<?>, Value> parse(
-      Map<Setting<?>, Given> given, List<String> mistakes, List<String> unresolved) {
+      Map<Setting<?>, RawValue> given, List<String> mistakes, List<String> unresolved) {
     Map<Setting<?>, Value> values = new HashMap<>();
     for (Setting<?> setting : Settings.ALL) {
-      Given value = given.get(setting);
+      RawValue value = given.get(setting);
       if (value == null) {
         continue;
       }

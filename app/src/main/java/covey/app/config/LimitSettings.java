@@ -2,7 +2,7 @@ package covey.app.config;
 
 import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
-import covey.proxy.front.Limits;
+import covey.proxy.downstream.Limits;
 import java.time.Duration;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package covey.app.config;
 
-import covey.proxy.watch.LogFormat;
-import covey.proxy.watch.VisitLog;
+import covey.proxy.monitor.AccessLog;
+import covey.proxy.monitor.LogFormat;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -29,12 +29,12 @@ public final class LogSettings {
   private LogSettings() {}
 
   /** Opens the log, if one is asked for. */
-  public static Optional<VisitLog> open(Configuration config) throws ConfigException {
+  public static Optional<AccessLog> open(Configuration config) throws ConfigException {
     Optional<Path> file = config.find(FILE);
     try {
       return file.isEmpty()
           ? Optional.empty()
-          : Optional.of(VisitLog.open(file.get(), config.get(FORMAT)));
+          : Optional.of(AccessLog.open(file.get(), config.get(FORMAT)));
     } catch (IOException e) {
       // Its file system may be full, or not mounted yet.
       throw new ConfigException(

@@ -1,10 +1,10 @@
 package covey.app.config;
 
-import covey.proxy.Protocols;
-import covey.proxy.origin.Parent;
+import covey.proxy.ConnectionSettings;
 import covey.proxy.tls.Certificates;
 import covey.proxy.tls.KeyFiles;
 import covey.proxy.tls.Trust;
+import covey.proxy.upstream.Parent;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -89,9 +89,9 @@ public final class ProtocolSettings {
     return names.stream().map(Path::of).toList();
   }
 
-  public static Protocols of(Configuration config) throws ConfigException {
+  public static ConnectionSettings of(Configuration config) throws ConfigException {
     try {
-      return new Protocols(
+      return new ConnectionSettings(
           config.get(CONNECT_TIMEOUT),
           config.get(ORIGIN_TIMEOUT),
           Trust.systemAnd(config.find(ORIGIN_CA).orElse(List.of())),

@@ -103,7 +103,7 @@ public final class Settings {
               List.of(CONFIG, NAME, LISTEN, ADMIN, AdminSettings.TOKEN_FILE),
               RoutingSettings.ALL,
               List.of(MEMORY, POLICY),
-              DiskChoice.ALL,
+              DiskOptions.ALL,
               ProtocolSettings.ALL,
               AccessSettings.ALL,
               LimitSettings.ALL,

@@ -16,15 +16,15 @@ import java.util.Objects;
 /** Three real nodes in front of a sample site, and a short tour of what they do. */
 public final class Demo implements AutoCloseable {
   private static final int NODES = 3;
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   private final PrintWriter out;
   private final String command;
   private final String group = "demo-" + ProcessHandle.current().pid();
   private final SampleSite site = new SampleSite();
-  private final Flock flock = new Flock(group, site);
-  private final Visitors visitors =
-      new Visitors(() -> flock.nodes().stream().map(node -> node.self().url()).toList());
+  private final DemoNodes demoNodes = new DemoNodes(group, site);
+  private final DemoTraffic visitors =
+      new DemoTraffic(() -> demoNodes.nodes().stream().map(node -> node.self().url()).toList());
 
   /**
    * Starts nothing yet.
@@ -45,12 +45,12 @@ public final class Demo implements AutoCloseable {
         site.url(), SampleSite.DELAY.toMillis());
     out.printf("Three nodes stand in front of it, and find each other by multicast:%n%n");
     for (int i = 0; i < NODES; i++) {
-      Node node = flock.start();
+      Node node = demoNodes.start();
       out.printf(
           "  %-9s  %s  (admin %s)%n",
           node.self().name(), node.self().url(), node.self().adminUrl());
     }
-    List<Node> nodes = flock.nodes();
+    List<Node> nodes = demoNodes.nodes();
     awaitGroup(nodes);
 
     out.printf("%nThe same page, three times:%n%n");
@@ -65,7 +65,7 @@ public final class Demo implements AutoCloseable {
   private static void awaitGroup(List<Node> nodes) throws IOException, InterruptedException {
     long start = System.nanoTime();
     while (nodes.stream().anyMatch(node -> node.members().size() < nodes.size())) {
-      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+      if (System.nanoTime() - start > TIMEOUT.toNanos()) {
         throw new IOException(
             "the nodes did not find each other: is multicast blocked on loopback?");
       }
@@ -76,7 +76,7 @@ public final class Demo implements AutoCloseable {
   private void show(Node node) throws IOException {
     URLConnection page =
         URI.create(node.self().url() + "/hello").toURL().openConnection(Proxy.NO_PROXY);
-    page.setReadTimeout((int) PATIENCE.toMillis());
+    page.setReadTimeout((int) TIMEOUT.toMillis());
     long start = System.nanoTime();
     try (InputStream body = page.getInputStream()) {
       body.transferTo(OutputStream.nullOutputStream());
@@ -115,7 +115,7 @@ public final class Demo implements AutoCloseable {
   @Override
   public synchronized void close() {
     visitors.close();
-    flock.close();
+    demoNodes.close();
     site.close();
   }
 }

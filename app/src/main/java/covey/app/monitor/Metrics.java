@@ -3,16 +3,16 @@ package covey.app.monitor;
 import com.sun.management.UnixOperatingSystemMXBean;
 import covey.cache.ByteSize;
 import covey.cache.disk.DiskStore;
-import covey.cache.message.Outcome.Source;
-import covey.cache.message.Reason;
+import covey.cache.message.CacheStatus.Source;
+import covey.cache.message.ForwardReason;
 import covey.cluster.CooperativeCache;
 import covey.cluster.Statistics;
 import covey.cluster.group.Member;
 import covey.icp.v2.IcpCounters;
 import covey.proxy.ProxyServer;
-import covey.proxy.watch.Latencies;
-import covey.proxy.watch.Traffic;
-import covey.proxy.watch.VisitLog;
+import covey.proxy.monitor.AccessLog;
+import covey.proxy.monitor.Latencies;
+import covey.proxy.monitor.TrafficCounters;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -54,7 +54,7 @@ final class Metrics {
     return registry.scrape();
   }
 
-  private void traffic(Traffic traffic) {
+  private void traffic(TrafficCounters traffic) {
     for (int digit : new int[] {1, 2, 3, 4, 5}) {
       counter(
           "requests",
@@ -77,7 +77,7 @@ final class Metrics {
           "source",
           label(source));
     }
-    for (Reason reason : Reason.values()) {
+    for (ForwardReason reason : ForwardReason.values()) {
       counter(
           "forwarded",
           "Responses that were not local hits, by why not.",
@@ -91,7 +91,7 @@ final class Metrics {
         "access.log.dropped.lines",
         "Lines that the access log has lost.",
         () -> {
-          VisitLog log = traffic.log();
+          AccessLog log = traffic.log();
           return log == null ? 0 : log.dropped();
         });
     // Micrometer cannot read a histogram that is kept elsewhere.

@@ -1,12 +1,12 @@
 package covey.app.monitor;
 
 import covey.cache.disk.DiskStore;
-import covey.cache.message.Outcome.Source;
+import covey.cache.message.CacheStatus.Source;
 import covey.cluster.CooperativeCache;
 import covey.cluster.Statistics;
 import covey.proxy.ProxyServer;
-import covey.proxy.watch.Latencies;
-import covey.proxy.watch.Traffic;
+import covey.proxy.monitor.Latencies;
+import covey.proxy.monitor.TrafficCounters;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +31,7 @@ public final class Monitor {
   public Figures figures() {
     Statistics now = cache.statistics();
     DiskStore.Status disk = now.disk();
-    Traffic traffic = proxy.traffic();
+    TrafficCounters traffic = proxy.traffic();
     return new Figures(
         TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - startedAt),
         now.stored().bytes(),

@@ -1,10 +1,10 @@
 package covey.app.node;
 
-import covey.app.admin.Gate;
+import covey.app.admin.AdminAccess;
 import covey.app.config.AccessSettings;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
-import covey.app.config.DiskChoice;
+import covey.app.config.DiskOptions;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
@@ -21,15 +21,15 @@ public final class Check {
 
   private static final List<Part> PARTS =
       List.of(
-          GroupChoice::of,
+          GroupOptions::of,
           config -> SecretSettings.of(config, System.getenv()),
           RoutingSettings::of,
           AccessSettings::of,
           ProtocolSettings::of,
           ProtocolSettings::certificates,
           NeighbourSettings::of,
-          DiskChoice::of,
-          Gate::of);
+          DiskOptions::of,
+          AdminAccess::of);
 
   private Check() {}
 

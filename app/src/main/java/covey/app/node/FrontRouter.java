@@ -1,6 +1,6 @@
 package covey.app.node;
 
-import covey.app.admin.Gate;
+import covey.app.admin.AdminAccess;
 import covey.app.admin.RouterAdmin;
 import covey.app.config.AllocationSettings;
 import covey.app.config.ConfigException;
@@ -8,18 +8,18 @@ import covey.app.config.Configuration;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
-import covey.cluster.Observer;
+import covey.cluster.MembershipObserver;
 import covey.cluster.group.Member;
 import covey.cluster.transport.GroupSettings;
-import covey.proxy.Protocols;
+import covey.proxy.ConnectionSettings;
 import covey.proxy.ProxySettings;
 import covey.proxy.Routing;
-import covey.proxy.router.RouterServer;
-import covey.proxy.router.Sharing;
+import covey.proxy.balancer.BalancerSettings;
+import covey.proxy.balancer.RouterServer;
 import covey.redirect.allocation.Allocation;
-import covey.redirect.allocation.Grain;
-import covey.redirect.allocation.Traffic;
-import covey.replay.log.Lessons;
+import covey.redirect.allocation.Granularity;
+import covey.redirect.allocation.RequestCounts;
+import covey.replay.log.TrainingSet;
 import covey.replay.log.Workload;
 import java.io.IOException;
 import java.time.Duration;
@@ -34,9 +34,9 @@ public final class FrontRouter implements AutoCloseable {
 
   private final RouterServer server;
   private final RouterAdmin admin;
-  private final Observer observer;
+  private final MembershipObserver observer;
 
-  private FrontRouter(RouterServer server, RouterAdmin admin, Observer observer) {
+  private FrontRouter(RouterServer server, RouterAdmin admin, MembershipObserver observer) {
     this.server = server;
     this.admin = admin;
     this.observer = observer;
@@ -45,11 +45,11 @@ public final class FrontRouter implements AutoCloseable {
   /** Returns once the router is ready. After a failure nothing is left open. */
   public static FrontRouter start(Configuration config, Consumer<String> warnings)
       throws ConfigException, IOException {
-    GroupSettings group = GroupChoice.of(config);
+    GroupSettings group = GroupOptions.of(config);
     Routing routing = RoutingSettings.of(config);
-    Protocols protocols = ProtocolSettings.of(config);
-    Sharing sharing = sharing(config, warnings);
-    Gate gate = Gate.of(config);
+    ConnectionSettings protocols = ProtocolSettings.of(config);
+    BalancerSettings sharing = sharing(config, warnings);
+    AdminAccess gate = AdminAccess.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       RouterServer server =
@@ -63,8 +63,8 @@ public final class FrontRouter implements AutoCloseable {
       RouterAdmin admin =
           Ports.bind(config, Settings.ADMIN, address -> new RouterAdmin(address, gate));
       undo.push(admin::close);
-      Observer observer =
-          Observer.join(
+      MembershipObserver observer =
+          MembershipObserver.join(
               Node.name(config, server.port()),
               Node.advertised(config.get(Settings.LISTEN), server.port(), group),
               Node.advertised(config.get(Settings.ADMIN), admin.port(), group),
@@ -79,14 +79,14 @@ public final class FrontRouter implements AutoCloseable {
     }
   }
 
-  private static Sharing sharing(Configuration config, Consumer<String> warnings)
+  private static BalancerSettings sharing(Configuration config, Consumer<String> warnings)
       throws ConfigException, IOException {
     Allocation allocation = config.get(AllocationSettings.ALLOCATE);
-    Grain grain =
+    Granularity grain =
         config
             .find(AllocationSettings.ALLOCATE_PER)
-            .orElse(allocation == Allocation.SAA ? Grain.CONNECTION : Grain.REQUEST);
-    Traffic traffic = new Traffic();
+            .orElse(allocation == Allocation.SAA ? Granularity.CONNECTION : Granularity.REQUEST);
+    RequestCounts traffic = new RequestCounts();
     if (config.isGiven(AllocationSettings.LEARN_FROM)) {
       if (!allocation.learns()) {
         throw new ConfigException(
@@ -94,10 +94,11 @@ public final class FrontRouter implements AutoCloseable {
       }
       try (Workload log = Workload.read(config.get(AllocationSettings.LEARN_FROM).toString())) {
         log.log().warning().ifPresent(warnings);
-        traffic = Lessons.from(log, grain, access -> true);
+        traffic = TrainingSet.from(log, grain, access -> true);
       }
     }
-    return new Sharing(allocation, grain, config.get(AllocationSettings.NODE_REQUESTS), traffic);
+    return new BalancerSettings(
+        allocation, grain, config.get(AllocationSettings.NODE_REQUESTS), traffic);
   }
 
   /** Where the router listens and which nodes it has found, for a person. */

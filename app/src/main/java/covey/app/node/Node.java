@@ -1,13 +1,13 @@
 package covey.app.node;
 
+import covey.app.admin.AdminAccess;
 import covey.app.admin.AdminServer;
 import covey.app.admin.DemoControls;
-import covey.app.admin.Gate;
 import covey.app.config.Addresses;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DeliverySettings;
-import covey.app.config.DiskChoice;
+import covey.app.config.DiskOptions;
 import covey.app.config.LogSettings;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
@@ -21,7 +21,7 @@ import covey.cluster.group.Member;
 import covey.cluster.transport.GroupSettings;
 import covey.icp.v2.IcpPort;
 import covey.icp.v2.IcpSettings;
-import covey.proxy.Protocols;
+import covey.proxy.ConnectionSettings;
 import covey.proxy.ProxyServer;
 import covey.proxy.ProxySettings;
 import covey.proxy.Redirects;
@@ -78,12 +78,12 @@ public final class Node implements AutoCloseable {
    * @throws IOException with one line that names the cause; nothing is left open
    */
   public static Node start(Configuration config) throws ConfigException, IOException {
-    GroupSettings group = GroupChoice.of(config);
+    GroupSettings group = GroupOptions.of(config);
     Routing routing = RoutingSettings.of(config);
-    Protocols protocols = ProtocolSettings.of(config);
+    ConnectionSettings protocols = ProtocolSettings.of(config);
     Optional<Certificates> certificates = ProtocolSettings.certificates(config);
     Optional<IcpSettings> icp = NeighbourSettings.of(config);
-    Gate gate = Gate.of(config);
+    AdminAccess gate = AdminAccess.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       ProxyServer proxy =
@@ -113,7 +113,7 @@ public final class Node implements AutoCloseable {
       // Joining is mostly waiting for other nodes, so the proxy warms up meanwhile.
       ProxyServer.warmUp();
       CooperativeCache cache =
-          CooperativeCache.join(settings, group, DiskChoice.of(config), proxy.buffers());
+          CooperativeCache.join(settings, group, DiskOptions.of(config), proxy.buffers());
       undo.push(cache::close);
       proxy.protect(ownPorts(cache, admin));
       proxy.start(cache, DeliverySettings.of(config));

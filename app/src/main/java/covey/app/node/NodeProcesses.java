@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 
 /** {@code covey serve} processes on loopback, in a group of their own. */
 public final class NodeProcesses implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
   private static final Pattern READY = Pattern.compile("listen +(\\S+).*\\s+admin +(\\S+)\\s");
 
   private final String group = "replay-" + UUID.randomUUID();
@@ -92,12 +92,12 @@ public final class NodeProcesses implements AutoCloseable {
       if (ready.find()) {
         return ready;
       }
-      pause(start, "a node did not start in " + PATIENCE.toSeconds() + " s");
+      pause(start, "a node did not start in " + TIMEOUT.toSeconds() + " s");
     }
   }
 
   private static void pause(long start, String complaint) throws IOException, InterruptedException {
-    if (System.nanoTime() - start > PATIENCE.toNanos()) {
+    if (System.nanoTime() - start > TIMEOUT.toNanos()) {
       throw new IOException(complaint);
     }
     Thread.sleep(50);

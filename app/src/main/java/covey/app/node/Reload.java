@@ -10,7 +10,7 @@ import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
 import covey.proxy.ProxyServer;
 import covey.proxy.Routing;
-import covey.proxy.access.Access;
+import covey.proxy.access.AccessLists;
 import covey.proxy.tls.Certificates;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -69,7 +69,7 @@ final class Reload {
 
   private void apply(Configuration next) throws ConfigException {
     Routing routes = RoutingSettings.of(next);
-    Access lists = AccessSettings.of(next);
+    AccessLists lists = AccessSettings.of(next);
     Optional<Certificates> certificates = ProtocolSettings.certificates(next);
     if (routes.isForward() != routing.isForward()) {
       throw new ConfigException(

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 class PurgeRoutesTest {
   @Test
   void aMemberThatHasNotConfirmedIsNamed() {
-    Reply reply = PurgeRoutes.reply(new PurgeResult(List.of("a"), List.of("b")));
+    AdminResponse reply = PurgeRoutes.reply(new PurgeResult(List.of("a"), List.of("b")));
     assertThat(reply.status()).isEqualTo(504);
     assertThat(reply.body()).isEqualTo("{\"applied\":[\"a\"],\"missing\":[\"b\"]}\n");
   }

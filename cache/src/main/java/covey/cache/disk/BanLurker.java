@@ -11,18 +11,18 @@ import java.util.Iterator;
 final class BanLurker {
   private static final int BANS_PER_SWEEP = 32_768;
 
-  private final Shelf shelf;
+  private final LogStore logStore;
   private Iterator<Long> digests = Collections.emptyIterator();
   private boolean sweeping;
   private long upTo;
 
-  BanLurker(Shelf shelf) {
-    this.shelf = shelf;
+  BanLurker(LogStore logStore) {
+    this.logStore = logStore;
   }
 
   /** Does the share of a sweep that so many new bans owe. */
   void keepUpWith(int bans) throws IOException {
-    long owed = bans * (1L + shelf.catalogue.size() / BANS_PER_SWEEP);
+    long owed = bans * (1L + logStore.diskIndex.size() / BANS_PER_SWEEP);
     while (owed > 0 && step()) {
       owed--;
     }
@@ -30,43 +30,44 @@ final class BanLurker {
 
   /** Does a little of the work. False if there is none to do. */
   boolean step() throws IOException {
-    if (!sweeping && shelf.catalogue.banCount() < BANS_PER_SWEEP) {
+    if (!sweeping && logStore.diskIndex.banCount() < BANS_PER_SWEEP) {
       return false;
     }
     if (!sweeping) {
-      digests = shelf.catalogue.digests();
-      upTo = shelf.catalogue.lastBan();
+      digests = logStore.diskIndex.digests();
+      upTo = logStore.diskIndex.lastBan();
     }
     // A sweep that fails has passed an object over, and so must start again.
     sweeping = false;
     if (digests.hasNext()) {
       long digest = digests.next();
-      for (Shelved object : shelf.catalogue.of(digest)) {
+      for (DiskEntry object : logStore.diskIndex.of(digest)) {
         carryOut(digest, object);
       }
       sweeping = true;
     } else {
-      shelf.swept(upTo);
+      logStore.swept(upTo);
     }
     return true;
   }
 
-  private void carryOut(long digest, Shelved object) throws IOException {
+  private void carryOut(long digest, DiskEntry object) throws IOException {
     if (object.head > upTo || isSpared(object)) {
       return;
     }
-    Page left = shelf.latest(object);
+    BlockRecord left = logStore.latest(object);
     if (left == null) {
-      shelf.remove(digest, object.version);
+      logStore.remove(digest, object.version);
     } else {
-      shelf.append(Page.ofHead(left.key(), left.head()));
+      logStore.append(BlockRecord.ofHead(left.key(), left.head()));
     }
   }
 
-  private boolean isSpared(Shelved object) throws IOException {
-    Page page = shelf.peek(object);
+  private boolean isSpared(DiskEntry object) throws IOException {
+    BlockRecord page = logStore.peek(object);
     return page != null
         && page.head()
-            .equals(shelf.catalogue.filter(page.key(), page.head(), object.head, shelf.now()));
+            .equals(
+                logStore.diskIndex.filter(page.key(), page.head(), object.head, logStore.now()));
   }
 }

@@ -3,8 +3,8 @@ package covey.cache.disk;
 import covey.cache.ByteSize;
 import covey.cache.Daemons;
 import covey.cache.Digest;
-import covey.cache.http.Selectors;
-import covey.cache.replace.Copy;
+import covey.cache.http.SelectingHeaders;
+import covey.cache.replace.EvictionCandidate;
 import covey.cache.store.Ban;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,14 +35,14 @@ public final class DiskStore implements AutoCloseable {
     void changed(long digest);
 
     /** The policy's values of copies, whose times count from 1970. May block briefly. */
-    double[] value(List<Copy> copies);
+    double[] value(List<EvictionCandidate> copies);
 
     /** Writes have begun to fail, for this cause; or, given null, work again. */
     void trouble(@Nullable String cause);
   }
 
   /** An object and its latest page, whose head is as the bans leave it. */
-  public record Found(Shelved object, Page latest) {}
+  public record Found(DiskEntry object, BlockRecord latest) {}
 
   /**
    * How the disk is doing.
@@ -58,18 +58,18 @@ public final class DiskStore implements AutoCloseable {
     @Nullable T run() throws IOException;
   }
 
-  private final Shelf shelf;
+  private final LogStore logStore;
   private final DiskWriter writer;
   private final ByteSize capacity;
   private final ByteBuffer recovered;
   private final ThreadPoolExecutor readers;
   private volatile boolean overrun;
 
-  private DiskStore(Shelf shelf, Owner owner, ByteSize capacity, long mostKeys) {
-    this.shelf = shelf;
-    this.writer = new DiskWriter(shelf, owner, capacity.bytes(), mostKeys);
+  private DiskStore(LogStore logStore, Owner owner, ByteSize capacity, long mostKeys) {
+    this.logStore = logStore;
+    this.writer = new DiskWriter(logStore, owner, capacity.bytes(), mostKeys);
     this.capacity = capacity;
-    this.recovered = shelf.state();
+    this.recovered = logStore.state();
     this.readers =
         new ThreadPoolExecutor(
             READERS,
@@ -93,7 +93,7 @@ public final class DiskStore implements AutoCloseable {
       log = new Log(directory, Math.max(512 << 10, Math.min(256 << 20, capacity.bytes() / 32)));
       DiskStore disk =
           new DiskStore(
-              new Shelf(log, owner::epochNanos, owner::changed), owner, capacity, mostKeys);
+              new LogStore(log, owner::epochNanos, owner::changed), owner, capacity, mostKeys);
       disk.writer.start();
       return disk;
     } catch (IOException e) {
@@ -118,25 +118,25 @@ public final class DiskStore implements AutoCloseable {
     return recovered.duplicate();
   }
 
-  public List<Shelved> objects(long digest) {
-    return overrun ? List.of() : shelf.catalogue.of(digest);
+  public List<DiskEntry> objects(long digest) {
+    return overrun ? List.of() : logStore.diskIndex.of(digest);
   }
 
   public Iterator<Long> digests() {
-    return shelf.catalogue.digests();
+    return logStore.diskIndex.digests();
   }
 
   public Status status() {
     return new Status(
-        shelf.catalogue.size(),
-        new ByteSize(shelf.log.bytes()),
+        logStore.diskIndex.size(),
+        new ByteSize(logStore.log.bytes()),
         capacity,
-        shelf.damaged.sum(),
+        logStore.damaged.sum(),
         overrun ? "it has hung" : writer.trouble());
   }
 
   /** Writes a block, or takes note of a head, unless the disk is too far behind. */
-  public void put(Page page) {
+  public void put(BlockRecord page) {
     writer.put(page);
   }
 
@@ -153,16 +153,16 @@ public final class DiskStore implements AutoCloseable {
   }
 
   /** Finds the object that suits a request as the store in memory does; null if there is none. */
-  public void find(String key, Selectors request, Consumer<@Nullable Found> then) {
+  public void find(String key, SelectingHeaders request, Consumer<@Nullable Found> then) {
     long digest = Digest.of(key);
     read(
         () -> {
           Found found = null;
-          for (Shelved object : objects(digest)) {
+          for (DiskEntry object : objects(digest)) {
             long place = object.head;
-            Page page = shelf.latest(object);
+            BlockRecord page = logStore.latest(object);
             if (page == null) {
-              writer.forget(digest, object, Page.HEAD_ONLY, place);
+              writer.forget(digest, object, BlockRecord.HEAD_ONLY, place);
             } else if (page.key().equals(key) && page.head().variant().suits(request)) {
               found = new Found(object, page);
               if (page.head().variant().varies()) {
@@ -171,7 +171,7 @@ public final class DiskStore implements AutoCloseable {
             }
           }
           if (found != null) {
-            found.object.lastUsedAt = shelf.now();
+            found.object.lastUsedAt = logStore.now();
           }
           return found;
         },
@@ -187,11 +187,11 @@ public final class DiskStore implements AutoCloseable {
     read(
         () -> {
           long place = found.object.place(index);
-          Page page = shelf.read(found.object, place);
+          BlockRecord page = logStore.read(found.object, place);
           if (page != null && page.index() == index) {
             return page.bytes();
           }
-          shelf.damaged.add(place == Shelved.NOWHERE ? 0 : 1);
+          logStore.damaged.add(place == DiskEntry.NOWHERE ? 0 : 1);
           writer.forget(Digest.of(found.latest.key()), found.object, index, place);
           return null;
         },
@@ -202,7 +202,7 @@ public final class DiskStore implements AutoCloseable {
   @Override
   public void close() {
     readers.shutdown();
-    try (Log log = shelf.log) {
+    try (Log log = logStore.log) {
       writer.stop();
       log.force();
     } catch (IOException e) {
@@ -220,7 +220,7 @@ public final class DiskStore implements AutoCloseable {
             try {
               result = read.run();
             } catch (IOException e) {
-              shelf.damaged.increment();
+              logStore.damaged.increment();
             } finally {
               then.accept(result);
             }

@@ -29,8 +29,8 @@ final class DiskWriter {
     void run() throws IOException;
   }
 
-  private final Shelf shelf;
-  private final Reclaimer reclaimer;
+  private final LogStore logStore;
+  private final SegmentCleaner cleaner;
   private final BanLurker lurker;
   private final DiskStore.Owner owner;
   private final long capacity;
@@ -43,10 +43,10 @@ final class DiskWriter {
   private long failedAt;
   private long forcedAt;
 
-  DiskWriter(Shelf shelf, DiskStore.Owner owner, long capacity, long mostKeys) {
-    this.shelf = shelf;
-    this.reclaimer = new Reclaimer(shelf, owner);
-    this.lurker = new BanLurker(shelf);
+  DiskWriter(LogStore logStore, DiskStore.Owner owner, long capacity, long mostKeys) {
+    this.logStore = logStore;
+    this.cleaner = new SegmentCleaner(logStore, owner);
+    this.lurker = new BanLurker(logStore);
     this.owner = owner;
     this.capacity = capacity;
     this.mostKeys = mostKeys;
@@ -61,7 +61,7 @@ final class DiskWriter {
   }
 
   /** A block is dropped if the disk is behind. A head is not, since it may end an older version. */
-  void put(Page page) {
+  void put(BlockRecord page) {
     long size = (long) page.bytes().remaining() + Entry.LEAST_SIZE;
     if (tasks.size() >= MOST_QUEUED_TASKS
         || (page.index() >= 0 && queuedBytes.get() > MOST_QUEUED_BYTES)) {
@@ -77,9 +77,9 @@ final class DiskWriter {
         });
   }
 
-  void forget(long digest, Shelved object, int index, long place) {
+  void forget(long digest, DiskEntry object, int index, long place) {
     if (tasks.size() < MOST_QUEUED_TASKS) {
-      tasks.add(() -> shelf.forget(digest, object, index, place));
+      tasks.add(() -> logStore.forget(digest, object, index, place));
     }
   }
 
@@ -87,8 +87,8 @@ final class DiskWriter {
     if (tasks.size() < MOST_QUEUED_TASKS) {
       tasks.add(
           () -> {
-            if (shelf.catalogue.find(digest, version) != null) {
-              shelf.remove(digest, version);
+            if (logStore.diskIndex.find(digest, version) != null) {
+              logStore.remove(digest, version);
             }
           });
     }
@@ -115,16 +115,16 @@ final class DiskWriter {
     thread.join(10_000);
   }
 
-  private void write(Page page, long size) throws IOException {
-    while (shelf.log.bytes() + size + Blocks.SIZE / 2 > capacity
-        || shelf.catalogue.size() > mostKeys) {
-      if (!reclaimer.step(true)) {
+  private void write(BlockRecord page, long size) throws IOException {
+    while (logStore.log.bytes() + size + Blocks.SIZE / 2 > capacity
+        || logStore.diskIndex.size() > mostKeys) {
+      if (!cleaner.step(true)) {
         return;
       }
     }
-    shelf.put(page);
+    logStore.put(page);
     if (page.index() >= 0) {
-      reclaimer.written(page);
+      cleaner.written(page);
       report(null);
     }
   }
@@ -133,15 +133,15 @@ final class DiskWriter {
    * What cannot be marked as purged must not come back after a restart, so then everything goes.
    */
   private void record(List<Ban> bans, ByteBuffer state) throws IOException {
-    List<Ban> relevant = bans.stream().filter(shelf::mayMatch).toList();
+    List<Ban> relevant = bans.stream().filter(logStore::mayMatch).toList();
     try {
-      shelf.ban(relevant, state);
+      logStore.ban(relevant, state);
       if (!relevant.isEmpty()) {
-        shelf.log.force();
+        logStore.log.force();
       }
     } catch (IOException e) {
       if (!relevant.isEmpty()) {
-        shelf.wipe();
+        logStore.wipe();
       }
       throw e;
     }
@@ -161,7 +161,7 @@ final class DiskWriter {
         busy |= !stopping && trouble == null && lurker.step();
         if (System.nanoTime() - forcedAt > FORCE_NANOS || (stopping && tasks.isEmpty())) {
           forcedAt = System.nanoTime();
-          shelf.log.force();
+          logStore.log.force();
         }
       } catch (IOException | RuntimeException e) {
         failedAt = System.nanoTime();
@@ -173,8 +173,8 @@ final class DiskWriter {
   }
 
   private boolean reclaim() throws IOException {
-    return shelf.log.bytes() > capacity - 2 * shelf.log.segmentBytes()
-        && reclaimer.step(trouble != null);
+    return logStore.log.bytes() > capacity - 2 * logStore.log.segmentBytes()
+        && cleaner.step(trouble != null);
   }
 
   private void report(@Nullable String cause) {

@@ -105,11 +105,11 @@ final class Log implements AutoCloseable {
 
   void seal(Segment segment) throws IOException {
     segment.seal();
-    bytes.addAndGet(Mark.BYTES);
+    bytes.addAndGet(IndexRecord.BYTES);
   }
 
   /** Returns the record's place. A write that fails is overwritten by the next. */
-  long append(Mark mark, byte @Nullable [] record) throws IOException {
+  long append(IndexRecord mark, byte @Nullable [] record) throws IOException {
     Segment segment = requireNonNull(open);
     long before = segment.bytes();
     try {

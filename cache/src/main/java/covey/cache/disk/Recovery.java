@@ -5,19 +5,19 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rebuilds the catalogue from the index files. A damaged or missing stretch may have held a purge,
- * so all that lies before one is revalidated before it is served.
+ * Rebuilds the index from the index files. A damaged or missing stretch may have held a purge, so
+ * all that lies before one is revalidated before it is served.
  */
 final class Recovery {
   private final Log log;
-  private final Catalogue catalogue;
+  private final DiskIndex diskIndex;
   private ByteBuffer state = ByteBuffer.allocate(0);
   private long reached;
   private boolean sealed;
 
-  Recovery(Log log, Catalogue catalogue) {
+  Recovery(Log log, DiskIndex diskIndex) {
     this.log = log;
-    this.catalogue = catalogue;
+    this.diskIndex = diskIndex;
   }
 
   /** Returns the owner's last state; empty if there is none. */
@@ -25,7 +25,7 @@ final class Recovery {
     Segment previous = null;
     for (Segment segment : log.segments()) {
       if (previous != null && (!sealed || segment.number != previous.number + 1)) {
-        catalogue.doubt(segment.place(0));
+        diskIndex.doubt(segment.place(0));
       }
       sealed = false;
       reached = segment.place(0);
@@ -42,17 +42,17 @@ final class Recovery {
     return state;
   }
 
-  private void replay(Segment segment, @Nullable Mark mark) {
-    sealed = mark != null && mark.kind() == Mark.Kind.SEAL;
+  private void replay(Segment segment, @Nullable IndexRecord mark) {
+    sealed = mark != null && mark.kind() == IndexRecord.Kind.SEAL;
     if (mark == null) {
-      catalogue.doubt(reached + 1);
-    } else if (mark.kind() == Mark.Kind.PAGE) {
+      diskIndex.doubt(reached + 1);
+    } else if (mark.kind() == IndexRecord.Kind.PAGE) {
       reached = segment.place(mark.offset());
-      catalogue.add(mark, reached);
-    } else if (mark.kind() == Mark.Kind.REMOVE) {
-      catalogue.remove(
+      diskIndex.add(mark, reached);
+    } else if (mark.kind() == IndexRecord.Kind.REMOVE) {
+      diskIndex.remove(
           mark.digest(), each -> mark.version() == 0 || each.version == mark.version());
-    } else if (mark.kind() == Mark.Kind.NOTE) {
+    } else if (mark.kind() == IndexRecord.Kind.NOTE) {
       replayNote(segment.place(mark.offset()));
     }
   }
@@ -63,11 +63,11 @@ final class Recovery {
       if (record == null) {
         throw new IOException("damaged");
       }
-      Note note = Note.decode(record);
-      catalogue.add(note, place);
+      BanRecord note = BanRecord.decode(record);
+      diskIndex.add(note, place);
       state = note.state();
     } catch (IOException | IllegalArgumentException e) {
-      catalogue.doubt(place);
+      diskIndex.doubt(place);
     }
   }
 }

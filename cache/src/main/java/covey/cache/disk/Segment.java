@@ -38,7 +38,8 @@ final class Segment implements AutoCloseable {
     this.indexFile = directory.resolve(stem + "index");
     this.data = open(dataFile);
     this.dataBytes = data.size();
-    this.indexBytes = Files.exists(indexFile) ? Files.size(indexFile) / Mark.BYTES * Mark.BYTES : 0;
+    this.indexBytes =
+        Files.exists(indexFile) ? Files.size(indexFile) / IndexRecord.BYTES * IndexRecord.BYTES : 0;
   }
 
   /** A place in the log. Later places are greater. */
@@ -55,11 +56,11 @@ final class Segment implements AutoCloseable {
   }
 
   /** Writes a record, if there is one, and then its mark, which it returns with the offset set. */
-  Mark append(Mark mark, byte @Nullable [] record) throws IOException {
-    Mark placed = mark;
+  IndexRecord append(IndexRecord mark, byte @Nullable [] record) throws IOException {
+    IndexRecord placed = mark;
     if (record != null) {
       ByteBuffer framed = ByteBuffer.allocate(FRAME_BYTES + record.length).putInt(record.length);
-      framed.putInt(Mark.checksum(ByteBuffer.wrap(record), number)).put(record).flip();
+      framed.putInt(IndexRecord.checksum(ByteBuffer.wrap(record), number)).put(record).flip();
       placed = mark.at((int) dataBytes, framed.remaining());
       dataBytes = write(data, framed, dataBytes);
     }
@@ -79,7 +80,7 @@ final class Segment implements AutoCloseable {
     }
     ByteBuffer record = read(data, (long) offset + FRAME_BYTES, length);
     return record.remaining() == length
-            && frame.getInt() == Mark.checksum(record.duplicate(), number)
+            && frame.getInt() == IndexRecord.checksum(record.duplicate(), number)
         ? record
         : null;
   }
@@ -89,12 +90,12 @@ final class Segment implements AutoCloseable {
   }
 
   /** Passes on each mark in order, and null for one that is damaged. */
-  void scan(Consumer<@Nullable Mark> each) throws IOException {
+  void scan(Consumer<@Nullable IndexRecord> each) throws IOException {
     try (FileChannel file = open(indexFile)) {
-      for (long at = 0; at < indexBytes; at += 1024 * Mark.BYTES) {
-        ByteBuffer marks = read(file, at, 1024 * Mark.BYTES);
-        while (marks.remaining() >= Mark.BYTES) {
-          each.accept(Mark.decode(marks, number));
+      for (long at = 0; at < indexBytes; at += 1024 * IndexRecord.BYTES) {
+        ByteBuffer marks = read(file, at, 1024 * IndexRecord.BYTES);
+        while (marks.remaining() >= IndexRecord.BYTES) {
+          each.accept(IndexRecord.decode(marks, number));
         }
       }
     }
@@ -108,7 +109,7 @@ final class Segment implements AutoCloseable {
   }
 
   void seal() throws IOException {
-    append(Mark.of(Mark.Kind.SEAL, 0, 0), null);
+    append(IndexRecord.of(IndexRecord.Kind.SEAL, 0, 0), null);
     force();
     requireNonNull(index).close();
     index = null;

@@ -1,7 +1,7 @@
 package covey.cache.http;
 
+import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
-import covey.cache.message.Reason;
 import covey.cache.message.Request;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -46,20 +46,20 @@ final class Storability {
     this.said = forGateways != null ? forGateways : Directives.of(headers);
   }
 
-  Terms terms(long nowSeconds) {
-    Reason forbidden = forbidden();
+  Freshness freshness(long nowSeconds) {
+    ForwardReason forbidden = forbidden();
     if (forbidden != null) {
-      return Terms.refused(forbidden);
+      return Freshness.refused(forbidden);
     }
     long lifetime = statedLifetime(nowSeconds);
     boolean guessed = lifetime == Directives.ABSENT;
     if (guessed) {
       if (!HEURISTIC.contains(status) && !said.has("public")) {
-        return Terms.refused(Reason.STATUS);
+        return Freshness.refused(ForwardReason.STATUS);
       }
       // A page that sets a cookie and says nothing of caching was probably made for one person.
       if (headers.has("Set-Cookie") && !said.has("public") && !request.rules().shareCookies()) {
-        return Terms.refused(Reason.SET_COOKIE);
+        return Freshness.refused(ForwardReason.SET_COOKIE);
       }
       lifetime = guessedLifetime(nowSeconds);
     }
@@ -70,8 +70,8 @@ final class Storability {
     long ifError = said.seconds("stale-if-error");
     // Nobody ever said that this page suits a second client, so only the origin can vouch for it.
     boolean unvouched = guessed && lifetime == 0 && whileRevalidating <= 0 && ifError <= 0;
-    Terms terms =
-        new Terms(
+    Freshness freshness =
+        new Freshness(
             null,
             lifetime,
             whileRevalidating,
@@ -82,9 +82,9 @@ final class Storability {
             isOpenToAuthorized(),
             /* weakDate= */ false);
     boolean mayGoStale = !neverStale && (whileRevalidating > 0 || ifError > 0);
-    boolean needsValidator = terms.alwaysValidate() || (lifetime == 0 && !mayGoStale);
+    boolean needsValidator = freshness.alwaysValidate() || (lifetime == 0 && !mayGoStale);
     boolean ofNoUse = needsValidator && !Validators.any(headers);
-    return ofNoUse ? Terms.refused(Reason.NO_LIFETIME) : terms;
+    return ofNoUse ? Freshness.refused(ForwardReason.NO_LIFETIME) : freshness;
   }
 
   /** Whether a field is for the client whose request was answered, and for no other. */
@@ -108,30 +108,30 @@ final class Storability {
     return statedLifetime(nowSeconds) != Directives.ABSENT;
   }
 
-  private @Nullable Reason forbidden() {
+  private @Nullable ForwardReason forbidden() {
     boolean mustUnderstand = said.has("must-understand");
     if (status < 200 || NEVER.contains(status) || (mustUnderstand && !isDefined(status))) {
-      return Reason.STATUS;
+      return ForwardReason.STATUS;
     }
     if (said.has("no-store") && !mustUnderstand) {
-      return Reason.NO_STORE;
+      return ForwardReason.NO_STORE;
     }
     if (coversAll("private")) {
-      return Reason.PRIVATE;
+      return ForwardReason.PRIVATE;
     }
     if (request.headers().has("Authorization") && !isOpenToAuthorized()) {
-      return Reason.AUTHORIZATION;
+      return ForwardReason.AUTHORIZATION;
     }
     // A name that cannot be read might stand for any field.
     if (headers.list("Vary").stream()
         .anyMatch(name -> name.equals("*") || !Directives.isToken(name))) {
-      return Reason.VARY_ALL;
+      return ForwardReason.VARY_ALL;
     }
     // Keeping only some of them would let the response outlive a purge of another.
     if (Tags.of(headers).size() > MOST_TAGS) {
-      return Reason.TOO_MANY_TAGS;
+      return ForwardReason.TOO_MANY_TAGS;
     }
-    return Demand.of(request.headers()).noStore() ? Reason.REQUEST : null;
+    return RequestDirectives.of(request.headers()).noStore() ? ForwardReason.REQUEST : null;
   }
 
   private boolean isOpenToAuthorized() {

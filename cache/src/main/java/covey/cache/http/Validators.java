@@ -31,8 +31,8 @@ public final class Validators {
     return strongDate(response);
   }
 
-  static @Nullable String strongDate(Head stored) {
-    return stored.terms().weakDate() ? null : strongDate(stored.headers());
+  static @Nullable String strongDate(StoredResponse stored) {
+    return stored.freshness().weakDate() ? null : strongDate(stored.headers());
   }
 
   private static @Nullable String strongDate(Headers response) {
@@ -76,7 +76,7 @@ public final class Validators {
   }
 
   /** Whether a 206 that answered {@code If-Range} is a part of the stored body. */
-  public static boolean continues(Headers partial, long wholeLength, Head stored) {
+  public static boolean continues(Headers partial, long wholeLength, StoredResponse stored) {
     Headers headers = stored.headers();
     // A 206 may leave the coding out (section 15.3.7). But so does an origin that compresses whole
     // responses alone, under one tag, and then only the length tells the two bodies apart.
@@ -92,7 +92,7 @@ public final class Validators {
   }
 
   /** Whether an answer to HEAD describes the stored body (RFC 9111 section 4.3.5). */
-  public static boolean describes(Response head, Head stored) {
+  public static boolean describes(Response head, StoredResponse stored) {
     return head.status() == stored.status()
         && stored.variant().accountsFor(head.headers())
         && Stream.of("ETag", "Last-Modified", "Content-Encoding")
@@ -122,7 +122,7 @@ public final class Validators {
   }
 
   /** Whether the client's {@code If-Range}, if it sent one, lets its range apply. */
-  static boolean allowsRange(Headers request, Head stored) {
+  static boolean allowsRange(Headers request, StoredResponse stored) {
     String condition = request.joined("If-Range");
     return condition == null
         || (stored.isResumable() && condition.equals(strong(stored.headers())))

@@ -10,7 +10,7 @@ import java.util.TreeSet;
  * Which requests a response suits.
  *
  * @param names the fields that {@code Vary} names, in lower case and sorted
- * @param values their {@link Selectors} values in the request that was answered
+ * @param values their {@link SelectingHeaders} values in the request that was answered
  */
 public record Variant(List<String> names, List<String> values) {
   /** Suits every request. */
@@ -23,7 +23,7 @@ public record Variant(List<String> names, List<String> values) {
   }
 
   /** An encoded body varies by {@code Accept-Encoding}, even where the origin forgets to say so. */
-  static Variant of(Headers response, Selectors request) {
+  static Variant of(Headers response, SelectingHeaders request) {
     Set<String> names = namedBy(response);
     if (response.has("Content-Encoding")) {
       names.add("accept-encoding");
@@ -65,7 +65,7 @@ public record Variant(List<String> names, List<String> values) {
   }
 
   /** The variant that another request would get, if the origin varies by the same fields. */
-  public Variant siblingFor(Selectors request) {
+  public Variant siblingFor(SelectingHeaders request) {
     return select(names, request);
   }
 
@@ -74,7 +74,7 @@ public record Variant(List<String> names, List<String> values) {
     return 31 * names.hashCode() + values.hashCode();
   }
 
-  public boolean suits(Selectors request) {
+  public boolean suits(SelectingHeaders request) {
     for (int i = 0; i < names.size(); i++) {
       if (!values.get(i).equals(request.value(names.get(i)))) {
         return false;
@@ -83,7 +83,7 @@ public record Variant(List<String> names, List<String> values) {
     return true;
   }
 
-  private static Variant select(List<String> names, Selectors request) {
+  private static Variant select(List<String> names, SelectingHeaders request) {
     return names.isEmpty() ? ANY : new Variant(names, names.stream().map(request::value).toList());
   }
 }

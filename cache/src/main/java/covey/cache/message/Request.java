@@ -7,9 +7,9 @@ package covey.cache.message;
  *     holds everything that can change the answer, except what {@code Vary} names.
  * @param headers the client's end-to-end fields
  */
-public record Request(String method, String key, Headers headers, Rules rules) {
+public record Request(String method, String key, Headers headers, CachePolicy rules) {
   public static Request get(String key) {
-    return new Request("GET", key, Headers.EMPTY, Rules.DEFAULT);
+    return new Request("GET", key, Headers.EMPTY, CachePolicy.DEFAULT);
   }
 
   public Request with(Headers other) {

@@ -8,15 +8,15 @@ package covey.cache.message;
  *     declares a length and sends no bytes.
  * @param outcome what the cache did
  */
-public record Response(int status, Headers headers, long length, Outcome outcome) {
+public record Response(int status, Headers headers, long length, CacheStatus outcome) {
   public static final long UNKNOWN_LENGTH = -1;
 
   /** A response as a loader gives it. */
   public Response(int status, Headers headers, long length) {
-    this(status, headers, length, Outcome.forwarded(Reason.BYPASS, status));
+    this(status, headers, length, CacheStatus.forwarded(ForwardReason.BYPASS, status));
   }
 
-  public Response with(Outcome other) {
+  public Response with(CacheStatus other) {
     return new Response(status, headers, length, other);
   }
 }

@@ -9,10 +9,10 @@ import java.util.List;
 @FunctionalInterface
 public interface Policy {
   /** Keeps what was used last. */
-  Policy LRU = Copy::lastUsedAt;
+  Policy LRU = EvictionCandidate::lastUsedAt;
 
   /** The store sees a rise at once, and a fall only by and by. */
-  double value(Copy copy);
+  double value(EvictionCandidate copy);
 
   /** Subtracted from a value, makes it comparable with those of other nodes. */
   default double zero(long now) {
@@ -20,7 +20,7 @@ public interface Policy {
   }
 
   /** Whether a newcomer is worth these victims, each of which is of lower value. */
-  default boolean displaces(Copy newcomer, List<? extends Copy> victims) {
+  default boolean displaces(EvictionCandidate newcomer, List<? extends EvictionCandidate> victims) {
     return true;
   }
 }

@@ -1,6 +1,6 @@
 package covey.cache.replace;
 
-import static covey.cache.replace.Popularity.log2;
+import static covey.cache.replace.FrequencyTable.log2;
 
 import java.util.List;
 import java.util.Locale;
@@ -46,7 +46,7 @@ public enum Replacement {
     return movesMasters;
   }
 
-  public Policy create(Popularity counts, Strain strain) {
+  public Policy create(FrequencyTable counts, BottleneckEstimator bottleneck) {
     return switch (this) {
       case BALANCED -> new Counting(counts, copy -> -rootOfSize(copy) - ifSpare(copy, TENFOLD));
       case LRU -> new Recent(0);
@@ -54,39 +54,40 @@ public enum Replacement {
       case WEIGHTED_LFU -> new Counting(counts, copy -> -log2(log2((double) copy.objectSize())));
       case GLFU -> new ByBytes(counts);
       case MASTER_FIRST -> new Recent(AN_AGE);
-      case ADAPTIVE -> new Counting(counts, copy -> adaptive(copy, counts, strain));
+      case ADAPTIVE -> new Counting(counts, copy -> adaptive(copy, counts, bottleneck));
     };
   }
 
-  private static double adaptive(Copy copy, Popularity counts, Strain strain) {
-    double forOrigin = 1 - strain.balance();
+  private static double adaptive(
+      EvictionCandidate copy, FrequencyTable counts, BottleneckEstimator bottleneck) {
+    double forOrigin = 1 - bottleneck.balance();
     long micros = counts.costMicros(copy.digest());
     // A spare saves the origin nothing, whatever the object cost there.
     boolean weighsCost = micros > 0 && copy.role() != Role.SPARE;
-    double cost = weighsCost ? log2((double) micros) - strain.usualLogMicros() : 0;
+    double cost = weighsCost ? log2((double) micros) - bottleneck.usualLogMicros() : 0;
     return forOrigin * (Math.max(-3, Math.min(8, cost)) - ifSpare(copy, 2 * TENFOLD))
         - rootOfSize(copy);
   }
 
-  private static double rootOfSize(Copy copy) {
+  private static double rootOfSize(EvictionCandidate copy) {
     return log2((double) copy.objectSize()) / 2;
   }
 
-  private static double ifSpare(Copy copy, double penalty) {
+  private static double ifSpare(EvictionCandidate copy, double penalty) {
     return copy.role() == Role.SPARE ? penalty : 0;
   }
 
   private static class Counting implements Policy {
-    private final Popularity counts;
-    private final ToDoubleFunction<Copy> weight;
+    private final FrequencyTable counts;
+    private final ToDoubleFunction<EvictionCandidate> weight;
 
-    Counting(Popularity counts, ToDoubleFunction<Copy> weight) {
+    Counting(FrequencyTable counts, ToDoubleFunction<EvictionCandidate> weight) {
       this.counts = counts;
       this.weight = weight;
     }
 
     @Override
-    public double value(Copy copy) {
+    public double value(EvictionCandidate copy) {
       return counts.score(copy.digest()) + weight.applyAsDouble(copy);
     }
 
@@ -97,15 +98,16 @@ public enum Replacement {
   }
 
   private static final class ByBytes extends Counting {
-    ByBytes(Popularity counts) {
+    ByBytes(FrequencyTable counts) {
       super(counts, copy -> -ifSpare(copy, TENFOLD));
     }
 
     @Override
-    public boolean displaces(Copy newcomer, List<? extends Copy> victims) {
+    public boolean displaces(
+        EvictionCandidate newcomer, List<? extends EvictionCandidate> victims) {
       double value = value(newcomer);
       double lost = 0;
-      for (Copy victim : victims) {
+      for (EvictionCandidate victim : victims) {
         lost += Math.pow(2, value(victim) - value) * victim.size();
       }
       return lost <= newcomer.size();
@@ -114,7 +116,7 @@ public enum Replacement {
 
   private record Recent(double masterBonus) implements Policy {
     @Override
-    public double value(Copy copy) {
+    public double value(EvictionCandidate copy) {
       return copy.lastUsedAt() + masterBonus - ifSpare(copy, masterBonus);
     }
 

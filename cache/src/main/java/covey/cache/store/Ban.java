@@ -1,10 +1,10 @@
 package covey.cache.store;
 
-import covey.cache.binary.Decoder;
-import covey.cache.binary.Encoder;
-import covey.cache.http.Head;
+import covey.cache.codec.Decoder;
+import covey.cache.codec.Encoder;
+import covey.cache.http.Freshness;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Tags;
-import covey.cache.http.Terms;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -50,28 +50,28 @@ public record Ban(Scope scope, String subject, Force force) {
     };
   }
 
-  public boolean matches(String key, Head head) {
+  public boolean matches(String key, StoredResponse head) {
     return scope == Scope.TAG ? Tags.of(head.headers()).contains(subject) : matches(key);
   }
 
   /** What is left of a matching response after the ban came at that time; null if nothing. */
-  public @Nullable Head apply(Head head, long at) {
+  public @Nullable StoredResponse apply(StoredResponse head, long at) {
     if (force == Force.HARD) {
       return null;
     }
-    Terms old = head.terms();
+    Freshness old = head.freshness();
     // A lifetime of zero would say that every use needs the origin, and stop nodes sharing one
     // check.
     long lifetime = Math.min(old.lifetime(), Math.max(1, head.ageSeconds(at)));
     long bornAt = Math.min(head.bornAt(), at - TimeUnit.SECONDS.toNanos(lifetime));
-    Terms terms = old.revised(lifetime, force == Force.DOUBT);
-    return new Head(
+    Freshness freshness = old.revised(lifetime, force == Force.DOUBT);
+    return new StoredResponse(
         head.status(),
         head.headers(),
         head.length(),
         head.version(),
         head.variant(),
-        terms,
+        freshness,
         bornAt,
         head.askedAt());
   }

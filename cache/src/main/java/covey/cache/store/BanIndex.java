@@ -1,7 +1,7 @@
 package covey.cache.store;
 
 import covey.cache.Digest;
-import covey.cache.http.Head;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Tags;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -55,7 +55,7 @@ public final class BanIndex {
   }
 
   /** The bans with a greater number that name a response, oldest first. */
-  public List<Listed> after(long number, String key, Head head) {
+  public List<Listed> after(long number, String key, StoredResponse head) {
     if (number >= last) {
       return List.of();
     }
@@ -74,8 +74,8 @@ public final class BanIndex {
   }
 
   /** What the bans with a greater number leave of a head; null if nothing. */
-  public @Nullable Head filter(long number, String key, Head stored) {
-    Head head = stored;
+  public @Nullable StoredResponse filter(long number, String key, StoredResponse stored) {
+    StoredResponse head = stored;
     for (Listed each : after(number, key, stored)) {
       head = head == null ? null : new Ban(Ban.Scope.ALL, "", each.force).apply(head, each.at);
     }

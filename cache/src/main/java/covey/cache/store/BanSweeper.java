@@ -1,6 +1,6 @@
 package covey.cache.store;
 
-import covey.cache.http.Head;
+import covey.cache.http.StoredResponse;
 import java.util.Collections;
 import java.util.Iterator;
 
@@ -26,7 +26,7 @@ public final class BanSweeper {
   public void ban(Ban ban, long now) {
     if (ban.scope() == Ban.Scope.KEY) {
       for (Entry entry : store.entries(ban.subject())) {
-        Head head = store.head(entry);
+        StoredResponse head = store.head(entry);
         store.replace(entry, head == null ? null : ban.apply(head, now));
       }
       return;
@@ -59,8 +59,8 @@ public final class BanSweeper {
   }
 
   private void carryOut(Entry entry) {
-    Head stored = store.storedHead(entry);
-    Head left = bans.filter(entry, unused -> stored);
+    StoredResponse stored = store.storedHead(entry);
+    StoredResponse left = bans.filter(entry, unused -> stored);
     if (left == null || !left.equals(stored)) {
       store.replace(entry, left);
     }

@@ -1,6 +1,6 @@
 package covey.cache.store;
 
-import covey.cache.http.Head;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Tags;
 import java.util.List;
 import java.util.function.Function;
@@ -70,11 +70,11 @@ final class Bans {
    * What the bans leave of an entry's head. The head is read last, so that a ban which is carried
    * out meanwhile is seen one way or the other.
    */
-  @Nullable Head filter(Entry entry, Function<Entry, @Nullable Head> stored) {
+  @Nullable StoredResponse filter(Entry entry, Function<Entry, @Nullable StoredResponse> stored) {
     List<Batch> all = pending;
     long seen = entry.bansSeen;
     boolean likely = !all.isEmpty() && all.stream().anyMatch(batch -> batch.mayMatch(entry));
-    Head head = stored.apply(entry);
+    StoredResponse head = stored.apply(entry);
     for (int i = 0; likely && i < all.size() && head != null; i++) {
       head = all.get(i).index.filter(seen, entry.key, head);
     }

@@ -1,20 +1,20 @@
 package covey.cache.store;
 
-import covey.cache.replace.Copy;
+import covey.cache.replace.EvictionCandidate;
 import covey.cache.replace.Role;
 import org.jspecify.annotations.Nullable;
 
 /** The index's record of one stored block. */
-final class Block implements Copy {
+final class Block implements EvictionCandidate {
   private static final int SPARE = Integer.MIN_VALUE;
 
   final Entry entry;
   final int index;
 
   /** The bytes, while the block is in the hot tier and so not in the block store. */
-  volatile Pins.@Nullable Pin hot;
+  volatile ZeroCopyBuffers.@Nullable Pin hot;
 
-  /** Its value when last ranked, and its place in the {@link Ranking}. */
+  /** Its value when last ranked, and its place in the {@link EvictionQueue}. */
   double rank;
 
   int slot = -1;

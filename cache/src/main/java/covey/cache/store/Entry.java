@@ -1,8 +1,8 @@
 package covey.cache.store;
 
 import covey.cache.Digest;
-import covey.cache.http.Head;
 import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Variant;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
@@ -56,7 +56,7 @@ public final class Entry {
   /** False once lookups no longer find the entry; its readers may still finish. */
   boolean listed = true;
 
-  volatile @Nullable Head hotHead;
+  volatile @Nullable StoredResponse hotHead;
   volatile long lastUsedAt;
 
   private volatile int uses;
@@ -126,7 +126,7 @@ public final class Entry {
   }
 
   /** Whether this later response shows that the key varies otherwise than a head says. */
-  public boolean outdatesVaryOf(Head head) {
+  public boolean outdatesVaryOf(StoredResponse head) {
     return askedAt > head.askedAt()
         && !variant.equals(head.variant())
         && variant.supersedes(head.variant());
@@ -166,7 +166,7 @@ public final class Entry {
   /** A file that holds a block's bytes from its start, if the block is large and hot. */
   public @Nullable FileChannel file(int index) {
     Block block = block(index);
-    Pins.Pin pin = block == null ? null : block.hot;
+    ZeroCopyBuffers.Pin pin = block == null ? null : block.hot;
     return pin == null ? null : pin.file();
   }
 

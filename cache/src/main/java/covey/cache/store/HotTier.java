@@ -1,6 +1,6 @@
 package covey.cache.store;
 
-import covey.cache.http.Head;
+import covey.cache.http.StoredResponse;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -30,18 +30,18 @@ final class HotTier {
 
   private final BlockStore cold;
   private final long capacity;
-  private final Pins pins;
+  private final ZeroCopyBuffers zeroCopy;
   private final Map<Entry, Long> costs = new LinkedHashMap<>();
   private long used;
 
   HotTier(BlockStore cold, long capacity) {
     this.cold = cold;
     this.capacity = capacity;
-    this.pins = new Pins(Path.of("/dev/shm"), capacity + capacity / 2);
+    this.zeroCopy = new ZeroCopyBuffers(Path.of("/dev/shm"), capacity + capacity / 2);
   }
 
   /** Takes a complete object in, if there is room or idle objects can make some. */
-  void offer(Entry entry, int uses, Supplier<@Nullable Head> head, long now) {
+  void offer(Entry entry, int uses, Supplier<@Nullable StoredResponse> head, long now) {
     long cost = entry.length + HEAD_COST + 2L * entry.headSize;
     boolean fits = entry.length <= LARGEST_OBJECT && cost <= capacity;
     long idleSince = now - Math.max(LEAST_IDLE_NANOS, MOST_IDLE_NANOS / uses);
@@ -51,7 +51,7 @@ final class HotTier {
     for (Block block : entry.blocks()) {
       ByteBuffer bytes = cold.get(entry.id, block.index);
       if (bytes != null) {
-        block.hot = pins.pin(bytes);
+        block.hot = zeroCopy.pin(bytes);
         cold.remove(entry.id, block.index);
       }
     }
@@ -86,7 +86,7 @@ final class HotTier {
       return;
     }
     for (Block block : entry.blocks()) {
-      Pins.Pin pin = block.hot;
+      ZeroCopyBuffers.Pin pin = block.hot;
       if (pin != null) {
         cold.put(entry.id, block.index, pin.bytes());
         block.hot = null;

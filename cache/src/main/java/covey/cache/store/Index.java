@@ -1,7 +1,7 @@
 package covey.cache.store;
 
 import covey.cache.Digest;
-import covey.cache.http.Selectors;
+import covey.cache.http.SelectingHeaders;
 import covey.cache.http.Variant;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -56,7 +56,7 @@ final class Index {
     return latest.get(key);
   }
 
-  @Nullable Entry find(String key, Selectors request) {
+  @Nullable Entry find(String key, SelectingHeaders request) {
     Entry fallback = null;
     for (Entry entry = first(key); entry != null; entry = entry.next) {
       Variant variant = entry.variant;

@@ -1,13 +1,13 @@
 package covey.cache.store;
 
 import covey.cache.ByteSize;
-import covey.cache.binary.Decoder;
-import covey.cache.binary.Encoder;
-import covey.cache.binary.HeadFormat;
-import covey.cache.http.Head;
-import covey.cache.http.Selectors;
+import covey.cache.codec.Decoder;
+import covey.cache.codec.Encoder;
+import covey.cache.codec.StoredResponseFormat;
+import covey.cache.http.SelectingHeaders;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Tags;
-import covey.cache.replace.Copy;
+import covey.cache.replace.EvictionCandidate;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
 import java.nio.ByteBuffer;
@@ -38,10 +38,10 @@ public final class Store {
   private static final int REVIEWED_AT_ONCE = 200;
 
   final Bans bans = new Bans();
-  private final Function<Entry, @Nullable Head> storedHead = this::storedHead;
+  private final Function<Entry, @Nullable StoredResponse> storedHead = this::storedHead;
   private final BlockStore bytes;
   private final Policy policy;
-  private final Ranking ranking;
+  private final EvictionQueue ranking;
   private final HotTier hot;
   private final Index index = new Index();
   private final Queue<Entry> touched = new ConcurrentLinkedQueue<>();
@@ -55,7 +55,7 @@ public final class Store {
     this.bytes = bytes;
     this.budget = budget.bytes();
     this.policy = policy;
-    this.ranking = new Ranking(policy);
+    this.ranking = new EvictionQueue(policy);
     this.hot = new HotTier(bytes, hotTier.bytes());
   }
 
@@ -64,7 +64,7 @@ public final class Store {
   }
 
   /** The latest entry that suits a request. One without {@code Vary} comes last (RFC 9111 4.1). */
-  public @Nullable Entry find(String key, Selectors request) {
+  public @Nullable Entry find(String key, SelectingHeaders request) {
     return index.find(key, request);
   }
 
@@ -91,9 +91,9 @@ public final class Store {
   }
 
   /** Gives a head the version of a stored body that is known to be the same bytes. */
-  public Head recognise(String key, Head head) {
+  public StoredResponse recognise(String key, StoredResponse head) {
     for (Entry entry : entries(key)) {
-      Head stored = entry.variant.equals(head.variant()) ? head(entry) : null;
+      StoredResponse stored = entry.variant.equals(head.variant()) ? head(entry) : null;
       if (stored != null && stored.identity().isSameAs(head.identity())) {
         return head.withVersion(stored.version());
       }
@@ -107,17 +107,17 @@ public final class Store {
   }
 
   /** An entry's head as the bans leave it, or null if it has gone. */
-  public @Nullable Head head(Entry entry) {
+  public @Nullable StoredResponse head(Entry entry) {
     return bans.filter(entry, storedHead);
   }
 
-  @Nullable Head storedHead(Entry entry) {
-    Head head = entry.hotHead;
+  @Nullable StoredResponse storedHead(Entry entry) {
+    StoredResponse head = entry.hotHead;
     if (head != null) {
       return head;
     }
     ByteBuffer encoded = bytes.get(entry.id, HEAD);
-    return encoded == null ? null : HeadFormat.read(new Decoder(encoded));
+    return encoded == null ? null : StoredResponseFormat.read(new Decoder(encoded));
   }
 
   /** One block, in a buffer whose position and limit are the caller's; null if it is not here. */
@@ -125,7 +125,7 @@ public final class Store {
     Block block = entry.block(blockIndex);
     // The second try finds a block that moved between the tiers during the first.
     for (int tries = 0; block != null && tries < 2; tries++) {
-      Pins.Pin shared = block.hot;
+      ZeroCopyBuffers.Pin shared = block.hot;
       ByteBuffer found =
           shared != null ? shared.bytes().duplicate() : bytes.get(entry.id, blockIndex);
       if (found != null) {
@@ -149,7 +149,7 @@ public final class Store {
   }
 
   /** A listed entry as the policy sees it. */
-  public Copy copyOf(Entry entry) {
+  public EvictionCandidate copyOf(Entry entry) {
     return entry.blocks().get(0);
   }
 
@@ -194,7 +194,7 @@ public final class Store {
    * in order from its start, and goes altogether when one of its blocks is refused.
    */
   public boolean put(
-      String key, Head head, int blockIndex, ByteBuffer content, long now, Role role) {
+      String key, StoredResponse head, int blockIndex, ByteBuffer content, long now, Role role) {
     Entry entry = find(key, head.version());
     Block present = entry == null ? null : entry.block(blockIndex);
     if (present != null) {
@@ -241,7 +241,7 @@ public final class Store {
    * Takes note of a head: it updates its own version's entry, and ends those that it supersedes.
    * One that may not be shared, or that is of another variant, ends its own entry too.
    */
-  public void update(String key, Head head) {
+  public void update(String key, StoredResponse head) {
     Entry entry = find(key, head.version());
     if (!supersede(key, head) || entry == null) {
       return;
@@ -251,13 +251,13 @@ public final class Store {
     } else if (head.askedAt() > entry.askedAt) {
       relist(entry, head.hasLength() ? head : head.withLength(entry.length));
     } else if (head.hasLength() && entry.length != head.length()) {
-      Head stored = head(entry);
+      StoredResponse stored = head(entry);
       replace(entry, stored == null ? null : stored.withLength(head.length()));
     }
   }
 
   /** Gives an entry what a ban has left of its head. */
-  void replace(Entry entry, @Nullable Head head) {
+  void replace(Entry entry, @Nullable StoredResponse head) {
     if (head == null) {
       remove(entry);
     } else if (entry.listed) {
@@ -303,7 +303,7 @@ public final class Store {
   /**
    * Removes the older versions that a head supersedes, and tells whether it is itself the latest.
    */
-  private boolean supersede(String key, Head head) {
+  private boolean supersede(String key, StoredResponse head) {
     for (Entry other : entries(key)) {
       if (other.version == head.version()) {
         continue;
@@ -319,17 +319,17 @@ public final class Store {
     return true;
   }
 
-  private void relist(Entry entry, Head head) {
+  private void relist(Entry entry, StoredResponse head) {
     index.discount(entry);
     used.addAndGet(-cost(entry.headSize));
     list(entry, head, encode(head));
     shrinkToBudget();
   }
 
-  private void list(Entry entry, Head head, ByteBuffer encoded) {
+  private void list(Entry entry, StoredResponse head, ByteBuffer encoded) {
     entry.variant = head.variant();
     entry.length = head.length();
-    entry.freshUntil = head.terms().alwaysValidate() ? head.bornAt() : head.freshUntil();
+    entry.freshUntil = head.freshness().alwaysValidate() ? head.bornAt() : head.freshUntil();
     entry.askedAt = head.askedAt();
     entry.resumable = head.isResumable();
     entry.headSize = encoded.remaining();
@@ -423,9 +423,9 @@ public final class Store {
     listeners.forEach(listener -> listener.changed(key));
   }
 
-  private static ByteBuffer encode(Head head) {
+  private static ByteBuffer encode(StoredResponse head) {
     Encoder out = new Encoder(512);
-    HeadFormat.write(out, head);
+    StoredResponseFormat.write(out, head);
     return ByteBuffer.wrap(out.toArray());
   }
 

@@ -1,6 +1,6 @@
 package covey.cache.store;
 
-import covey.cache.replace.Copy;
+import covey.cache.replace.EvictionCandidate;
 
 /** Hears what happens in a {@link Store}, on the thread that changes it, and changes nothing. */
 public interface StoreListener {
@@ -14,5 +14,5 @@ public interface StoreListener {
    * A block is about to lose its place, and can still be read. If its body is not resumable, all
    * the others go with it.
    */
-  default void evicting(Entry entry, int blockIndex, Copy copy) {}
+  default void evicting(Entry entry, int blockIndex, EvictionCandidate copy) {}
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import com.sun.management.ThreadMXBean;
 import covey.cache.Digest;
-import covey.cache.http.Receipt;
+import covey.cache.http.ResponseTiming;
 import covey.cache.http.Span;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
@@ -35,28 +35,33 @@ class DiskFuzzTest {
   private static final long MOST_ALLOCATED = 32 << 20;
   private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
 
-  private static Page page() {
+  private static BlockRecord page() {
     Headers headers = Headers.of("Cache-Control", "max-age=60", "Cache-Tag", "t", "Vary", "A");
-    Receipt receipt = new Receipt(Request.get("/a"), NOW, NOW, NOW / 1_000_000_000);
-    return new Page("/a", receipt.read(200, headers, 3, 9).head(), 0, ByteBuffer.allocate(3));
+    ResponseTiming timing = new ResponseTiming(Request.get("/a"), NOW, NOW, NOW / 1_000_000_000);
+    return new BlockRecord("/a", timing.read(200, headers, 3, 9).head(), 0, ByteBuffer.allocate(3));
   }
 
   static Stream<byte[]> seeds() {
     List<Ban> bans = List.of(new Ban(Ban.Scope.TAG, "t", Ban.Force.SOFT), Ban.ofKey("/b"));
     return Stream.of(
-        input(Mark.of(page()), page().encode()),
-        input(Mark.of(Mark.Kind.NOTE, 0, 0), new Note(bans, NOW, ByteBuffer.allocate(2)).encode()),
-        input(Mark.of(Mark.Kind.REMOVE, Digest.of("/a"), 0), new byte[0]));
+        input(IndexRecord.of(page()), page().encode()),
+        input(
+            IndexRecord.of(IndexRecord.Kind.NOTE, 0, 0),
+            new BanRecord(bans, NOW, ByteBuffer.allocate(2)).encode()),
+        input(IndexRecord.of(IndexRecord.Kind.REMOVE, Digest.of("/a"), 0), new byte[0]));
   }
 
-  private static byte[] input(Mark mark, byte[] record) {
-    return ByteBuffer.allocate(Mark.BYTES + record.length).put(mark.encode(2)).put(record).array();
+  private static byte[] input(IndexRecord mark, byte[] record) {
+    return ByteBuffer.allocate(IndexRecord.BYTES + record.length)
+        .put(mark.encode(2))
+        .put(record)
+        .array();
   }
 
   /** Returns how many objects could be read. */
   static int check(byte[] input, Path directory) throws IOException {
-    byte[] bytes = Arrays.copyOf(input, Math.max(input.length, Mark.BYTES));
-    write(directory, 1, input(Mark.of(page()), page().encode()));
+    byte[] bytes = Arrays.copyOf(input, Math.max(input.length, IndexRecord.BYTES));
+    write(directory, 1, input(IndexRecord.of(page()), page().encode()));
     write(directory, 2, bytes);
     long before = THREADS.getCurrentThreadAllocatedBytes();
     int readable = 0;
@@ -64,12 +69,12 @@ class DiskFuzzTest {
     try {
       Set<Long> digests =
           new HashSet<>(List.of(Digest.of("/a"), ByteBuffer.wrap(bytes).getLong(24)));
-      Shelf shelf = new Shelf(log, () -> NOW, digest -> {});
+      LogStore logStore = new LogStore(log, () -> NOW, digest -> {});
       for (long digest : digests) {
-        for (Shelved object : shelf.catalogue.of(digest)) {
+        for (DiskEntry object : logStore.diskIndex.of(digest)) {
           object.isComplete();
           object.storedUntil(new Span(0, Span.OPEN));
-          readable += shelf.latest(object) == null ? 0 : 1;
+          readable += logStore.latest(object) == null ? 0 : 1;
         }
       }
     } finally {
@@ -86,13 +91,13 @@ class DiskFuzzTest {
   }
 
   private static void write(Path directory, int segment, byte[] input) throws IOException {
-    ByteBuffer mark = ByteBuffer.wrap(Arrays.copyOf(input, Mark.BYTES));
-    mark.putInt(0, Mark.checksum(mark.slice(4, Mark.BYTES - 4), segment));
-    ByteBuffer record = ByteBuffer.wrap(input).position(Mark.BYTES);
+    ByteBuffer mark = ByteBuffer.wrap(Arrays.copyOf(input, IndexRecord.BYTES));
+    mark.putInt(0, IndexRecord.checksum(mark.slice(4, IndexRecord.BYTES - 4), segment));
+    ByteBuffer record = ByteBuffer.wrap(input).position(IndexRecord.BYTES);
     ByteBuffer data = ByteBuffer.allocate(8 + record.remaining()).putInt(record.remaining());
-    data.putInt(Mark.checksum(record.duplicate(), segment)).put(record);
-    ByteBuffer index = ByteBuffer.allocate(2 * Mark.BYTES).put(mark);
-    index.put(Mark.of(Mark.Kind.SEAL, 0, 0).encode(segment));
+    data.putInt(IndexRecord.checksum(record.duplicate(), segment)).put(record);
+    ByteBuffer index = ByteBuffer.allocate(2 * IndexRecord.BYTES).put(mark);
+    index.put(IndexRecord.of(IndexRecord.Kind.SEAL, 0, 0).encode(segment));
     Files.write(directory.resolve("covey-1-0000000" + segment + ".data"), data.array());
     Files.write(directory.resolve("covey-1-0000000" + segment + ".index"), index.array());
   }

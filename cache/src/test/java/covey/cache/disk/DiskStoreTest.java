@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import covey.cache.ByteSize;
 import covey.cache.Digest;
-import covey.cache.http.Head;
-import covey.cache.http.Receipt;
-import covey.cache.http.Selectors;
+import covey.cache.http.ResponseTiming;
+import covey.cache.http.SelectingHeaders;
+import covey.cache.http.StoredResponse;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.cache.replace.Copy;
+import covey.cache.replace.EvictionCandidate;
 import covey.cache.store.Ban;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -49,7 +49,7 @@ class DiskStoreTest implements DiskStore.Owner {
   public void changed(long digest) {}
 
   @Override
-  public double[] value(List<Copy> copies) {
+  public double[] value(List<EvictionCandidate> copies) {
     return copies.stream().mapToDouble(copy -> copy.digest() == Digest.of("/0") ? 9 : 1).toArray();
   }
 
@@ -81,9 +81,10 @@ class DiskStoreTest implements DiskStore.Owner {
 
   private void put(int number) {
     Headers headers = Headers.of("Cache-Control", "max-age=60", "Cache-Tag", "t" + number % 2);
-    Receipt receipt = new Receipt(Request.get("/" + number), NOW, NOW, NOW / 1_000_000_000);
-    Head head = receipt.read(200, headers, body(number).remaining(), number + 100).head();
-    disk.put(new Page("/" + number, head, 0, body(number)));
+    ResponseTiming timing =
+        new ResponseTiming(Request.get("/" + number), NOW, NOW, NOW / 1_000_000_000);
+    StoredResponse head = timing.read(200, headers, body(number).remaining(), number + 100).head();
+    disk.put(new BlockRecord("/" + number, head, 0, body(number)));
     ban();
   }
 
@@ -96,14 +97,14 @@ class DiskStoreTest implements DiskStore.Owner {
   /** "gone", "doubted" or "fresh"; and whatever is there has the right bytes. */
   private String state(int number) {
     CompletableFuture<DiskStore.Found> found = new CompletableFuture<>();
-    disk.find("/" + number, Selectors.of(Headers.EMPTY), found::complete);
+    disk.find("/" + number, SelectingHeaders.of(Headers.EMPTY), found::complete);
     if (found.join() == null) {
       return "gone";
     }
     CompletableFuture<ByteBuffer> block = new CompletableFuture<>();
     disk.block(found.join(), 0, block::complete);
     assertThat(block.join()).isEqualTo(body(number));
-    return found.join().latest().head().terms().alwaysValidate() ? "doubted" : "fresh";
+    return found.join().latest().head().freshness().alwaysValidate() ? "doubted" : "fresh";
   }
 
   private List<Path> files(String suffix) throws IOException {
@@ -143,7 +144,7 @@ class DiskStoreTest implements DiskStore.Owner {
 
   private long secondsLeft(int number) {
     CompletableFuture<DiskStore.Found> found = new CompletableFuture<>();
-    disk.find("/" + number, Selectors.of(Headers.EMPTY), found::complete);
+    disk.find("/" + number, SelectingHeaders.of(Headers.EMPTY), found::complete);
     return (found.join().latest().head().freshUntil() - NOW) / 1_000_000_000;
   }
 
@@ -176,16 +177,17 @@ class DiskStoreTest implements DiskStore.Owner {
     Request request = Request.get("/").with(Headers.of("Accept", accept));
     Headers headers = Headers.of("Cache-Control", "max-age=60", "Vary", vary);
     long askedAt = NOW - 100 + ++puts;
-    Head head = new Receipt(request, askedAt, NOW, 0).read(200, headers, 5, version).head();
-    disk.put(Page.ofHead("/", head));
-    disk.put(new Page("/", head, 0, body(-1)));
+    StoredResponse head =
+        new ResponseTiming(request, askedAt, NOW, 0).read(200, headers, 5, version).head();
+    disk.put(BlockRecord.ofHead("/", head));
+    disk.put(new BlockRecord("/", head, 0, body(-1)));
     ban();
   }
 
   /** 0 if there is none. */
   private long versionFor(String accept) {
     CompletableFuture<DiskStore.Found> found = new CompletableFuture<>();
-    disk.find("/", Selectors.of(Headers.of("Accept", accept)), found::complete);
+    disk.find("/", SelectingHeaders.of(Headers.of("Accept", accept)), found::complete);
     return found.join() == null ? 0 : found.join().latest().head().version();
   }
 

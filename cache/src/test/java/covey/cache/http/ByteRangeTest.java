@@ -66,8 +66,8 @@ class ByteRangeTest {
         ranges.stream()
             .map(range -> range.field().substring(6))
             .collect(Collectors.joining(", ", "bytes=", ""));
-    Reply reply =
-        Reply.to(
+    ResponsePlan reply =
+        ResponsePlan.to(
             Exchanges.get("Range: " + field), Exchanges.stored("CC: max-age=9").withLength(length));
     List<Long> asked = ranges.stream().flatMap(range -> named(range, length).boxed()).toList();
     List<Long> sent =

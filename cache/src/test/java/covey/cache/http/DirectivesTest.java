@@ -2,9 +2,9 @@ package covey.cache.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.cache.message.Rules;
 import java.util.List;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -65,12 +65,13 @@ class DirectivesTest {
             other,
             "ETag",
             "\"a\"");
-    Request request = new Request("GET", Exchanges.KEY, Headers.EMPTY, Rules.DEFAULT.asGateway());
-    Head head = Exchanges.receipt(request, 0).read(200, fields, 10, 1).head();
-    assertThat(head.terms().lifetime()).isBetween(0L, Directives.FOREVER);
-    assertThat(head.terms().staleIfError()).isBetween(-1L, Directives.FOREVER);
+    Request request =
+        new Request("GET", Exchanges.KEY, Headers.EMPTY, CachePolicy.DEFAULT.asGateway());
+    StoredResponse head = Exchanges.timing(request, 0).read(200, fields, 10, 1).head();
+    assertThat(head.freshness().lifetime()).isBetween(0L, Directives.FOREVER);
+    assertThat(head.freshness().staleIfError()).isBetween(-1L, Directives.FOREVER);
     assertThat(head.bornAt()).isNotPositive();
-    assertThat(Demand.of(fields).maxAge()).isBetween(-1L, Directives.FOREVER);
+    assertThat(RequestDirectives.of(fields).maxAge()).isBetween(-1L, Directives.FOREVER);
   }
 
   @Property(seed = "3")

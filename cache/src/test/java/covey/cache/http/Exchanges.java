@@ -31,7 +31,7 @@ final class Exchanges {
   }
 
   static long seconds(long count) {
-    return count * Head.SECOND;
+    return count * StoredResponse.SECOND;
   }
 
   static Request get(String fields) {
@@ -39,16 +39,16 @@ final class Exchanges {
   }
 
   /** An answer that comes at once, this many seconds into the test. */
-  static Receipt receipt(Request request, long after) {
-    return new Receipt(request, seconds(after), seconds(after), NOW + after);
+  static ResponseTiming timing(Request request, long after) {
+    return new ResponseTiming(request, seconds(after), seconds(after), NOW + after);
   }
 
-  static Head stored(Request request, int status, String fields) {
-    return receipt(request, 0).read(status, headers(fields), 10, 0xABC).head();
+  static StoredResponse stored(Request request, int status, String fields) {
+    return timing(request, 0).read(status, headers(fields), 10, 0xABC).head();
   }
 
   /** A 200 of ten bytes that answered a plain GET. */
-  static Head stored(String fields) {
+  static StoredResponse stored(String fields) {
     return stored(get(null), 200, fields);
   }
 }

@@ -6,9 +6,9 @@ import static covey.cache.http.Exchanges.stored;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.cache.message.Rules;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -124,7 +124,7 @@ class StorabilityTest {
       CDN-CC: & CC: max-age=5                         | 5
       """)
   void aGatewayPrefersAWellFormedTargetedField(String response, String expected) {
-    assertThat(verdict(under(Rules.DEFAULT.asGateway(), response))).isEqualTo(expected);
+    assertThat(verdict(under(CachePolicy.DEFAULT.asGateway(), response))).isEqualTo(expected);
   }
 
   @ParameterizedTest
@@ -142,8 +142,8 @@ class StorabilityTest {
       CC: private                    | private
       """)
   void theOperatorSetsLifetimesButLiftsNoProhibition(String response, String expected) {
-    Rules rules =
-        new Rules(
+    CachePolicy rules =
+        new CachePolicy(
             false,
             false,
             false,
@@ -162,15 +162,15 @@ class StorabilityTest {
             "GET",
             KEY,
             Headers.EMPTY,
-            new Rules(false, false, false, hour, hour, null, Duration.ZERO));
+            new CachePolicy(false, false, false, hour, hour, null, Duration.ZERO));
     assertThat(verdict(stored(request, 404, "Server: x"))).isEqualTo("no-lifetime");
     assertThat(verdict(stored(request, 503, "Cache-Control: max-age=5"))).isEqualTo("5");
   }
 
   @Test
   void aRouteCanShareCookies() {
-    Rules rules = new Rules(false, false, true, null, null, null, Duration.ZERO);
-    Head head = under(rules, "Last-Modified: @-600 & Set-Cookie: a=b");
+    CachePolicy rules = new CachePolicy(false, false, true, null, null, null, Duration.ZERO);
+    StoredResponse head = under(rules, "Last-Modified: @-600 & Set-Cookie: a=b");
     assertThat(head.isShareable()).isTrue();
     assertThat(head.headers().first("Set-Cookie")).isEqualTo("a=b");
   }
@@ -178,17 +178,19 @@ class StorabilityTest {
   @Test
   void aNegativeLifetimeIsRefused() {
     assertThatThrownBy(
-            () -> new Rules(false, false, false, Duration.ofSeconds(-1), null, null, Duration.ZERO))
+            () ->
+                new CachePolicy(
+                    false, false, false, Duration.ofSeconds(-1), null, null, Duration.ZERO))
         .hasMessage("the default lifetime cannot be negative");
   }
 
-  private static Head under(Rules rules, String response) {
+  private static StoredResponse under(CachePolicy rules, String response) {
     return stored(new Request("GET", KEY, Headers.EMPTY, rules), 200, response);
   }
 
-  private static String verdict(Head head) {
-    Terms terms = head.terms();
-    return head.isShareable() ? String.valueOf(terms.lifetime()) : terms.refusal().label();
+  private static String verdict(StoredResponse head) {
+    Freshness freshness = head.freshness();
+    return head.isShareable() ? String.valueOf(freshness.lifetime()) : freshness.refusal().label();
   }
 
   @Test

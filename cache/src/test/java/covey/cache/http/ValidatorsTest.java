@@ -67,7 +67,7 @@ class ValidatorsTest {
       """)
   void twoFetchesAreTheSameBytesOnlyByAStrongValidator(
       String one, String other, long length, boolean same) {
-    Head second = stored(other).withVersion(2).withLength(length);
+    StoredResponse second = stored(other).withVersion(2).withLength(length);
     assertThat(stored(one).identity().isSameAs(second.identity())).isEqualTo(same);
   }
 

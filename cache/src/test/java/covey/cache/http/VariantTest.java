@@ -34,18 +34,18 @@ class VariantTest {
       """)
   void matchesAlikeHereAndOnAPeer(String response, String first, String second, boolean suits) {
     Variant variant = stored(get(first), 200, "CC: max-age=9 & " + response).variant();
-    Selectors here = Selectors.of(headers(second));
+    SelectingHeaders here = SelectingHeaders.of(headers(second));
     assertThat(variant.suits(here)).isEqualTo(suits);
-    assertThat(variant.suits(Selectors.imported(here.export()))).isEqualTo(suits);
+    assertThat(variant.suits(SelectingHeaders.imported(here.export()))).isEqualTo(suits);
     assertThat(variant.siblingFor(here).equals(variant)).isEqualTo(suits);
   }
 
   @Test
   void credentialsAreNeitherStoredNorExported() {
     Request request = get("Cookie: id=secret & X-Key: secret");
-    Head head = stored(request, 200, "CC: max-age=9 & Vary: Cookie, X-Key");
+    StoredResponse head = stored(request, 200, "CC: max-age=9 & Vary: Cookie, X-Key");
     assertThat(head.toString()).contains("x-key").doesNotContain("secret");
-    assertThat(Selectors.of(request.headers()).export().toString())
+    assertThat(SelectingHeaders.of(request.headers()).export().toString())
         .contains("x-key")
         .doesNotContain("secret");
   }

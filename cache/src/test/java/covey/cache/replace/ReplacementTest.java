@@ -9,30 +9,31 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ReplacementTest {
-  private record Sample(long digest, long lastUsedAt, long objectSize, Role role) implements Copy {
+  private record Sample(long digest, long lastUsedAt, long objectSize, Role role)
+      implements EvictionCandidate {
     @Override
     public int size() {
       return (int) objectSize;
     }
   }
 
-  private final Popularity counts = new Popularity();
-  private final Strain strain = new Strain();
+  private final FrequencyTable counts = new FrequencyTable();
+  private final BottleneckEstimator bottleneck = new BottleneckEstimator();
   private long keys;
 
-  private Copy copy(double count, long size, Role role) {
+  private EvictionCandidate copy(double count, long size, Role role) {
     counts.set(++keys, count);
     return new Sample(keys, keys, size, role);
   }
 
-  private double lead(Replacement policy, Copy one, Copy other) {
-    Policy created = policy.create(counts, strain);
+  private double lead(Replacement policy, EvictionCandidate one, EvictionCandidate other) {
+    Policy created = policy.create(counts, bottleneck);
     return created.value(one) - created.value(other);
   }
 
   @Test
   void theDefaultTradesCountForTheRootOfSizeAndTakesASpareAtATenth() {
-    Copy plain = copy(10, 1000, Role.SOLE);
+    EvictionCandidate plain = copy(10, 1000, Role.SOLE);
 
     assertThat(lead(Replacement.BALANCED, plain, copy(20, 4000, Role.MASTER)))
         .isBetween(-1e-9, 1e-9);
@@ -42,8 +43,8 @@ class ReplacementTest {
 
   @Test
   void eachPolicyHasItsOwnPreference() {
-    Copy smallOldMaster = copy(10, 1000, Role.SOLE);
-    Copy largeHotSpare = copy(12, 1_000_000, Role.SPARE);
+    EvictionCandidate smallOldMaster = copy(10, 1000, Role.SOLE);
+    EvictionCandidate largeHotSpare = copy(12, 1_000_000, Role.SPARE);
 
     assertThat(
             Stream.of(Replacement.values()).filter(p -> lead(p, largeHotSpare, smallOldMaster) > 0))
@@ -52,8 +53,8 @@ class ReplacementTest {
 
   @Test
   void glfuRefusesASmallNewcomerThatWouldCostMoreBytesThanItSaves() {
-    Policy glfu = Replacement.GLFU.create(counts, strain);
-    List<Copy> victim = List.of(copy(5, 100_000, Role.SOLE));
+    Policy glfu = Replacement.GLFU.create(counts, bottleneck);
+    List<EvictionCandidate> victim = List.of(copy(5, 100_000, Role.SOLE));
 
     assertThat(glfu.displaces(copy(10, 1000, Role.SOLE), victim)).isFalse();
     assertThat(glfu.displaces(copy(10, 60_000, Role.SOLE), victim)).isTrue();
@@ -61,20 +62,20 @@ class ReplacementTest {
 
   @Test
   void adaptiveSparesWhicheverIsLoaded() {
-    Copy costly = copy(10, 1000, Role.SOLE);
-    Copy cheap = copy(20, 1000, Role.SOLE);
-    Copy spare = copy(400, 1000, Role.SPARE);
+    EvictionCandidate costly = copy(10, 1000, Role.SOLE);
+    EvictionCandidate cheap = copy(20, 1000, Role.SOLE);
+    EvictionCandidate spare = copy(400, 1000, Role.SPARE);
     counts.cost(costly.digest(), 16_000);
-    IntStream.range(0, 10_000).forEach(i -> strain.originAnswered(1000));
+    IntStream.range(0, 10_000).forEach(i -> bottleneck.originAnswered(1000));
 
     for (int second = 0; second < 30; second++) {
-      IntStream.range(0, 50).forEach(i -> strain.originAnswered(8000));
-      strain.step(0.1);
+      IntStream.range(0, 50).forEach(i -> bottleneck.originAnswered(8000));
+      bottleneck.step(0.1);
     }
     assertThat(lead(Replacement.ADAPTIVE, costly, cheap)).isPositive();
     assertThat(lead(Replacement.ADAPTIVE, spare, cheap)).isNegative();
 
-    IntStream.range(0, 60).forEach(second -> strain.step(1));
+    IntStream.range(0, 60).forEach(second -> bottleneck.step(1));
     assertThat(lead(Replacement.ADAPTIVE, costly, cheap)).isNegative();
     assertThat(lead(Replacement.ADAPTIVE, spare, costly)).isPositive();
   }

@@ -1,49 +1,50 @@
 package covey.cache.store;
 
-import covey.cache.http.Head;
-import covey.cache.http.Selectors;
-import covey.cache.http.Terms;
+import covey.cache.http.Freshness;
+import covey.cache.http.SelectingHeaders;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Variant;
+import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
-import covey.cache.message.Reason;
 import covey.cache.replace.Role;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.SplittableRandom;
 
 /** One version of an object, whose bytes follow from its version. */
-record Sample(String key, Head head) {
-  private static final Terms AN_HOUR =
-      new Terms(null, 3600, -1, -1, false, false, false, false, false);
+record Sample(String key, StoredResponse head) {
+  private static final Freshness AN_HOUR =
+      new Freshness(null, 3600, -1, -1, false, false, false, false, false);
 
   /** An object with a strong validator, asked for at the time that is its version. */
   static Sample of(String key, long version, long length) {
     Headers headers = Headers.of("ETag", "\"" + version + "\"");
     return new Sample(
-        key, new Head(200, headers, length, version, Variant.ANY, AN_HOUR, version, version));
+        key,
+        new StoredResponse(200, headers, length, version, Variant.ANY, AN_HOUR, version, version));
   }
 
-  static Selectors speaking(String language) {
-    return Selectors.of(Headers.of("Accept-Language", language));
+  static SelectingHeaders speaking(String language) {
+    return SelectingHeaders.of(Headers.of("Accept-Language", language));
   }
 
   Sample in(String language) {
     var variant = new Variant(List.of("accept-language"), List.of(""));
     return with(
-        head.headers(), variant.siblingFor(speaking(language)), head.terms(), head.askedAt());
+        head.headers(), variant.siblingFor(speaking(language)), head.freshness(), head.askedAt());
   }
 
   Sample withoutValidator() {
-    return with(head.headers().without("ETag"), head.variant(), head.terms(), head.askedAt());
+    return with(head.headers().without("ETag"), head.variant(), head.freshness(), head.askedAt());
   }
 
   Sample confirmedAt(long time, int paddingBytes) {
     Headers padded = head.headers().without("Padding").with("Padding", "x".repeat(paddingBytes));
-    return with(padded, head.variant(), head.terms(), time);
+    return with(padded, head.variant(), head.freshness(), time);
   }
 
   Sample refusedAt(long time) {
-    return with(head.headers(), Variant.ANY, Terms.refused(Reason.BYPASS), time);
+    return with(head.headers(), Variant.ANY, Freshness.refused(ForwardReason.BYPASS), time);
   }
 
   int blockCount() {
@@ -72,8 +73,10 @@ record Sample(String key, Head head) {
     return store.find(key, head.version());
   }
 
-  private Sample with(Headers headers, Variant variant, Terms terms, long time) {
+  private Sample with(Headers headers, Variant variant, Freshness freshness, long time) {
     return new Sample(
-        key, new Head(200, headers, head.length(), head.version(), variant, terms, time, time));
+        key,
+        new StoredResponse(
+            200, headers, head.length(), head.version(), variant, freshness, time, time));
   }
 }

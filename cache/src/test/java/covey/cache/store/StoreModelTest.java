@@ -3,7 +3,7 @@ package covey.cache.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.ByteSize;
-import covey.cache.http.Head;
+import covey.cache.http.StoredResponse;
 import covey.cache.replace.Policy;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -126,7 +126,7 @@ class StoreModelTest {
   }
 
   private boolean supersede(Sample sample) {
-    Head head = sample.head();
+    StoredResponse head = sample.head();
     Predicate<Held> rival =
         held ->
             held.sample.key().equals(sample.key())

@@ -3,8 +3,8 @@ package covey.cache.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.ByteSize;
-import covey.cache.http.Head;
 import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
 import covey.cache.message.Response;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
@@ -152,7 +152,7 @@ class StoreTest {
   void aConfirmationReplacesTheHeadAndALateOneDoesNot() {
     Sample sample = Sample.of("a", 1, 10);
     Entry entry = heat(sample.fill(store, 1), 1);
-    Head confirmed = sample.confirmedAt(9, 5).head();
+    StoredResponse confirmed = sample.confirmedAt(9, 5).head();
     store.update("a", confirmed);
     store.update("a", sample.confirmedAt(8, 5).head());
     assertThat(store.head(entry)).isEqualTo(confirmed);
@@ -162,7 +162,7 @@ class StoreTest {
   @Test
   void learningTheLengthCompletesABodyAndKeepsALaterHead() {
     Sample sample = Sample.of("a", 1, 10);
-    Head later = sample.confirmedAt(9, 5).head();
+    StoredResponse later = sample.confirmedAt(9, 5).head();
     store.put("a", later.withLength(Response.UNKNOWN_LENGTH), 0, sample.block(0), 1, Role.SOLE);
     assertThat(sample.find(store).isComplete()).isFalse();
     store.update("a", sample.head());

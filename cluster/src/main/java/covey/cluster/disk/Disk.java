@@ -3,25 +3,25 @@ package covey.cluster.disk;
 import static java.util.Objects.requireNonNull;
 
 import covey.cache.Digest;
-import covey.cache.binary.Decoder;
-import covey.cache.binary.Encoder;
+import covey.cache.codec.Decoder;
+import covey.cache.codec.Encoder;
+import covey.cache.disk.BlockRecord;
 import covey.cache.disk.DiskStore;
-import covey.cache.disk.Page;
-import covey.cache.http.Head;
-import covey.cache.http.Selectors;
+import covey.cache.http.SelectingHeaders;
 import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
 import covey.cache.message.Cancellable;
-import covey.cache.replace.Copy;
+import covey.cache.replace.EvictionCandidate;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
 import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import covey.cluster.loop.Loop;
-import covey.cluster.purge.Guard;
-import covey.cluster.purge.Journal;
+import covey.cluster.purge.PurgeFence;
+import covey.cluster.purge.PurgeJournal;
 import covey.cluster.purge.Purges;
-import covey.cluster.wire.Purging;
-import covey.cluster.wire.Report;
+import covey.cluster.wire.DirectoryReport;
+import covey.cluster.wire.PurgeMessages;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -41,14 +41,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A node's disk, if it has one, on the node's loop and clock. */
-public final class Disk implements Journal, DiskStore.Owner {
+public final class Disk implements PurgeJournal, DiskStore.Owner {
   private static final Logger LOG = LoggerFactory.getLogger(Disk.class);
 
   /** A disk that takes longer to find an object is passed over. */
-  private static final Duration PATIENCE = Duration.ofSeconds(2);
+  private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   /** A usable object, with its head on this node's clock. */
-  public record Item(Head head, DiskStore.Found found) {
+  public record Item(StoredResponse head, DiskStore.Found found) {
     /** The run of some wanted blocks that is on disk, from their start. */
     public Span storedOf(Span wanted) {
       return new Span(wanted.start(), found.object().storedUntil(wanted));
@@ -56,7 +56,7 @@ public final class Disk implements Journal, DiskStore.Owner {
   }
 
   private final Loop loop;
-  private final Guard guard;
+  private final PurgeFence fence;
   private final Policy policy;
   private final Set<Long> changed = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean changesAreDue = new AtomicBoolean();
@@ -67,9 +67,9 @@ public final class Disk implements Journal, DiskStore.Owner {
   /** How many of the node's bans the disk has applied. It hears of them a little late. */
   private long bansApplied;
 
-  public Disk(Loop loop, Guard guard, Policy policy) {
+  public Disk(Loop loop, PurgeFence fence, Policy policy) {
     this.loop = loop;
-    this.guard = guard;
+    this.fence = fence;
     this.policy = policy;
   }
 
@@ -80,8 +80,9 @@ public final class Disk implements Journal, DiskStore.Owner {
     store = opened;
     ByteBuffer state = opened.recoveredState();
     Decoder in = state.hasRemaining() ? new Decoder(state) : null;
-    purges.resume(this, in == null ? null : Purging.Position.read(in), in != null && in.flag());
-    bansApplied = guard.count();
+    purges.resume(
+        this, in == null ? null : PurgeMessages.Position.read(in), in != null && in.flag());
+    bansApplied = fence.count();
   }
 
   public void close() {
@@ -125,7 +126,7 @@ public final class Disk implements Journal, DiskStore.Owner {
   /**
    * For a home. They go as parts, which are asked for but play no role among masters and spares.
    */
-  public List<Report.Held> held(long digest) {
+  public List<DirectoryReport.Held> held(long digest) {
     DiskStore open = store;
     if (open == null) {
       return List.of();
@@ -133,7 +134,7 @@ public final class Disk implements Journal, DiskStore.Owner {
     return open.objects(digest).stream()
         .map(
             each ->
-                new Report.Held(
+                new DirectoryReport.Held(
                     each.variant(),
                     false,
                     Math.max(0, each.freshUntil() - epochNanos()) / 1_000_000,
@@ -141,16 +142,16 @@ public final class Disk implements Journal, DiskStore.Owner {
         .toList();
   }
 
-  public void put(String key, Head head, int index, ByteBuffer block) {
+  public void put(String key, StoredResponse head, int index, ByteBuffer block) {
     DiskStore open = store;
     if (open != null) {
-      open.put(new Page(key, head.shifted(toEpoch), index, block.slice()));
+      open.put(new BlockRecord(key, head.shifted(toEpoch), index, block.slice()));
     }
   }
 
   /** Takes note of a head, as the store does. */
-  public void update(String key, Head head) {
-    put(key, head, Page.HEAD_ONLY, ByteBuffer.allocate(0));
+  public void update(String key, StoredResponse head) {
+    put(key, head, BlockRecord.HEAD_ONLY, ByteBuffer.allocate(0));
   }
 
   public void remove(String key, long version) {
@@ -162,7 +163,7 @@ public final class Disk implements Journal, DiskStore.Owner {
   /**
    * Looks for a copy that is whole or could be completed. Without a chance of one, answers at once.
    */
-  public void find(String key, Selectors request, Consumer<@Nullable Item> then) {
+  public void find(String key, SelectingHeaders request, Consumer<@Nullable Item> then) {
     if (!mayHave(key)) {
       then.accept(null);
       return;
@@ -174,12 +175,13 @@ public final class Disk implements Journal, DiskStore.Owner {
             request,
             inTime(
                 found -> {
-                  Head head = found == null ? null : found.latest().head().shifted(-toEpoch);
+                  StoredResponse head =
+                      found == null ? null : found.latest().head().shifted(-toEpoch);
                   boolean usable =
                       found != null
                           && head != null
                           && head.isUsable(found.object().isComplete())
-                          && !guard.bannedAfter(bansSeen, key, head);
+                          && !fence.bannedAfter(bansSeen, key, head);
                   then.accept(
                       usable ? new Item(requireNonNull(head), requireNonNull(found)) : null);
                 }));
@@ -198,10 +200,10 @@ public final class Disk implements Journal, DiskStore.Owner {
 
   @Override
   public void record(
-      List<Ban> bans, Supplier<Purging.Position> position, boolean inGroup, Runnable then) {
+      List<Ban> bans, Supplier<PurgeMessages.Position> position, boolean inGroup, Runnable then) {
     Encoder state = new Encoder(64);
     position.get().write(state);
-    long count = guard.count();
+    long count = fence.count();
     requireNonNull(store)
         .ban(
             bans,
@@ -228,7 +230,7 @@ public final class Disk implements Journal, DiskStore.Owner {
   }
 
   @Override
-  public double[] value(List<Copy> copies) {
+  public double[] value(List<EvictionCandidate> copies) {
     CompletableFuture<double[]> values = new CompletableFuture<>();
     loop.execute(() -> values.complete(copies.stream().mapToDouble(policy::value).toArray()));
     return values.completeOnTimeout(new double[copies.size()], 1, TimeUnit.SECONDS).join();
@@ -261,7 +263,7 @@ public final class Disk implements Journal, DiskStore.Owner {
             then.accept(result);
           }
         };
-    Cancellable timer = loop.schedule(PATIENCE, () -> once.accept(null));
+    Cancellable timer = loop.schedule(TIMEOUT, () -> once.accept(null));
     return result ->
         loop.execute(
             () -> {

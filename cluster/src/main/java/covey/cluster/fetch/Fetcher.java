@@ -1,181 +1,182 @@
 package covey.cluster.fetch;
 
-import covey.cache.http.Head;
 import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Headers;
+import covey.cluster.collapse.DiskSource;
+import covey.cluster.collapse.FetchFailure;
+import covey.cluster.collapse.FetchResult;
+import covey.cluster.collapse.FetchSource;
+import covey.cluster.collapse.FetchTable;
+import covey.cluster.collapse.SharedFetch;
+import covey.cluster.collapse.Waiter;
 import covey.cluster.disk.Disk;
-import covey.cluster.flight.Answer;
-import covey.cluster.flight.DiskSource;
-import covey.cluster.flight.Flight;
-import covey.cluster.flight.Flights;
-import covey.cluster.flight.Setback;
-import covey.cluster.flight.Source;
-import covey.cluster.flight.Waiter;
+import covey.cluster.group.GroupView;
 import covey.cluster.group.Member;
-import covey.cluster.group.Roster;
 import covey.cluster.loop.Loop;
-import covey.cluster.peer.Confirmations;
-import covey.cluster.peer.Finding;
-import covey.cluster.peer.Relays;
-import covey.cluster.peer.Searches;
-import covey.cluster.purge.Vigil;
+import covey.cluster.peer.PeerLookupResult;
+import covey.cluster.peer.PeerLookups;
+import covey.cluster.peer.RevalidationNotices;
+import covey.cluster.peer.StreamReceivers;
+import covey.cluster.purge.PauseDetector;
 import covey.cluster.transport.NodeId;
-import covey.cluster.wire.Asking;
-import covey.cluster.wire.Want;
+import covey.cluster.wire.LookupSpec;
+import covey.cluster.wire.QueryMessages;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Starts flights and finds them a source. Whatever goes wrong with peers leads to the origin. */
+/** Starts fetches and finds them a source. Whatever goes wrong with peers leads to the origin. */
 public final class Fetcher {
   private static final int MOST_PEERS_TRIED = 3;
 
-  private final Flights flights;
-  private final Roster roster;
-  private final Searches searches;
-  private final Relays relays;
-  private final Confirmations confirmations;
-  private final Origins origins;
+  private final FetchTable fetchTable;
+  private final GroupView view;
+  private final PeerLookups lookups;
+  private final StreamReceivers receivers;
+  private final RevalidationNotices confirmations;
+  private final OriginFetcher origins;
   private final Disk disk;
-  private final Vigil vigil;
+  private final PauseDetector pauses;
   private final Loop loop;
 
   public Fetcher(
-      Flights flights,
-      Roster roster,
-      Searches searches,
-      Relays relays,
-      Confirmations confirmations,
-      Origins origins,
+      FetchTable fetchTable,
+      GroupView view,
+      PeerLookups lookups,
+      StreamReceivers receivers,
+      RevalidationNotices confirmations,
+      OriginFetcher origins,
       Disk disk,
-      Vigil vigil,
+      PauseDetector pauses,
       Loop loop) {
-    this.flights = flights;
-    this.roster = roster;
-    this.searches = searches;
-    this.relays = relays;
+    this.fetchTable = fetchTable;
+    this.view = view;
+    this.lookups = lookups;
+    this.receivers = receivers;
     this.confirmations = confirmations;
     this.origins = origins;
     this.disk = disk;
-    this.vigil = vigil;
+    this.pauses = pauses;
     this.loop = loop;
   }
 
-  /** A running flight that is worth waiting for, and that can have missed no purge. */
-  public @Nullable Flight running(Want want) {
-    return flights.joinable(want, flight -> isTrusted(want, flight.askedAt()));
+  /** A running fetch that is worth waiting for, and that can have missed no purge. */
+  public @Nullable SharedFetch running(LookupSpec spec) {
+    return fetchTable.joinable(spec, fetch -> isTrusted(spec, fetch.askedAt()));
   }
 
   /** More of a body that is already being sent needs no trust. */
-  private boolean isTrusted(Want want, long askedAt) {
-    return want.pinned() != null || vigil.trusts(askedAt, loop.nanos());
+  private boolean isTrusted(LookupSpec spec, long askedAt) {
+    return spec.pinned() != null || pauses.trusts(askedAt, loop.nanos());
   }
 
-  /** Starts a flight. The waiter may hear of it before this returns. */
-  public void start(Order order, @Nullable Waiter waiter) {
-    Flight flight = flights.open(order.want(), order.known(), order.bansSeen());
+  /** Starts a fetch. The waiter may hear of it before this returns. */
+  public void start(FetchPlan plan, @Nullable Waiter waiter) {
+    SharedFetch fetch = fetchTable.open(plan.spec(), plan.known(), plan.bansSeen());
     if (waiter != null) {
-      flight.await(waiter);
+      fetch.await(waiter);
     }
-    if (order.mode() == Order.Mode.ALONE || order.mode() == Order.Mode.ORIGIN_ONLY) {
+    if (plan.mode() == FetchPlan.Mode.UNCOLLAPSED || plan.mode() == FetchPlan.Mode.ORIGIN_ONLY) {
       origins.fetch(
-          order, flight, order.known(), Span.OPEN, () -> flight.hold(searches.claim(order.want())));
+          plan, fetch, plan.known(), Span.OPEN, () -> fetch.hold(lookups.claim(plan.spec())));
     } else {
       disk.find(
-          order.want().key(), order.want().selectors(), item -> lookedOnDisk(order, flight, item));
+          plan.spec().key(), plan.spec().selectors(), item -> lookedOnDisk(plan, fetch, item));
     }
   }
 
-  private void lookedOnDisk(Order order, Flight flight, Disk.@Nullable Item item) {
-    Want want = order.want();
+  private void lookedOnDisk(FetchPlan plan, SharedFetch fetch, Disk.@Nullable Item item) {
+    LookupSpec spec = plan.spec();
     if (item == null) {
-      search(order, flight, order.shunned());
+      search(plan, fetch, plan.failedPeers());
       return;
     }
-    Head head = item.head();
-    if (want.accepts(head, loop.nanos())
-        && DiskSource.serves(item, want)
-        && isTrusted(want, head.askedAt())) {
-      DiskSource.fill(disk, item, flight);
-    } else if (order.known() == null
-        && (!want.demand().authorized() || head.terms().openToAuthorized())) {
-      flight.remember(head);
-      search(order.revalidating(head), flight, order.shunned());
+    StoredResponse head = item.head();
+    if (spec.accepts(head, loop.nanos())
+        && DiskSource.serves(item, spec)
+        && isTrusted(spec, head.askedAt())) {
+      DiskSource.fill(disk, item, fetch);
+    } else if (plan.known() == null
+        && (!spec.directives().authorized() || head.freshness().openToAuthorized())) {
+      fetch.remember(head);
+      search(plan.revalidating(head), fetch, plan.failedPeers());
     } else {
-      search(order, flight, order.shunned());
+      search(plan, fetch, plan.failedPeers());
     }
   }
 
   /** Asks whether a peer has what is wanted. */
-  public void probe(Want want, Consumer<Boolean> then) {
-    searches.start(want, Set.of(), finding -> then.accept(finding instanceof Finding.Found));
+  public void probe(LookupSpec spec, Consumer<Boolean> then) {
+    lookups.start(spec, Set.of(), result -> then.accept(result instanceof PeerLookupResult.Found));
   }
 
-  private void search(Order order, Flight flight, Set<NodeId> shunned) {
-    flight.turnTo(Flight.Stage.SEARCHING, Source.NONE);
-    if (shunned.size() >= MOST_PEERS_TRIED) {
-      notFound(order, flight, new Finding.NotFound(null, Span.OPEN, Cancellable.NOTHING));
+  private void search(FetchPlan plan, SharedFetch fetch, Set<NodeId> failedPeers) {
+    fetch.turnTo(SharedFetch.Stage.SEARCHING, FetchSource.NONE);
+    if (failedPeers.size() >= MOST_PEERS_TRIED) {
+      notFound(plan, fetch, new PeerLookupResult.NotFound(null, Span.OPEN, Cancellable.NOTHING));
       return;
     }
-    searches.start(
-        order.want(),
-        shunned,
-        finding -> {
-          if (finding instanceof Finding.Found found) {
-            found(order, flight, shunned, found);
+    lookups.start(
+        plan.spec(),
+        failedPeers,
+        result -> {
+          if (result instanceof PeerLookupResult.Found found) {
+            found(plan, fetch, failedPeers, found);
           } else {
-            notFound(order, flight, (Finding.NotFound) finding);
+            notFound(plan, fetch, (PeerLookupResult.NotFound) result);
           }
         });
   }
 
-  private void found(Order order, Flight flight, Set<NodeId> shunned, Finding.Found found) {
-    Order.Starter starter = order.starter();
-    Member holder = roster.member(found.peer());
-    if (starter != null
+  private void found(
+      FetchPlan plan, SharedFetch fetch, Set<NodeId> failedPeers, PeerLookupResult.Found found) {
+    FetchPlan.Leader leader = plan.leader();
+    Member holder = view.member(found.peer());
+    if (leader != null
         && holder != null
         && found.takesClients()
-        && starter.goesTo(holder, found.length())) {
-      flight.leave(starter);
-      if (flight.hasWaiters()) {
-        found(order.withoutStarter(), flight, shunned, found);
+        && leader.goesTo(holder, found.length())) {
+      fetch.leave(leader);
+      if (fetch.hasWaiters()) {
+        found(plan.withoutStarter(), fetch, failedPeers, found);
       } else {
-        flight.abandon(Setback.RAN_SHORT);
+        fetch.abandon(FetchFailure.INTERRUPTED);
       }
       return;
     }
-    Asking.Parcel parcel = found.parcel();
-    if (parcel != null) {
-      flight.turnTo(Flight.Stage.AT_PEER, Source.NONE);
-      String peer = roster.nameOf(found.peer());
-      flight.begin(new Answer(parcel.head(), parcel.extent(), Headers.EMPTY, peer, 0));
-      flight.append(parcel.bytes());
-    } else if (order.want().pinned() != null || flights.hasRoomFor(Span.OPEN)) {
-      Set<NodeId> tried = new HashSet<>(shunned);
+    QueryMessages.InlineBody inline = found.inline();
+    if (inline != null) {
+      fetch.turnTo(SharedFetch.Stage.AT_PEER, FetchSource.NONE);
+      String peer = view.nameOf(found.peer());
+      fetch.begin(new FetchResult(inline.head(), inline.extent(), Headers.EMPTY, peer, 0));
+      fetch.append(inline.bytes());
+    } else if (plan.spec().pinned() != null || fetchTable.hasRoomFor(Span.OPEN)) {
+      Set<NodeId> tried = new HashSet<>(failedPeers);
       tried.add(found.peer());
-      relays.pull(found.peer(), flight, () -> search(order, flight, tried));
+      receivers.pull(found.peer(), fetch, () -> search(plan, fetch, tried));
     } else {
-      flight.abandon(Setback.ON_YOUR_OWN);
+      fetch.abandon(FetchFailure.NOT_SHAREABLE);
     }
   }
 
-  private void notFound(Order order, Flight flight, Finding.NotFound finding) {
-    Head known = order.known();
-    if (order.want().pinned() == null) {
-      Finding.Stale offered = finding.stale();
+  private void notFound(FetchPlan plan, SharedFetch fetch, PeerLookupResult.NotFound result) {
+    StoredResponse known = plan.known();
+    if (plan.spec().pinned() == null) {
+      PeerLookupResult.Stale offered = result.stale();
       if (offered != null && (known == null || offered.head().askedAt() > known.askedAt())) {
         known = offered.head();
-        flight.await(confirmations.owedTo(offered.holder()));
+        fetch.await(confirmations.owedTo(offered.holder()));
       }
-      flight.remember(known);
+      fetch.remember(known);
     }
-    flight.hold(finding.lease());
-    if (order.mode() == Order.Mode.PEERS_ONLY) {
-      flight.abandon(Setback.ON_YOUR_OWN);
+    fetch.hold(result.lease());
+    if (plan.mode() == FetchPlan.Mode.PEERS_ONLY) {
+      fetch.abandon(FetchFailure.NOT_SHAREABLE);
     } else {
-      origins.fetch(order, flight, known, finding.resumesAt(), () -> {});
+      origins.fetch(plan, fetch, known, result.resumesAt(), () -> {});
     }
   }
 }

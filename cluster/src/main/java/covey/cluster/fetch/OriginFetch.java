@@ -1,21 +1,21 @@
 package covey.cluster.fetch;
 
-import covey.cache.http.Head;
-import covey.cache.http.Receipt;
-import covey.cache.http.Reply;
+import covey.cache.http.ResponsePlan;
+import covey.cache.http.ResponseTiming;
 import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
 import covey.cache.http.Validators;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
+import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
-import covey.cache.message.Reason;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
-import covey.cluster.flight.Answer;
-import covey.cluster.flight.Flight;
-import covey.cluster.flight.Setback;
-import covey.cluster.flight.Source;
+import covey.cluster.collapse.FetchFailure;
+import covey.cluster.collapse.FetchResult;
+import covey.cluster.collapse.FetchSource;
+import covey.cluster.collapse.SharedFetch;
 import covey.cluster.loop.Loop;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -23,8 +23,8 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One request to the origin, whose answer fills a flight or goes to one client alone. */
-final class OriginFetch implements Sink, Source {
+/** One request to the origin, whose answer fills a fetch or goes to one client alone. */
+final class OriginFetch implements Sink, FetchSource {
   /** An origin that hangs up after being kept waiting this long is not at fault. */
   private static final long LONG_PAUSE_NANOS = Duration.ofSeconds(5).toNanos();
 
@@ -32,11 +32,11 @@ final class OriginFetch implements Sink, Source {
   private static final Set<Integer> PASSING =
       Set.of(206, 304, 400, 401, 403, 407, 408, 412, 416, 429, 431);
 
-  private final Origins origins;
+  private final OriginFetcher origins;
   private final Loop loop;
-  private final Question question;
+  private final OriginRequest originRequest;
   private final Request request;
-  private final Flight flight;
+  private final SharedFetch fetch;
   private final Runnable onShare;
   private final long askedAt;
   private Cancellable call = Cancellable.NOTHING;
@@ -50,26 +50,27 @@ final class OriginFetch implements Sink, Source {
   /** The same as {@link #passage} once no write for it is queued on the loop. */
   private volatile @Nullable Sink shortcut;
 
-  OriginFetch(Origins origins, Question question, Flight flight, Runnable onShare) {
+  OriginFetch(
+      OriginFetcher origins, OriginRequest originRequest, SharedFetch fetch, Runnable onShare) {
     this.origins = origins;
     this.loop = origins.loop;
-    this.question = question;
-    this.request = question.request();
-    this.flight = flight;
+    this.originRequest = originRequest;
+    this.request = originRequest.request();
+    this.fetch = fetch;
     this.onShare = onShare;
     this.askedAt = loop.nanos();
   }
 
   void start() {
-    flight.turnTo(Flight.Stage.AT_ORIGIN, this);
-    call = origins.load(question.order().loader(), request, this);
+    fetch.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
+    call = origins.load(originRequest.plan().loader(), request, this);
   }
 
   @Override
   public void interim(int status, Headers headers) {
-    Order.Starter starter = question.order().starter();
-    if (starter != null) {
-      loop.execute(() -> starter.interim(status, headers));
+    FetchPlan.Leader leader = originRequest.plan().leader();
+    if (leader != null) {
+      loop.execute(() -> leader.interim(status, headers));
     }
   }
 
@@ -96,7 +97,7 @@ final class OriginFetch implements Sink, Source {
   @Override
   public void proceed() {
     Done done = paused;
-    if (done != null && (flight.isOver() || flight.received() < flight.limit())) {
+    if (done != null && (fetch.isOver() || fetch.received() < fetch.limit())) {
       paused = null;
       keptWaiting |= loop.nanos() - pausedAt > LONG_PAUSE_NANOS;
       done.done(!stopped);
@@ -111,91 +112,98 @@ final class OriginFetch implements Sink, Source {
   }
 
   private void received(Response response) {
-    Receipt receipt = new Receipt(request, askedAt, loop.nanos(), loop.epochSeconds());
-    Verdict verdict = Verdict.on(question, response, receipt, origins.newVersion());
-    if (verdict instanceof Verdict.Share share) {
-      share(share, response, receipt);
-    } else if (verdict instanceof Verdict.Pass pass) {
-      learn(pass.head(), response, receipt);
-      pass(pass.head().terms().refusal(), pass.head(), pass.extent(), response, receipt);
-    } else if (verdict instanceof Verdict.Refused refused) {
-      Head head = refused.head();
-      pass(head.terms().refusal(), head, head.body(), response, receipt);
-    } else if (verdict instanceof Verdict.AskVerbatim) {
-      askAgain(question.verbatim());
-    } else if (verdict instanceof Verdict.StandIn) {
+    ResponseTiming timing = new ResponseTiming(request, askedAt, loop.nanos(), loop.epochSeconds());
+    OriginDecision decision =
+        OriginDecision.on(originRequest, response, timing, origins.newVersion());
+    if (decision instanceof OriginDecision.Share share) {
+      share(share, response, timing);
+    } else if (decision instanceof OriginDecision.Pass pass) {
+      learn(pass.head(), response, timing);
+      pass(pass.head().freshness().refusal(), pass.head(), pass.extent(), response, timing);
+    } else if (decision instanceof OriginDecision.Refused refused) {
+      StoredResponse head = refused.head();
+      pass(head.freshness().refusal(), head, head.body(), response, timing);
+    } else if (decision instanceof OriginDecision.RetryVerbatim) {
+      askAgain(originRequest.verbatim());
+    } else if (decision instanceof OriginDecision.ServeStale) {
       Failure failure = new Failure(response.status(), "the origin answered " + response.status());
-      flight.abandon(new Setback.OriginFailed(failure, response.status()));
-    } else if (verdict instanceof Verdict.AskAgain) {
-      flight.discard(question.known());
-      askAgain(question.unconditional());
+      fetch.abandon(new FetchFailure.OriginFailed(failure, response.status()));
+    } else if (decision instanceof OriginDecision.RetryUnconditional) {
+      fetch.discard(originRequest.known());
+      askAgain(originRequest.unconditional());
     } else {
-      flight.discard(question.continued());
-      flight.abandon(Setback.ON_YOUR_OWN);
+      fetch.discard(originRequest.continued());
+      fetch.abandon(FetchFailure.NOT_SHAREABLE);
     }
   }
 
-  private void askAgain(Question next) {
+  private void askAgain(OriginRequest next) {
     cancel();
-    new OriginFetch(origins, next, flight, onShare).start();
+    new OriginFetch(origins, next, fetch, onShare).start();
   }
 
-  private void share(Verdict.Share share, Response response, Receipt receipt) {
-    Head head = share.split().head();
+  private void share(OriginDecision.Share share, Response response, ResponseTiming timing) {
+    StoredResponse head = share.split().head();
     extent = share.extent();
-    if (question.continued() == null && !origins.flights.hasRoomFor(extent.length())) {
-      pass(Reason.BUSY, head, extent, response, receipt);
+    if (originRequest.continued() == null && !origins.fetchTable.hasRoomFor(extent.length())) {
+      pass(ForwardReason.BUSY, head, extent, response, timing);
       return;
     }
-    boolean worthWaitingFor = head.isShareable() && !head.terms().isNeverFresh();
-    if (!question.order().want().demand().authorized()) {
-      origins.uncacheable.set(
+    boolean worthWaitingFor = head.isShareable() && !head.freshness().isNeverFresh();
+    if (!originRequest.plan().spec().directives().authorized()) {
+      origins.hitForMiss.set(
           request.key(),
           worthWaitingFor
               ? null
-              : Objects.requireNonNullElse(head.terms().refusal(), Reason.NO_LIFETIME));
+              : Objects.requireNonNullElse(head.freshness().refusal(), ForwardReason.NO_LIFETIME));
     }
-    origins.counters.originAnswered(request.key(), receipt.receivedAt() - askedAt);
+    origins.counters.originAnswered(request.key(), timing.receivedAt() - askedAt);
     if (worthWaitingFor) {
       onShare.run();
     }
-    flight.begin(new Answer(head, extent, share.split().personal(), null, response.status()));
+    fetch.begin(new FetchResult(head, extent, share.split().personal(), null, response.status()));
   }
 
   /** Notes what an answer that cannot be kept says of the resource, and of its stored copy. */
-  private void learn(Head head, Response response, Receipt receipt) {
+  private void learn(StoredResponse head, Response response, ResponseTiming timing) {
     int status = response.status();
     if (status >= 500
         || PASSING.contains(head.status())
         || request.headers().has("Authorization")) {
       return;
     }
-    Head known = question.known();
+    StoredResponse known = originRequest.known();
     if (!request.isHead()) {
-      origins.uncacheable.set(request.key(), head.terms().refusal());
-      flight.discard(known);
+      origins.hitForMiss.set(request.key(), head.freshness().refusal());
+      fetch.discard(known);
     } else if (known != null && !Validators.describes(response, known)) {
-      flight.discard(known);
-    } else if (known != null && !origins.flights.isBanned(flight, known)) {
-      origins.store.update(request.key(), receipt.refresh(known, response.headers()).head());
+      fetch.discard(known);
+    } else if (known != null && !origins.fetchTable.isBanned(fetch, known)) {
+      origins.store.update(request.key(), timing.refresh(known, response.headers()).head());
     }
   }
 
   private void pass(
-      @Nullable Reason refusal, Head head, Span sent, Response response, Receipt receipt) {
-    Order.Starter starter = question.order().starter();
-    Headers headers = receipt.dated(response.headers());
-    Reply reply =
-        question.isVerbatim() ? null : Slice.reply(question.order().request(), head, headers, sent);
-    if (starter != null && (reply != null || question.isVerbatim())) {
-      flight.leave(starter);
-      flight.turnTo(Flight.Stage.AT_ORIGIN, Source.NONE);
-      boolean telling = refusal != Reason.STATUS || !PASSING.contains(response.status());
-      Sink client = starter.takePrivately(telling ? refusal : null, response.status());
-      passage = reply == null ? client : Slice.of(client, reply, sent);
+      @Nullable ForwardReason refusal,
+      StoredResponse head,
+      Span sent,
+      Response response,
+      ResponseTiming timing) {
+    FetchPlan.Leader leader = originRequest.plan().leader();
+    Headers headers = timing.dated(response.headers());
+    ResponsePlan reply =
+        originRequest.isVerbatim()
+            ? null
+            : RangeFilter.reply(originRequest.plan().request(), head, headers, sent);
+    if (leader != null && (reply != null || originRequest.isVerbatim())) {
+      fetch.leave(leader);
+      fetch.turnTo(SharedFetch.Stage.AT_ORIGIN, FetchSource.NONE);
+      boolean telling = refusal != ForwardReason.STATUS || !PASSING.contains(response.status());
+      Sink client = leader.takePrivately(telling ? refusal : null, response.status());
+      passage = reply == null ? client : RangeFilter.of(client, reply, sent);
       passage.head(new Response(response.status(), headers, response.length()));
     }
-    flight.abandon(Setback.ON_YOUR_OWN);
+    fetch.abandon(FetchFailure.NOT_SHAREABLE);
   }
 
   private void received(ByteBuffer bytes, boolean last, Done done) {
@@ -204,15 +212,15 @@ final class OriginFetch implements Sink, Source {
       passage.write(bytes, last, done);
       return;
     }
-    boolean tooLong = bytes.remaining() > extent.end() - flight.received();
+    boolean tooLong = bytes.remaining() > extent.end() - fetch.received();
     if (stopped || tooLong) {
       failed(Failure.badGateway("the origin sent more than it declared"));
       done.done(false);
       return;
     }
-    flight.append(bytes);
+    fetch.append(bytes);
     if (last && extent.end() == Span.OPEN) {
-      flight.finish();
+      fetch.finish();
     } else if (last) {
       failed(Failure.badGateway("the origin sent less than it declared"));
     }
@@ -225,7 +233,8 @@ final class OriginFetch implements Sink, Source {
     if (passage != null) {
       passage.fail(failure);
     } else if (!stopped) {
-      flight.abandon(keptWaiting ? Setback.RAN_SHORT : new Setback.OriginFailed(failure, 0));
+      fetch.abandon(
+          keptWaiting ? FetchFailure.INTERRUPTED : new FetchFailure.OriginFailed(failure, 0));
     }
   }
 }

@@ -1,4 +1,4 @@
-/** Filling a flight: from a peer if one has the object, else from the origin. */
+/** Filling a fetch: from a peer if one has the object, else from the origin. */
 @NullMarked
 package covey.cluster.fetch;
 

@@ -31,7 +31,7 @@ public final class JGroupsTransport implements Transport {
   private final GroupSettings settings;
   private final NodeId self;
   private final long backlogBytes;
-  private volatile @Nullable Link link;
+  private volatile @Nullable GroupChannel link;
   private volatile int port;
   private @Nullable Future<?> refresher;
 
@@ -76,14 +76,15 @@ public final class JGroupsTransport implements Transport {
   private void join(int candidate, Listener listener) throws IOException {
     JChannel joining = null;
     try {
-      var door =
-          new Door(settings.secrets(), settings.name(), Codec.VERSION, System::nanoTime, LOG::warn);
-      joining = new JChannel(Stacks.of(settings, candidate, door));
-      var opened = new Link(joining, self, listener, backlogBytes);
+      var authenticator =
+          new PacketAuthenticator(
+              settings.secrets(), settings.name(), Codec.VERSION, System::nanoTime, LOG::warn);
+      joining = new JChannel(ProtocolStacks.of(settings, candidate, authenticator));
+      var opened = new GroupChannel(joining, self, listener, backlogBytes);
       link = opened;
       opened.connect(settings.name());
       if (!settings.secrets().isEmpty()) {
-        CipherDrill.startOnce();
+        CipherWarmup.startOnce();
       }
       port = joining.getProtocolStack().getTransport().localPhysicalAddress().getPort();
       refresher =
@@ -107,7 +108,7 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public void send(NodeId to, byte[] message) {
-    Link current = link;
+    GroupChannel current = link;
     if (current != null) {
       current.send(to, message);
     }
@@ -115,7 +116,7 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public void multicast(byte[] message) {
-    Link current = link;
+    GroupChannel current = link;
     if (current != null) {
       current.multicast(message);
     }
@@ -128,7 +129,7 @@ public final class JGroupsTransport implements Transport {
 
   @Override
   public Set<Integer> localPorts() {
-    Link current = link;
+    GroupChannel current = link;
     if (current == null) {
       return Set.of();
     }
@@ -166,7 +167,7 @@ public final class JGroupsTransport implements Transport {
     if (refresher != null) {
       refresher.cancel(false);
     }
-    Link leaving = link;
+    GroupChannel leaving = link;
     link = null;
     if (leaving != null) {
       leaving.close();

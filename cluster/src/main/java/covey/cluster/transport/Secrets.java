@@ -126,7 +126,7 @@ public final class Secrets {
       throw new IllegalArgumentException("a secret needs at least " + SHORTEST + " characters");
     }
     return lines.stream()
-        .<SecretKey>map(line -> new SecretKeySpec(line.getBytes(UTF_8), Envelope.DERIVATION))
+        .<SecretKey>map(line -> new SecretKeySpec(line.getBytes(UTF_8), PacketFormat.DERIVATION))
         .toList();
   }
 }

@@ -1,7 +1,7 @@
 package covey.cluster.wire;
 
-import covey.cache.binary.Decoder;
-import covey.cache.binary.Encoder;
+import covey.cache.codec.Decoder;
+import covey.cache.codec.Encoder;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Function;
@@ -20,30 +20,30 @@ public final class Codec {
   private static final List<Kind> KINDS =
       List.of(
           new Kind(Hello.class, Hello::read),
-          new Kind(Asking.Query.class, Asking.Query::read),
-          new Kind(Asking.Have.class, Asking.Have::read),
-          new Kind(Asking.Lack.class, Asking.Lack::read),
-          new Kind(Asking.Refer.class, Asking.Refer::read),
-          new Kind(Asking.Grant.class, Asking.Grant::read),
-          new Kind(Report.class, Report::read),
-          new Kind(Streaming.Pull.class, Streaming.Pull::read),
-          new Kind(Streaming.Begin.class, Streaming.Begin::read),
-          new Kind(Streaming.Data.class, Streaming.Data::read),
-          new Kind(Streaming.Credit.class, Streaming.Credit::read),
-          new Kind(Streaming.End.class, Streaming.End::read),
-          new Kind(Streaming.Cancel.class, Streaming.Cancel::read),
-          new Kind(Purging.Purge.class, Purging.Purge::read),
-          new Kind(Purging.Sync.class, Purging.Sync::read),
-          new Kind(Purging.Ack.class, Purging.Ack::read),
-          new Kind(Keeping.Counts.class, Keeping.Counts::read),
-          new Kind(Keeping.Roles.class, Keeping.Roles::read),
-          new Kind(Keeping.Move.class, Keeping.Move::read),
-          new Kind(Keeping.Moved.class, Keeping.Moved::read),
-          new Kind(Keeping.Warm.class, Keeping.Warm::read),
-          new Kind(Surveying.Poll.class, Surveying.Poll::read),
-          new Kind(Surveying.Vote.class, Surveying.Vote::read),
-          new Kind(Keeping.Ride.class, Keeping.Ride::read),
-          new Kind(Keeping.Confirm.class, Keeping.Confirm::read));
+          new Kind(QueryMessages.Query.class, QueryMessages.Query::read),
+          new Kind(QueryMessages.Hit.class, QueryMessages.Hit::read),
+          new Kind(QueryMessages.Miss.class, QueryMessages.Miss::read),
+          new Kind(QueryMessages.Referral.class, QueryMessages.Referral::read),
+          new Kind(QueryMessages.Grant.class, QueryMessages.Grant::read),
+          new Kind(DirectoryReport.class, DirectoryReport::read),
+          new Kind(StreamMessages.Pull.class, StreamMessages.Pull::read),
+          new Kind(StreamMessages.Begin.class, StreamMessages.Begin::read),
+          new Kind(StreamMessages.Data.class, StreamMessages.Data::read),
+          new Kind(StreamMessages.Credit.class, StreamMessages.Credit::read),
+          new Kind(StreamMessages.End.class, StreamMessages.End::read),
+          new Kind(StreamMessages.Cancel.class, StreamMessages.Cancel::read),
+          new Kind(PurgeMessages.Purge.class, PurgeMessages.Purge::read),
+          new Kind(PurgeMessages.Sync.class, PurgeMessages.Sync::read),
+          new Kind(PurgeMessages.Ack.class, PurgeMessages.Ack::read),
+          new Kind(PlacementMessages.Counts.class, PlacementMessages.Counts::read),
+          new Kind(PlacementMessages.Roles.class, PlacementMessages.Roles::read),
+          new Kind(PlacementMessages.Move.class, PlacementMessages.Move::read),
+          new Kind(PlacementMessages.Moved.class, PlacementMessages.Moved::read),
+          new Kind(PlacementMessages.Warm.class, PlacementMessages.Warm::read),
+          new Kind(InspectionMessages.Poll.class, InspectionMessages.Poll::read),
+          new Kind(InspectionMessages.Vote.class, InspectionMessages.Vote::read),
+          new Kind(PlacementMessages.Ride.class, PlacementMessages.Ride::read),
+          new Kind(PlacementMessages.Confirm.class, PlacementMessages.Confirm::read));
 
   private Codec() {}
 
@@ -78,7 +78,7 @@ public final class Codec {
   /** Reads the message on which counts ride. Rides within rides could exhaust the stack. */
   static Message readCarrier(Decoder in) {
     Kind kind = kind(in);
-    if (kind.type == Keeping.Ride.class) {
+    if (kind.type == PlacementMessages.Ride.class) {
       throw new IllegalArgumentException("a ride within a ride");
     }
     return kind.reader.apply(in);

@@ -1,7 +1,7 @@
 package covey.cluster.wire;
 
-import covey.cache.binary.Decoder;
-import covey.cache.binary.Encoder;
+import covey.cache.codec.Decoder;
+import covey.cache.codec.Encoder;
 
 /** A node introduces itself, and may ask the same in return. */
 public record Hello(

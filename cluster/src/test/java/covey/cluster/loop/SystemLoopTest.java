@@ -21,14 +21,14 @@ class SystemLoopTest {
 
   @Test
   void anIdleLoopRunsATaskOnTheCallersThreadAndNeverInsideAnother() {
-    List<String> order = new ArrayList<>();
+    List<String> plan = new ArrayList<>();
     loop.execute(
         () -> {
-          loop.execute(() -> order.add("inner"));
-          order.add("outer");
+          loop.execute(() -> plan.add("inner"));
+          plan.add("outer");
         });
 
-    assertThat(order).containsExactly("outer", "inner");
+    assertThat(plan).containsExactly("outer", "inner");
   }
 
   @Test

@@ -284,7 +284,7 @@ class JGroupsTransportTest {
     UNICAST3 unicast = first.transport.stack().findProtocol(UNICAST3.class);
     unicast.setConnCloseTimeout(1_000);
     first.transport.send(second.transport.self(), new byte[1]);
-    eventually(() -> !unicast.hasSendConnectionTo(Link.address(second.transport.self())));
+    eventually(() -> !unicast.hasSendConnectionTo(GroupChannel.address(second.transport.self())));
   }
 
   @Test

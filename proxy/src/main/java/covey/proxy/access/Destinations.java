@@ -1,7 +1,7 @@
 package covey.proxy.access;
 
+import covey.proxy.route.DestinationPolicy;
 import covey.proxy.route.Network;
-import covey.proxy.route.Reach;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
@@ -38,8 +38,9 @@ public record Destinations(
     }
   }
 
-  /** As {@link Reach#objection}. */
-  @Nullable String objection(Access access, @Nullable InetAddress to, int port, boolean tunnel) {
+  /** As {@link DestinationPolicy#objection}. */
+  @Nullable String objection(
+      AccessLists access, @Nullable InetAddress to, int port, boolean tunnel) {
     if (to != null) {
       InetAddress address = unwrapped(to);
       boolean loopback = address.isLoopbackAddress();
@@ -52,7 +53,7 @@ public record Destinations(
         return null;
       }
       if ((loopback || unspecified || address.isLinkLocalAddress())
-          && !Access.isIn(access.localDestinations(), address)) {
+          && !AccessLists.isIn(access.localDestinations(), address)) {
         return "is a local address, closed to this proxy's clients (allow-destinations).";
       }
     }
@@ -67,7 +68,7 @@ public record Destinations(
       InetAddress plain = InetAddress.getByAddress(bytes); // This undoes ::ffff:a.b.c.d.
       return !plain.isLoopbackAddress()
               && !plain.isAnyLocalAddress()
-              && Access.isIn(WRAPPERS, plain)
+              && AccessLists.isIn(WRAPPERS, plain)
           ? InetAddress.getByAddress(Arrays.copyOfRange(bytes, 12, 16))
           : plain;
     } catch (UnknownHostException e) {

@@ -3,10 +3,10 @@ package covey.proxy.failover;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
-import covey.proxy.route.Route;
+import covey.proxy.route.OriginTarget;
 
 /** Asks one origin, as {@link covey.cache.message.Loader#load} does. */
 @FunctionalInterface
 public interface Caller {
-  Cancellable call(Route route, Request request, Sink sink);
+  Cancellable call(OriginTarget route, Request request, Sink sink);
 }

@@ -6,9 +6,9 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
-import covey.proxy.origin.Fallback;
 import covey.proxy.route.Health;
-import covey.proxy.route.Plan;
+import covey.proxy.route.RoutedRequest;
+import covey.proxy.upstream.RetryAwareSink;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Queue;
@@ -17,10 +17,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One fetch, which moves on to the next origin for as long as that can do no harm. */
-public final class Failover implements Fallback, Cancellable {
+public final class Failover implements RetryAwareSink, Cancellable {
 
-  private final Plan plan;
-  private final List<Plan.Attempt> attempts;
+  private final RoutedRequest plan;
+  private final List<RoutedRequest.Attempt> attempts;
   private final Request request;
   private final boolean repeatable;
   private final Caller caller;
@@ -31,7 +31,7 @@ public final class Failover implements Fallback, Cancellable {
   private volatile boolean answered;
   private volatile boolean cancelled;
 
-  private Failover(Plan plan, Request asked, boolean hasBody, Caller caller, Sink sink) {
+  private Failover(RoutedRequest plan, Request asked, boolean hasBody, Caller caller, Sink sink) {
     this.plan = plan;
     this.attempts = plan.attempts();
     this.request = plan.outgoing(asked);
@@ -41,7 +41,7 @@ public final class Failover implements Fallback, Cancellable {
   }
 
   public static Cancellable fetch(
-      Plan plan, Request asked, boolean hasBody, Caller caller, Sink sink) {
+      RoutedRequest plan, Request asked, boolean hasBody, Caller caller, Sink sink) {
     Failover failover = new Failover(plan, asked, hasBody, caller, sink);
     failover.attempt(0);
     return failover;

@@ -8,15 +8,15 @@ import covey.cache.message.Request;
 import covey.cache.message.Sink;
 import covey.icp.v2.IcpPort;
 import covey.icp.v2.Offer;
-import covey.proxy.origin.OriginClient;
-import covey.proxy.origin.Resolver;
-import covey.proxy.origin.UpstreamSettings;
+import covey.proxy.route.DestinationPolicy;
 import covey.proxy.route.Origin;
-import covey.proxy.route.Plan;
-import covey.proxy.route.Reach;
-import covey.proxy.route.Refusal;
-import covey.proxy.route.Route;
+import covey.proxy.route.OriginTarget;
+import covey.proxy.route.ProxyError;
+import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
+import covey.proxy.upstream.OriginClient;
+import covey.proxy.upstream.Resolver;
+import covey.proxy.upstream.UpstreamSettings;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
@@ -25,9 +25,9 @@ import java.util.regex.Pattern;
 /** The outside caches, as a stop on the way to the origin. */
 public final class Neighbours implements AutoCloseable {
   /** A sibling only has to look in its store. A parent may have an origin to wait for. */
-  private static final Duration HIT_PATIENCE = Duration.ofSeconds(2);
+  private static final Duration HIT_TIMEOUT = Duration.ofSeconds(2);
 
-  private static final Duration PARENT_PATIENCE = Duration.ofSeconds(10);
+  private static final Duration PARENT_TIMEOUT = Duration.ofSeconds(10);
 
   /** A request with one of these is personal, or continues what the origin began. */
   private static final Set<String> FOR_ORIGIN =
@@ -51,23 +51,24 @@ public final class Neighbours implements AutoCloseable {
   private final Semaphore buffers = new Semaphore(MOST_BUFFERS);
   private final IcpPort port;
   private final Router router;
-  private final Resolver resolver = new Resolver(Reach.ANYWHERE);
+  private final Resolver resolver = new Resolver(DestinationPolicy.ANYWHERE);
   private final OriginClient client;
 
   public Neighbours(IcpPort port, Router router, UpstreamSettings upstream) {
     this.port = port;
     this.router = router;
     this.client =
-        new OriginClient(resolver, upstream.toward(HIT_PATIENCE, upstream.originTimeout(), null));
+        new OriginClient(resolver, upstream.toward(HIT_TIMEOUT, upstream.originTimeout(), null));
   }
 
   /** Does what the origin's loader would, but takes the response from a neighbour if one has it. */
-  public Cancellable load(Plan plan, Request asked, String hop, Loader origin, Sink sink) {
-    Route route = plan.attempts().get(0).route();
+  public Cancellable load(RoutedRequest plan, Request asked, String hop, Loader origin, Sink sink) {
+    OriginTarget route = plan.attempts().get(0).route();
     if (!isShareable(asked) || !isNamedByUrl(asked, route)) {
       return origin.load(asked, sink);
     }
-    Attempt attempt = new Attempt(() -> origin.load(asked, sink), sink, port.counters(), buffers);
+    NeighbourFetch attempt =
+        new NeighbourFetch(() -> origin.load(asked, sink), sink, port.counters(), buffers);
     // What a proxy has passed on goes to no parent, so two groups cannot pass it back and forth.
     boolean mayUseParent = !asked.headers().has("Via");
 
@@ -99,17 +100,18 @@ public final class Neighbours implements AutoCloseable {
    * origin's URL, and mean the same to a group that is set up like this one. The hop to a neighbour
    * is plain, which rules out https.
    */
-  private boolean isNamedByUrl(Request asked, Route route) {
+  private boolean isNamedByUrl(Request asked, OriginTarget route) {
     try {
       return asked.key().startsWith("http://")
           && asked.key().equals(route.key())
           && router.keys(asked.key()).contains(asked.key());
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       return false;
     }
   }
 
-  private void fetch(Offer offer, Route route, Request asked, String hop, Attempt attempt) {
+  private void fetch(
+      Offer offer, OriginTarget route, Request asked, String hop, NeighbourFetch attempt) {
     String host = offer.neighbour().icp().getAddress().getHostAddress();
     Origin neighbour;
     try {
@@ -117,7 +119,7 @@ public final class Neighbours implements AutoCloseable {
           Origin.of(
               "http",
               (host.contains(":") ? "[" + host + "]" : host) + ":" + offer.neighbour().httpPort());
-    } catch (Refusal refusal) {
+    } catch (ProxyError refusal) {
       attempt.fail(refusal.failure());
       return;
     }
@@ -125,12 +127,12 @@ public final class Neighbours implements AutoCloseable {
     if (offer.isHit()) {
       headers = headers.plus(Headers.of("Cache-Control", "only-if-cached"));
     }
-    Route there = new Route(neighbour, asked.key(), asked.rules());
+    OriginTarget there = new OriginTarget(neighbour, asked.key(), asked.rules());
     Request request = asked.with(headers);
     attempt.await(
         () -> client.fetch(there, request, hop, null, attempt),
         offer.isHit(),
-        offer.isHit() ? HIT_PATIENCE : PARENT_PATIENCE);
+        offer.isHit() ? HIT_TIMEOUT : PARENT_TIMEOUT);
   }
 
   @Override

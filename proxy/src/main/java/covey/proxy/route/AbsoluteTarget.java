@@ -7,10 +7,10 @@ package covey.proxy.route;
  * @param isBare whether the URL ended with its authority
  */
 record AbsoluteTarget(Origin origin, String rest, boolean isBare) {
-  static AbsoluteTarget parse(String target) throws Refusal {
+  static AbsoluteTarget parse(String target) throws ProxyError {
     int schemeEnd = target.indexOf("://");
     if (schemeEnd < 0) {
-      throw new Refusal(400, "The request target is neither a path nor a URL.");
+      throw new ProxyError(400, "The request target is neither a path nor a URL.");
     }
     int start = schemeEnd + "://".length();
     int end = start;

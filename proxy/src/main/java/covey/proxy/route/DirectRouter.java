@@ -1,16 +1,16 @@
 package covey.proxy.route;
 
+import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.cache.message.Rules;
 import java.net.URI;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Routing without a table. The key is the URL that the origin is asked. */
 public final class DirectRouter implements Router {
-  private record Direct(Request request, Route route) implements Plan {
-    Direct(String method, Headers headers, Route route) {
+  private record Direct(Request request, OriginTarget route) implements RoutedRequest {
+    Direct(String method, Headers headers, OriginTarget route) {
       this(new Request(method, route.key(), headers, route.rules()), route);
     }
 
@@ -26,55 +26,61 @@ public final class DirectRouter implements Router {
   }
 
   private final ForwardRouter forward = new ForwardRouter();
-  private final @Nullable Upstream site;
-  private final RuleBook book;
+  private final @Nullable OriginBase site;
+  private final RuleSet book;
 
   /** Sends everything to one origin; or, given none, wherever its URL says. */
   public DirectRouter(@Nullable URI origin, List<Rule> rules) {
-    site = origin == null ? null : Upstream.of(origin);
-    book = new RuleBook(origin == null ? Rules.DEFAULT : Rules.DEFAULT.asGateway(), rules);
+    site = origin == null ? null : OriginBase.of(origin);
+    book =
+        new RuleSet(origin == null ? CachePolicy.DEFAULT : CachePolicy.DEFAULT.asGateway(), rules);
   }
 
   @Override
-  public Plan plan(Arrival arrival) throws Refusal {
+  public RoutedRequest plan(ClientRequest clientRequest) throws ProxyError {
     String host =
-        site == null || book.rules().isEmpty() ? "" : Client.of(arrival, List.of()).host();
-    return plan(book, arrival.method(), host, arrival.target(), arrival.headers());
+        site == null || book.rules().isEmpty()
+            ? ""
+            : ClientInfo.of(clientRequest, List.of()).host();
+    return plan(
+        book, clientRequest.method(), host, clientRequest.target(), clientRequest.headers());
   }
 
-  private Plan plan(RuleBook rules, String method, String host, String target, Headers headers)
-      throws Refusal {
+  private RoutedRequest plan(
+      RuleSet rules, String method, String host, String target, Headers headers) throws ProxyError {
     if (site == null) {
-      Route asked = forward.route(method, target);
-      String named = new Client("http", asked.origin().authority(), Headers.EMPTY).host();
-      RuleBook.Ruling ruling = rules.apply(named, asked.target(), headers);
+      OriginTarget asked = forward.route(method, target);
+      String named = new ClientInfo("http", asked.origin().authority(), Headers.EMPTY).host();
+      RuleSet.Ruling ruling = rules.apply(named, asked.target(), headers);
       return new Direct(
-          method, ruling.headers(), new Route(asked.origin(), ruling.target(), ruling.rules()));
+          method,
+          ruling.headers(),
+          new OriginTarget(asked.origin(), ruling.target(), ruling.rules()));
     }
     String local = Targets.local(method, target);
     if (!site.base().isEmpty()) {
       Targets.requireNoClimb(local);
     }
-    RuleBook.Ruling ruling = rules.apply(host, local, headers);
+    RuleSet.Ruling ruling = rules.apply(host, local, headers);
     return new Direct(method, ruling.headers(), site.route(ruling.target(), ruling.rules()));
   }
 
   @Override
-  public String url(Arrival arrival) throws Refusal {
+  public String url(ClientRequest clientRequest) throws ProxyError {
     return site == null
-        ? forward.route("GET", arrival.target()).key()
-        : Client.of(arrival, List.of()).url(arrival.target());
+        ? forward.route("GET", clientRequest.target()).key()
+        : ClientInfo.of(clientRequest, List.of()).url(clientRequest.target());
   }
 
   @Override
-  public List<String> keys(String url) throws Refusal {
+  public List<String> keys(String url) throws ProxyError {
     String host = AbsoluteTarget.parse(url).origin().host();
     return List.of(plan(book, "GET", host, url, Headers.EMPTY).request().key());
   }
 
   @Override
-  public List<String> keyPrefixes(String urlPrefix) throws Refusal {
-    RuleBook none = new RuleBook(book.start(), List.of());
+  public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
+    RuleSet none = new RuleSet(book.start(), List.of());
     return List.of(plan(none, "GET", "", urlPrefix, Headers.EMPTY).request().key());
   }
 

@@ -10,7 +10,7 @@ import java.util.Set;
  *
  * @param stripped the prefix that clients use and origins do not see
  */
-record Locations(List<Upstream> upstreams, String stripped) {
+record Locations(List<OriginBase> upstreams, String stripped) {
   private static final Set<String> FIELDS = Headers.names("Location", "Content-Location");
 
   Headers rewrite(Headers headers, String prefix) {
@@ -31,11 +31,11 @@ record Locations(List<Upstream> upstreams, String stripped) {
         AbsoluteTarget url = AbsoluteTarget.parse(reference);
         named = url.origin();
         target = url.rest();
-      } catch (Refusal notAWholeUrl) {
+      } catch (ProxyError notAWholeUrl) {
         return reference;
       }
     }
-    for (Upstream upstream : upstreams) {
+    for (OriginBase upstream : upstreams) {
       if ((named == null || named.equals(upstream.origin()))
           && Targets.isBelow(upstream.base(), target)) {
         String rest = stripped + target.substring(upstream.base().length());

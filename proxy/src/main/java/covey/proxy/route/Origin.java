@@ -18,23 +18,23 @@ public record Origin(String scheme, String host, int port, String authority, Str
       Pattern.compile("([a-z0-9._~-]{1,255}|\\[[0-9a-f.]*:[0-9a-f:.]{1,44}])(?::([0-9]{0,5}))?");
   private static final Pattern LOCAL_NAME = Pattern.compile("(.*\\.)?localhost\\.?");
 
-  public static Origin of(String anyScheme, String anyAuthority) throws Refusal {
+  public static Origin of(String anyScheme, String anyAuthority) throws ProxyError {
     String scheme =
         switch (anyScheme.toLowerCase(Locale.ROOT)) {
           case "http", "ws" -> "http";
           case "https", "wss" -> "https";
-          default -> throw new Refusal(400, "The URL's scheme must be http or https.");
+          default -> throw new ProxyError(400, "The URL's scheme must be http or https.");
         };
     int defaultPort = scheme.equals("http") ? 80 : 443;
     Matcher parts = AUTHORITY.matcher(anyAuthority.toLowerCase(Locale.ROOT));
     if (!parts.matches()) {
-      throw new Refusal(400, "The URL must have a host, perhaps with a port, and no user name.");
+      throw new ProxyError(400, "The URL must have a host, perhaps with a port, and no user name.");
     }
     String name = parts.group(1);
     String digits = parts.group(2);
     int port = digits == null || digits.isEmpty() ? defaultPort : Integer.parseInt(digits);
     if (port < 1 || port > 65535) {
-      throw new Refusal(400, "The URL's port must be from 1 to 65535.");
+      throw new ProxyError(400, "The URL's port must be from 1 to 65535.");
     }
     String host = name.startsWith("[") ? name.substring(1, name.length() - 1) : name;
     String authority = port == defaultPort ? name : name + ":" + port;
@@ -42,7 +42,7 @@ public record Origin(String scheme, String host, int port, String authority, Str
   }
 
   /** The far end of a tunnel, to which the proxy itself speaks no TLS. */
-  public static Origin ofTunnel(String authority) throws Refusal {
+  public static Origin ofTunnel(String authority) throws ProxyError {
     return of("http", authority);
   }
 

@@ -45,14 +45,15 @@ public final class PurgeRequest {
     return name.contains("PURGE") || name.startsWith("BAN") || name.endsWith("BAN");
   }
 
-  public static List<Ban> bans(Router router, Arrival arrival, boolean hasBody) throws Refusal {
-    if (!arrival.method().equals("PURGE")) {
-      throw new Refusal(501, "The only method that purges is PURGE." + CURE);
+  public static List<Ban> bans(Router router, ClientRequest clientRequest, boolean hasBody)
+      throws ProxyError {
+    if (!clientRequest.method().equals("PURGE")) {
+      throw new ProxyError(501, "The only method that purges is PURGE." + CURE);
     }
     if (hasBody) {
-      throw new Refusal(400, "A PURGE cannot have a body." + CURE);
+      throw new ProxyError(400, "A PURGE cannot have a body." + CURE);
     }
-    Headers headers = arrival.headers();
+    Headers headers = clientRequest.headers();
     boolean regex = false;
     boolean soft = false;
     for (int i = 0; i < headers.size(); i++) {
@@ -63,21 +64,21 @@ public final class PurgeRequest {
       } else if (SOFT_FIELD.matcher(name).matches() && value.matches("1|true|0|false")) {
         soft |= value.matches("1|true");
       } else if (HOST_FIELD.matcher(name).matches()
-          ? !value.equalsIgnoreCase(arrival.authority())
+          ? !value.equalsIgnoreCase(clientRequest.authority())
           : SELECTOR.matcher(name).find() && !NO_SELECTOR.matcher(name).matches()) {
-        throw new Refusal(400, "Covey cannot purge by this " + headers.name(i) + "." + CURE);
+        throw new ProxyError(400, "Covey cannot purge by this " + headers.name(i) + "." + CURE);
       }
     }
-    String url = router.url(arrival);
+    String url = router.url(clientRequest);
     return (regex ? ofRegex(url) : PurgeUrl.parse(url, false))
         .bans(router, soft ? Ban.Force.SOFT : Ban.Force.HARD);
   }
 
-  private static PurgeUrl ofRegex(String url) throws Refusal {
+  private static PurgeUrl ofRegex(String url) throws ProxyError {
     AbsoluteTarget target = AbsoluteTarget.parse(url);
     Matcher regex = SIMPLE_REGEX.matcher(target.rest());
     if (!regex.matches()) {
-      throw new Refusal(
+      throw new ProxyError(
           400, "A regex must be literal text and then .* or $, as /v1\\.2/.* is." + CURE);
     }
     String literal = regex.group(1).replaceAll("\\\\(.)", "$1");

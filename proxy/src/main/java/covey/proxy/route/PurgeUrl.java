@@ -20,11 +20,11 @@ public record PurgeUrl(String url, boolean isPrefix) {
    * Reads a final wildcard as a prefix, and refuses one elsewhere in the path, where taking it
    * literally would remove nothing. In a query an asterisk is common, and stands for itself.
    */
-  public static PurgeUrl parse(String text, boolean isPrefix) throws Refusal {
+  public static PurgeUrl parse(String text, boolean isPrefix) throws ProxyError {
     String url = text.replaceFirst("(?s)#.*", "");
     String literal = FINAL_WILDCARD.matcher(url).replaceFirst("");
     if (Targets.path(literal).contains("*")) {
-      throw new Refusal(
+      throw new ProxyError(
           400,
           "A wildcard can only end a URL. Percent-encode an asterisk, or use covey purge --prefix.");
     }
@@ -32,13 +32,13 @@ public record PurgeUrl(String url, boolean isPrefix) {
   }
 
   /** Covers each spelling that a route serves, and refuses if there is none. */
-  public List<Ban> bans(Router router, Ban.Force force) throws Refusal {
+  public List<Ban> bans(Router router, Ban.Force force) throws ProxyError {
     Set<String> subjects = new LinkedHashSet<>();
-    List<Refusal> refusals = new ArrayList<>();
+    List<ProxyError> refusals = new ArrayList<>();
     for (String spelling : Spellings.of(url)) {
       try {
         subjects.addAll(isPrefix ? router.keyPrefixes(spelling) : router.keys(spelling));
-      } catch (Refusal refusal) {
+      } catch (ProxyError refusal) {
         refusals.add(refusal);
       }
     }

@@ -4,16 +4,16 @@ import java.util.List;
 
 /** Decides, without any I/O, where a request goes and what names it in the cache. Immutable. */
 public interface Router {
-  Plan plan(Arrival arrival) throws Refusal;
+  RoutedRequest plan(ClientRequest clientRequest) throws ProxyError;
 
   /** The whole URL that a request names, by the word of a trusted proxy if it came through one. */
-  String url(Arrival arrival) throws Refusal;
+  String url(ClientRequest clientRequest) throws ProxyError;
 
   /** The keys of the object that a client gets at this URL. */
-  List<String> keys(String url) throws Refusal;
+  List<String> keys(String url) throws ProxyError;
 
   /** How the keys begin of all objects whose URLs begin like this. */
-  List<String> keyPrefixes(String urlPrefix) throws Refusal;
+  List<String> keyPrefixes(String urlPrefix) throws ProxyError;
 
   /** The health checks that somebody is to run. */
   List<Probe> probes();

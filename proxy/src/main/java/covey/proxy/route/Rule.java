@@ -1,7 +1,7 @@
 package covey.proxy.route;
 
+import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
-import covey.cache.message.Rules;
 import java.time.Duration;
 import java.util.List;
 import java.util.StringJoiner;
@@ -34,8 +34,8 @@ public record Rule(
         && (paths.isEmpty() || Glob.anyMatches(paths, path));
   }
 
-  Rules over(Rules earlier) {
-    return new Rules(
+  CachePolicy over(CachePolicy earlier) {
+    return new CachePolicy(
         bypass == null ? earlier.bypass() : bypass,
         earlier.gateway(),
         shareCookies == null ? earlier.shareCookies() : shareCookies,

@@ -1,6 +1,6 @@
 package covey.proxy.route;
 
-import covey.cache.http.Invalidated;
+import covey.cache.http.Invalidation;
 import covey.cache.message.Headers;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,7 +26,7 @@ final class Spellings {
   private Spellings() {}
 
   /** The first is the URL as it was given, less its fragment. */
-  static List<String> of(String url) throws Refusal {
+  static List<String> of(String url) throws ProxyError {
     int fragment = url.indexOf('#');
     AbsoluteTarget given = AbsoluteTarget.parse(fragment < 0 ? url : url.substring(0, fragment));
     List<String> targets = ofTarget(given.rest());
@@ -38,7 +38,7 @@ final class Spellings {
   /** A site behind a TLS terminator has its pages stored under http, and knows them by https. */
   private static Set<String> ofOrigin(Origin origin) {
     Set<String> spellings = new LinkedHashSet<>(List.of(origin.url()));
-    String host = new Client(origin.scheme(), origin.authority(), Headers.EMPTY).host();
+    String host = new ClientInfo(origin.scheme(), origin.authority(), Headers.EMPTY).host();
     String port = origin.port() == 80 || origin.port() == 443 ? "" : ":" + origin.port();
     boolean isName = Network.literal(origin.host()) == null;
     for (String name : isName ? List.of(host, host + ".") : List.of(host)) {
@@ -81,6 +81,6 @@ final class Spellings {
   /** The last segment stays: in a prefix, a dot there is the start of a name. */
   private static String withoutDotSegments(String target) {
     int last = Targets.path(target).lastIndexOf('/') + 1;
-    return Invalidated.withoutDots(target.substring(0, last)) + target.substring(last);
+    return Invalidation.withoutDots(target.substring(0, last)) + target.substring(last);
   }
 }

@@ -10,18 +10,18 @@ import java.util.Map;
 /** Chooses among routes: the most exact host first, and then the longest path. */
 public final class TableRouter implements Router {
   /** The host is a name, the end of one from a dot on, or empty for all. */
-  private record Row(String host, Site site) {}
+  private record Row(String host, ConfiguredRoute site) {}
 
-  private final List<Site> sites;
+  private final List<ConfiguredRoute> sites;
   private final Map<String, List<Row>> byName = new HashMap<>();
   private final List<Row> wild = new ArrayList<>();
   private final List<Network> trusted;
 
   /** The rules apply on every route, before its own. */
   public TableRouter(List<RouteSettings> routes, List<Rule> rules, List<Network> trusted) {
-    this.sites = routes.stream().map(route -> new Site(route, rules)).toList();
+    this.sites = routes.stream().map(route -> new ConfiguredRoute(route, rules)).toList();
     this.trusted = List.copyOf(trusted);
-    for (Site site : sites) {
+    for (ConfiguredRoute site : sites) {
       for (String host : site.hosts().isEmpty() ? List.of("*") : site.hosts()) {
         if (host.startsWith("*")) {
           wild.add(new Row(host.substring(1), site));
@@ -42,14 +42,14 @@ public final class TableRouter implements Router {
   }
 
   @Override
-  public Plan plan(Arrival arrival) throws Refusal {
-    Client client = Client.of(arrival, trusted);
-    String target = Targets.local(arrival.method(), arrival.target());
+  public RoutedRequest plan(ClientRequest clientRequest) throws ProxyError {
+    ClientInfo client = ClientInfo.of(clientRequest, trusted);
+    String target = Targets.local(clientRequest.method(), clientRequest.target());
     String host = client.host();
-    return find(host, target).plan(arrival, client, host, target);
+    return find(host, target).plan(clientRequest, client, host, target);
   }
 
-  private Site find(String host, String target) throws Refusal {
+  private ConfiguredRoute find(String host, String target) throws ProxyError {
     boolean known = false;
     for (Row row : byName.getOrDefault(host, wild)) {
       if (host.endsWith(row.host())) {
@@ -61,25 +61,25 @@ public final class TableRouter implements Router {
       }
     }
     throw known
-        ? new Refusal(404, "No route serves this path.")
-        : new Refusal(421, "No route serves the host '" + host + "'.");
+        ? new ProxyError(404, "No route serves this path.")
+        : new ProxyError(421, "No route serves the host '" + host + "'.");
   }
 
   @Override
-  public String url(Arrival arrival) throws Refusal {
-    return Client.of(arrival, trusted).url(arrival.target());
+  public String url(ClientRequest clientRequest) throws ProxyError {
+    return ClientInfo.of(clientRequest, trusted).url(clientRequest.target());
   }
 
   @Override
-  public List<String> keys(String url) throws Refusal {
+  public List<String> keys(String url) throws ProxyError {
     AbsoluteTarget asked = AbsoluteTarget.parse(url);
     String host = hostOf(asked);
-    Site site = find(host, asked.rest());
+    ConfiguredRoute site = find(host, asked.rest());
     return site.keys(asked.origin(), site.rule(host, asked.rest(), Headers.EMPTY).target());
   }
 
   @Override
-  public List<String> keyPrefixes(String urlPrefix) throws Refusal {
+  public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
     AbsoluteTarget asked = AbsoluteTarget.parse(urlPrefix);
     String host = hostOf(asked);
     List<String> prefixes = new ArrayList<>();
@@ -94,13 +94,13 @@ public final class TableRouter implements Router {
       }
     }
     if (prefixes.isEmpty()) {
-      throw new Refusal(404, "No route serves a URL that begins like this.");
+      throw new ProxyError(404, "No route serves a URL that begins like this.");
     }
     return prefixes;
   }
 
   private static String hostOf(AbsoluteTarget url) {
-    return new Client(url.origin().scheme(), url.origin().authority(), Headers.EMPTY).host();
+    return new ClientInfo(url.origin().scheme(), url.origin().authority(), Headers.EMPTY).host();
   }
 
   @Override

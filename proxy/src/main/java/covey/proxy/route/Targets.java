@@ -17,7 +17,7 @@ final class Targets {
   private Targets() {}
 
   /** The path and query of a target that may be a whole URL; or {@code *} for OPTIONS. */
-  static String local(String method, String target) throws Refusal {
+  static String local(String method, String target) throws ProxyError {
     return target.startsWith("/") || (target.equals("*") && method.equals("OPTIONS"))
         ? target
         : AbsoluteTarget.parse(target).forOrigin(method);
@@ -33,9 +33,9 @@ final class Targets {
         && PARENT.matcher(path(target)).find();
   }
 
-  static void requireNoClimb(String target) throws Refusal {
+  static void requireNoClimb(String target) throws ProxyError {
     if (climbs(target)) {
-      throw new Refusal(400, "The path must have no '..' segment.");
+      throw new ProxyError(400, "The path must have no '..' segment.");
     }
   }
 

@@ -20,9 +20,9 @@ public final class Certificates {
   private static final Logger LOG = LoggerFactory.getLogger(Certificates.class);
 
   private List<KeyFiles> files;
-  private final List<Credential> inForce = new ArrayList<>();
+  private final List<CertifiedKey> inForce = new ArrayList<>();
   private final Map<KeyFiles, List<String>> stamps = new HashMap<>();
-  private final NameChooser chooser = new NameChooser();
+  private final SniKeyManager chooser = new SniKeyManager();
 
   private Certificates(List<KeyFiles> files) {
     this.files = List.copyOf(files);
@@ -43,8 +43,8 @@ public final class Certificates {
     return all;
   }
 
-  private static Credential read(KeyFiles pair) throws IOException {
-    Credential credential = Credential.read(pair);
+  private static CertifiedKey read(KeyFiles pair) throws IOException {
+    CertifiedKey credential = CertifiedKey.read(pair);
     Instant end = credential.chain().get(0).getNotAfter().toInstant();
     if (end.isBefore(Instant.now())) {
       LOG.warn("The certificate in {} expired at {}", pair.certificate(), end);

@@ -16,9 +16,9 @@ class RouterTest {
   private final Router below =
       new DirectRouter(URI.create("https://Site.test:443/base/"), List.of());
 
-  private Route routeBelow(String method, String target) throws Refusal {
+  private OriginTarget routeBelow(String method, String target) throws ProxyError {
     return below
-        .plan(new Asked(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
+        .plan(new FakeClientRequest(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
         .attempts()
         .get(0)
         .route();
@@ -33,7 +33,7 @@ class RouterTest {
     "https://a.test:80//%2f, https://a.test:80//%2f",
     "http://[2001:DB8::1]:81/, http://[2001:db8::1]:81/"
   })
-  void equalOriginsGetOneSpelling(String target, String key) throws Refusal {
+  void equalOriginsGetOneSpelling(String target, String key) throws ProxyError {
     assertThat(forward.route("GET", target).key()).isEqualTo(key);
   }
 
@@ -55,7 +55,7 @@ class RouterTest {
   void aForwardProxyRefusesWhatNamesNoOneOrigin(String target) {
     assertThatThrownBy(() -> forward.route("GET", target))
         .isInstanceOfSatisfying(
-            Refusal.class, e -> assertThat(e.failure().status()).isEqualTo(400));
+            ProxyError.class, e -> assertThat(e.failure().status()).isEqualTo(400));
   }
 
   @ParameterizedTest
@@ -64,7 +64,7 @@ class RouterTest {
     "/..a, https://site.test/base/..a",
     "http://other.test/a, https://site.test/base/a"
   })
-  void aReverseProxyAsksOnlyItsOrigin(String target, String key) throws Refusal {
+  void aReverseProxyAsksOnlyItsOrigin(String target, String key) throws ProxyError {
     assertThat(routeBelow("GET", target).key()).isEqualTo(key);
   }
 
@@ -81,12 +81,12 @@ class RouterTest {
         "/a\\..\\b"
       })
   void aPathCannotClimbOutOfTheOriginsOwn(String target) {
-    assertThatThrownBy(() -> routeBelow("GET", target)).isInstanceOf(Refusal.class);
+    assertThatThrownBy(() -> routeBelow("GET", target)).isInstanceOf(ProxyError.class);
   }
 
   @Test
-  void onlyOptionsMayAskAboutTheWholeServer() throws Refusal {
+  void onlyOptionsMayAskAboutTheWholeServer() throws ProxyError {
     assertThat(routeBelow("OPTIONS", "*").target()).isEqualTo("*");
-    assertThatThrownBy(() -> routeBelow("GET", "*")).isInstanceOf(Refusal.class);
+    assertThatThrownBy(() -> routeBelow("GET", "*")).isInstanceOf(ProxyError.class);
   }
 }

@@ -3,15 +3,15 @@ package covey.proxy.route;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import covey.cache.message.CachePolicy;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Response;
-import covey.cache.message.Rules;
 import covey.cache.message.Sink;
 import covey.proxy.failover.Caller;
 import covey.proxy.failover.Failover;
-import covey.proxy.origin.Fallback;
+import covey.proxy.upstream.RetryAwareSink;
 import java.net.InetAddress;
 import java.net.URI;
 import java.nio.ByteBuffer;
@@ -47,8 +47,9 @@ class TableRouterTest {
         List.of());
   }
 
-  private Plan plan(String host, String target) throws Refusal {
-    return table.plan(new Asked("GET", target, host, false, null, Headers.EMPTY, Headers.EMPTY));
+  private RoutedRequest plan(String host, String target) throws ProxyError {
+    return table.plan(
+        new FakeClientRequest("GET", target, host, false, null, Headers.EMPTY, Headers.EMPTY));
   }
 
   @ParameterizedTest
@@ -60,7 +61,7 @@ class TableRouterTest {
     "x.y.a.test, /api//%2F|, http://wild.test/api//%2F|",
     "other.test, http://b.test/only/x, http://b.test/x"
   })
-  void theMostExactRouteWins(String host, String target, String asked) throws Refusal {
+  void theMostExactRouteWins(String host, String target, String asked) throws ProxyError {
     assertThat(plan(host, target).attempts().get(0).route().key()).isEqualTo(asked);
   }
 
@@ -74,7 +75,7 @@ class TableRouterTest {
   void whatHasNoRouteIsRefused(String host, String target, int status) {
     assertThatThrownBy(() -> plan(host, target))
         .isInstanceOfSatisfying(
-            Refusal.class, e -> assertThat(e.failure().status()).isEqualTo(status));
+            ProxyError.class, e -> assertThat(e.failure().status()).isEqualTo(status));
   }
 
   @ParameterizedTest
@@ -86,14 +87,14 @@ class TableRouterTest {
     "//other.test/v2, //other.test/v2",
     "x/y, x/y"
   })
-  void referencesIntoTheRouteBecomeItsPaths(String sent, String seen) throws Refusal {
+  void referencesIntoTheRouteBecomeItsPaths(String sent, String seen) throws ProxyError {
     Response answer = new Response(302, Headers.of("Location", sent), 0);
     assertThat(plan("www.a.test", "/api").incoming(answer).headers().first("Location"))
         .isEqualTo(seen);
   }
 
   @Test
-  void aPurgeFindsTheKeysThatRequestsHave() throws Refusal {
+  void aPurgeFindsTheKeysThatRequestsHave() throws ProxyError {
     String key = plan("www.a.test", "/api/old/x").request().key();
     assertThat(table.keys("https://www.a.test/api/old/x")).containsExactly(key);
     for (String prefix : List.of("", "/ap", "/api", "/api/", "/api/old/x")) {
@@ -104,8 +105,9 @@ class TableRouterTest {
 
   @Test
   void anOriginThatFailsGoesLastForAWhile() {
-    Pool pool = new Pool(List.of(URI.create("http://a.test"), URI.create("http://b.test")));
-    Pool.Member first = pool.members().get(0);
+    OriginPool pool =
+        new OriginPool(List.of(URI.create("http://a.test"), URI.create("http://b.test")));
+    OriginPool.Member first = pool.members().get(0);
     first.health().failed(true, 0);
     assertThat(List.of(pool.inOrder(1).get(1), pool.inOrder(1).get(1))).containsOnly(first);
     long later = Duration.ofSeconds(10).toNanos();
@@ -120,17 +122,18 @@ class TableRouterTest {
     "POST, true, true, 2"
   })
   void aRequestIsRepeatedOnlyIfThatIsHarmless(
-      String method, boolean hasBody, boolean unsent, int tries) throws Refusal {
-    Plan plan =
+      String method, boolean hasBody, boolean unsent, int tries) throws ProxyError {
+    RoutedRequest plan =
         table.plan(
-            new Asked(method, "/api", "www.a.test", false, null, Headers.EMPTY, Headers.EMPTY));
-    List<Route> tried = new ArrayList<>();
+            new FakeClientRequest(
+                method, "/api", "www.a.test", false, null, Headers.EMPTY, Headers.EMPTY));
+    List<OriginTarget> tried = new ArrayList<>();
     List<Object> told = new ArrayList<>();
     Caller failing =
         (route, request, sink) -> {
           tried.add(route);
           if (unsent) {
-            ((Fallback) sink).unsent(Failure.badGateway("down"));
+            ((RetryAwareSink) sink).unsent(Failure.badGateway("down"));
           } else {
             sink.fail(Failure.badGateway("down"));
           }
@@ -169,10 +172,10 @@ class TableRouterTest {
   void claimsCountOnlyFromTrustedNetworks(String network, String peer, boolean believed)
       throws Exception {
     Headers claims = Headers.of("X-Forwarded-Host", "forged.test, claimed.test");
-    Asked asked =
-        new Asked(
+    FakeClientRequest asked =
+        new FakeClientRequest(
             "GET", "/", "own.test", false, InetAddress.getByName(peer), Headers.EMPTY, claims);
-    assertThat(Client.of(asked, List.of(Network.parse(network))).host())
+    assertThat(ClientInfo.of(asked, List.of(Network.parse(network))).host())
         .isEqualTo(believed ? "claimed.test" : "own.test");
   }
 
@@ -192,8 +195,8 @@ class TableRouterTest {
             null,
             List.of(),
             List.of());
-    RuleBook.Ruling ruling =
-        new RuleBook(Rules.DEFAULT, List.of(rule)).apply("a.test", target, Headers.EMPTY);
+    RuleSet.Ruling ruling =
+        new RuleSet(CachePolicy.DEFAULT, List.of(rule)).apply("a.test", target, Headers.EMPTY);
     assertThat(ruling.rules().bypass()).isEqualTo(bypass);
     assertThat(ruling.target()).isEqualTo(target);
   }

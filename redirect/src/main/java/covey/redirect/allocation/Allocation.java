@@ -11,7 +11,7 @@ public enum Allocation {
   /** Session-affinity aware: a map that puts connections which ask for the same things together. */
   SAA;
 
-  /** Whether it needs a map, and so {@link Traffic}. */
+  /** Whether it needs a map, and so {@link RequestCounts}. */
   public boolean learns() {
     return this == BCB || this == SAA;
   }

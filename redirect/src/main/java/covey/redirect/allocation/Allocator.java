@@ -1,8 +1,8 @@
 package covey.redirect.allocation;
 
 import covey.cache.Digest;
-import covey.cluster.group.Homes;
 import covey.cluster.group.Member;
+import covey.cluster.group.RendezvousHash;
 import covey.cluster.transport.NodeId;
 import java.util.List;
 import java.util.Map;
@@ -22,15 +22,15 @@ public final class Allocator {
   private final Allocation allocation;
   private final List<Member> nodes;
   private final Map<String, NodeId> map;
-  private final @Nullable Homes homes;
+  private final @Nullable RendezvousHash homes;
   private final AtomicInteger turn = new AtomicInteger();
 
-  /** The map is from {@link Traffic#map}, and may be empty or name nodes that have left. */
+  /** The map is from {@link RequestCounts#map}, and may be empty or name nodes that have left. */
   public Allocator(Allocation allocation, List<Member> nodes, Map<String, NodeId> map) {
     this.allocation = allocation;
     this.nodes = List.copyOf(nodes);
     this.map = map;
-    this.homes = nodes.isEmpty() ? null : new Homes(nodes);
+    this.homes = nodes.isEmpty() ? null : new RendezvousHash(nodes);
   }
 
   /**
@@ -55,7 +55,7 @@ public final class Allocator {
   /** The home among some nodes is the first of them in the key's order of all. */
   private @Nullable Member home(long digest, List<Member> among) {
     Member first = homes == null ? null : find(among, homes.of(digest));
-    return first != null ? first : find(among, new Homes(among).of(digest));
+    return first != null ? first : find(among, new RendezvousHash(among).of(digest));
   }
 
   private static List<Member> unburdened(List<Member> open, ToIntFunction<Member> inFlight) {

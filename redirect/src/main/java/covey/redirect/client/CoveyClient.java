@@ -51,6 +51,6 @@ public final class CoveyClient {
    * @throws IllegalArgumentException if the group cannot serve a URL of this form
    */
   public Download get(URI url) throws IOException {
-    return new Trip(membership, pick, null).get(url);
+    return new ClientCall(membership, pick, null).get(url);
   }
 }

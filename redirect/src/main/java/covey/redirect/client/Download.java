@@ -61,7 +61,7 @@ public final class Download implements Closeable {
    * @param reference may be relative to the document
    */
   public Download part(URI reference) throws IOException {
-    return new Trip(membership, pick, proxy).get(Urls.resolve(url, reference));
+    return new ClientCall(membership, pick, proxy).get(Urls.resolve(url, reference));
   }
 
   @Override

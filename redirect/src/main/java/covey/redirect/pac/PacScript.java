@@ -1,7 +1,7 @@
 package covey.redirect.pac;
 
-import covey.cluster.group.Homes;
 import covey.cluster.group.Member;
+import covey.cluster.group.RendezvousHash;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -11,7 +11,9 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Collectors;
 
-/** A proxy auto-configuration script, in ECMAScript 3, that repeats {@link Homes#ranking}. */
+/**
+ * A proxy auto-configuration script, in ECMAScript 3, that repeats {@link RendezvousHash#ranking}.
+ */
 public final class PacScript {
   public static final String MEDIA_TYPE = "application/x-ns-proxy-autoconfig";
 
@@ -32,7 +34,7 @@ public final class PacScript {
         Locale.ROOT,
         "  { directive: \"%s\", seed: %d, weight: %d }",
         directive(proxy.url()),
-        Homes.seed(proxy),
+        RendezvousHash.seed(proxy),
         Math.max(1, proxy.capacity().bytes()));
   }
 

@@ -21,7 +21,7 @@ class AllocationTest {
 
   @Test
   void saaJoinsConnectionsThatAskForTheSameWhereBcbPartsThem() {
-    Traffic traffic = new Traffic();
+    RequestCounts traffic = new RequestCounts();
     Map.of("/1", "/a.gif", "/2", "/b.gif", "/3", "/b.gif", "/4", "/a.gif")
         .forEach((page, image) -> traffic.add(page, image, 200));
     Map<String, NodeId> bcb = traffic.map(Allocation.BCB, TWO, Map.of());
@@ -81,18 +81,18 @@ class AllocationTest {
 
   @Test
   void aScanNeitherGrowsTheTableNorDisplacesWhatIsPopular() {
-    Traffic traffic = new Traffic();
+    RequestCounts traffic = new RequestCounts();
     for (int i = 0; i < 250_000; i++) {
       String target = i % 100 == 0 ? "/popular" : "/" + i;
       traffic.add(target, target, 1);
     }
-    assertThat(traffic.pairs()).isLessThanOrEqualTo(Traffic.MOST_PAIRS);
+    assertThat(traffic.pairs()).isLessThanOrEqualTo(RequestCounts.MOST_PAIRS);
     assertThat(traffic.map(Allocation.BCB, TWO, Map.of()).get("/popular")).isNotNull();
   }
 
   @Test
   void aConnectionIsHeldForFifteenSecondsAfterEachRequest() {
-    Connections<String> open = new Connections<>();
+    LoggedConnections<String> open = new LoggedConnections<>();
     assertThat(open.of(1, 0, () -> "a")).isEqualTo("a");
     assertThat(open.of(2, 0, () -> "b")).isEqualTo("b");
     assertThat(open.of(1, 15_000, () -> "c")).isEqualTo("a");

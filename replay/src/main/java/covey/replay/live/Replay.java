@@ -1,6 +1,6 @@
 package covey.replay.live;
 
-import covey.replay.log.Access;
+import covey.replay.log.LoggedRequest;
 import covey.replay.log.Workload;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -25,13 +25,13 @@ public final class Replay {
   /** A running proxy. A reverse one must have the stand-in as its origin. */
   public record Target(URI url, boolean isForward) {}
 
-  private record Turn(long number, Access access, Target node) {}
+  private record Turn(long number, LoggedRequest access, Target node) {}
 
   private final Workload workload;
-  private final StandIn origin;
+  private final FakeOrigin origin;
   private final List<Target> nodes;
   private final LongConsumer progress;
-  private final Iterator<Access> accesses;
+  private final Iterator<LoggedRequest> accesses;
   private final SplittableRandom random = new SplittableRandom(1);
   private @Nullable IOException failure;
   private long sent;
@@ -42,7 +42,7 @@ public final class Replay {
   private long originBytes;
 
   /** {@code progress} is told the number of requests answered, by one thread at a time. */
-  public Replay(Workload workload, StandIn origin, List<Target> nodes, LongConsumer progress) {
+  public Replay(Workload workload, FakeOrigin origin, List<Target> nodes, LongConsumer progress) {
     this.workload = workload;
     this.origin = origin;
     this.nodes = List.copyOf(nodes);
@@ -77,7 +77,7 @@ public final class Replay {
   }
 
   private void visit(LongPredicate goesOn) {
-    Visitor visitor = new Visitor();
+    VerifyingClient visitor = new VerifyingClient();
     for (Turn turn = next(goesOn); turn != null; turn = next(goesOn)) {
       int object = turn.access().object();
       URI node = turn.node().url();
@@ -103,8 +103,8 @@ public final class Replay {
         : null;
   }
 
-  private synchronized void count(Access access, boolean saidLocal) {
-    StandIn.Work work = origin.claim(access.object());
+  private synchronized void count(LoggedRequest access, boolean saidLocal) {
+    FakeOrigin.Work work = origin.claim(access.object());
     if (access.counted()) {
       bytes += workload.size(access.object());
       originBytes += work.bytes();

@@ -49,7 +49,7 @@ final class Spool implements Closeable {
     return count;
   }
 
-  Iterator<Access> read(long firstCounted) {
+  Iterator<LoggedRequest> read(long firstCounted) {
     return new Iterator<>() {
       private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER).limit(0);
       private long index;
@@ -60,14 +60,14 @@ final class Spool implements Closeable {
       }
 
       @Override
-      public Access next() {
+      public LoggedRequest next() {
         if (!hasNext()) {
           throw new NoSuchElementException();
         }
         if (!buffer.hasRemaining()) {
           fill(buffer, index);
         }
-        return new Access(
+        return new LoggedRequest(
             buffer.getInt(), buffer.getLong(), buffer.getLong(), index++ >= firstCounted);
       }
     };

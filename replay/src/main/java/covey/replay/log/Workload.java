@@ -16,16 +16,16 @@ import java.util.Map;
  * The GETs of a log that were answered 200 with a body, in the log's order. An object's size is the
  * largest logged for it. Only the objects are in memory; several threads may iterate at once.
  */
-public final class Workload implements Iterable<Access>, Closeable {
+public final class Workload implements Iterable<LoggedRequest>, Closeable {
   private final Map<String, Integer> numbers = new HashMap<>();
   private final List<String> urls = new ArrayList<>();
   private long[] sizes = new long[1024];
   private final Spool spool;
-  private final AccessLog log;
+  private final LogSummary log;
 
   private Workload(String name, InputStream in, Spool spool) throws IOException {
     this.spool = spool;
-    this.log = AccessLog.read(name, in, this::add);
+    this.log = LogSummary.read(name, in, this::add);
     spool.flush();
     if (urls.isEmpty()) {
       throw new IOException(name + " has no GET that was answered 200 with a body");
@@ -78,7 +78,7 @@ public final class Workload implements Iterable<Access>, Closeable {
     return hash;
   }
 
-  public AccessLog log() {
+  public LogSummary log() {
     return log;
   }
 
@@ -110,7 +110,7 @@ public final class Workload implements Iterable<Access>, Closeable {
   }
 
   @Override
-  public Iterator<Access> iterator() {
+  public Iterator<LoggedRequest> iterator() {
     return spool.read(requests() / 2);
   }
 

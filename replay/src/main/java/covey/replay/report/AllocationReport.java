@@ -34,16 +34,16 @@ public record AllocationReport(List<Allocations.Row> rows) {
               label(setup.allocation()),
               label(setup.grain()),
               setup.cooperation() ? "on" : "off",
-              Report.percent(row.result().hits()),
-              Report.percent(row.result().local()),
-              Report.percent(row.result().byteHits()),
+              SimulationReport.percent(row.result().hits()),
+              SimulationReport.percent(row.result().local()),
+              SimulationReport.percent(row.result().byteHits()),
               String.format(Locale.ROOT, "%.2f", row.result().balance())));
     }
     return text + "\nbalance: the busiest node's load over the mean.\n";
   }
 
   public String csv() {
-    return Report.csv(rows.stream().map(AllocationReport::fields).toList());
+    return SimulationReport.csv(rows.stream().map(AllocationReport::fields).toList());
   }
 
   public String json() {
@@ -57,7 +57,7 @@ public record AllocationReport(List<Allocations.Row> rows) {
     fields.put("allocation", label(row.setup().allocation()));
     fields.put("per", label(row.setup().grain()));
     fields.put("cooperation", row.setup().cooperation());
-    fields.putAll(Report.fields(row.result()));
+    fields.putAll(SimulationReport.fields(row.result()));
     return fields;
   }
 

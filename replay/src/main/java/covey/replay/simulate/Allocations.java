@@ -1,14 +1,13 @@
 package covey.replay.simulate;
 
-import covey.cluster.flight.Answer;
 import covey.cluster.group.Member;
 import covey.redirect.allocation.Allocation;
 import covey.redirect.allocation.Allocator;
-import covey.redirect.allocation.Connections;
-import covey.redirect.allocation.Grain;
-import covey.redirect.allocation.Traffic;
-import covey.replay.log.Access;
-import covey.replay.log.Lessons;
+import covey.redirect.allocation.Granularity;
+import covey.redirect.allocation.LoggedConnections;
+import covey.redirect.allocation.RequestCounts;
+import covey.replay.log.LoggedRequest;
+import covey.replay.log.TrainingSet;
 import covey.replay.log.Workload;
 import java.time.Duration;
 import java.util.List;
@@ -26,7 +25,7 @@ public final class Allocations {
   private static final long DAY_MILLIS = Duration.ofDays(1).toMillis();
 
   /** One allocation in front of one group, whose nodes either cooperate or each stand alone. */
-  public record Setup(Trial trial, Allocation allocation, Grain grain, boolean cooperation) {}
+  public record Setup(Trial trial, Allocation allocation, Granularity grain, boolean cooperation) {}
 
   /** What a setup came to. */
   public record Row(Setup setup, Result result) {}
@@ -41,12 +40,12 @@ public final class Allocations {
     this.workload = workload;
     this.seed = seed;
     long earliest = Long.MAX_VALUE;
-    for (Access access : workload) {
+    for (LoggedRequest access : workload) {
       earliest = Math.min(earliest, access.epochMillis());
     }
     startMillis = earliest;
     long count = 0;
-    for (Access access : workload) {
+    for (LoggedRequest access : workload) {
       count += day(access) == 1 ? 1 : 0;
     }
     judged = count;
@@ -56,7 +55,7 @@ public final class Allocations {
     }
   }
 
-  private long day(Access access) {
+  private long day(LoggedRequest access) {
     return (access.epochMillis() - startMillis) / DAY_MILLIS;
   }
 
@@ -75,11 +74,12 @@ public final class Allocations {
   }
 
   private static Stream<Setup> setups(Trial trial, boolean cooperation) {
-    return Stream.of(Grain.values())
+    return Stream.of(Granularity.values())
         .flatMap(
             grain ->
                 Stream.of(Allocation.values())
-                    .filter(allocation -> allocation != Allocation.SAA || grain != Grain.REQUEST)
+                    .filter(
+                        allocation -> allocation != Allocation.SAA || grain != Granularity.REQUEST)
                     .map(allocation -> new Setup(trial, allocation, grain, cooperation)));
   }
 
@@ -89,14 +89,14 @@ public final class Allocations {
     CoveyCaches group = new CoveyCaches(workload, trial, scheme, seed);
     Caches caches = setup.cooperation() ? group : alone(trial, scheme);
     List<Member> nodes = group.members();
-    Traffic learned = Lessons.from(workload, setup.grain(), access -> day(access) == 0);
+    RequestCounts learned = TrainingSet.from(workload, setup.grain(), access -> day(access) == 0);
     Allocator allocator =
         new Allocator(setup.allocation(), nodes, learned.map(setup.allocation(), nodes, Map.of()));
-    Connections<Integer> connections = new Connections<>();
-    Tally tally = new Tally(trial.nodes());
+    LoggedConnections<Integer> connections = new LoggedConnections<>();
+    TrialCounters tally = new TrialCounters(trial.nodes());
     long seen = 0;
     long warmingMessages = 0;
-    for (Access access : workload) {
+    for (LoggedRequest access : workload) {
       if (day(access) != 1) {
         continue;
       }
@@ -104,7 +104,7 @@ public final class Allocations {
       Supplier<Integer> choice =
           () -> nodes.indexOf(allocator.choose(url, CoveyCaches.key(url), n -> true, n -> 0));
       int node =
-          setup.grain() == Grain.REQUEST
+          setup.grain() == Granularity.REQUEST
               ? choice.get()
               : connections.of(access.client(), access.epochMillis(), choice);
       if (seen == judged / 2) {

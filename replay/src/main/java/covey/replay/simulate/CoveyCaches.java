@@ -1,7 +1,7 @@
 package covey.replay.simulate;
 
+import covey.cache.message.CacheStatus;
 import covey.cache.message.Failure;
-import covey.cache.message.Outcome;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
@@ -9,7 +9,6 @@ import covey.cluster.CooperativeCache;
 import covey.cluster.Lookup;
 import covey.cluster.NodeSettings;
 import covey.cluster.Simulation;
-import covey.cluster.flight.Answer;
 import covey.cluster.group.Member;
 import covey.replay.log.Workload;
 import java.nio.ByteBuffer;
@@ -23,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Real nodes on an in-memory network, whose stores keep the lengths of bodies alone. */
 final class CoveyCaches implements Caches {
   private static final Duration BETWEEN_REQUESTS = Duration.ofNanos(500_000);
-  private static final Duration PATIENCE = Duration.ofHours(1);
+  private static final Duration TIMEOUT = Duration.ofHours(1);
 
   private final Workload workload;
   private final long capacity;
@@ -68,7 +67,7 @@ final class CoveyCaches implements Caches {
         .get(node)
         .serve(
             Request.get(key(url)), (request, sink) -> origin.load(request, size, sink), download);
-    simulation.runUntil(() -> download.ended, PATIENCE);
+    simulation.runUntil(() -> download.ended, TIMEOUT);
     if (download.received != size) {
       throw new IllegalStateException(
           "%d of the %d bytes of %s arrived".formatted(download.received, size, url));
@@ -89,7 +88,7 @@ final class CoveyCaches implements Caches {
 
     @Override
     public void head(Response response) {
-      Outcome outcome = response.outcome();
+      CacheStatus outcome = response.outcome();
       peer = outcome == null ? null : outcome.peer();
     }
 

@@ -1,7 +1,6 @@
 package covey.replay.simulate;
 
 import covey.cache.Digest;
-import covey.cluster.flight.Answer;
 import covey.replay.log.Workload;
 import java.util.List;
 import java.util.stream.Stream;

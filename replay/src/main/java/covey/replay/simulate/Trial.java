@@ -1,7 +1,7 @@
 package covey.replay.simulate;
 
 import covey.cache.ByteSize;
-import covey.replay.log.Access;
+import covey.replay.log.LoggedRequest;
 import covey.replay.log.Workload;
 import java.util.SplittableRandom;
 
@@ -14,11 +14,11 @@ public record Trial(int nodes, ByteSize memory, Scheme scheme) {
   /** Sends each request to a random node, one at a time, and counts the second half. */
   Result run(Workload workload, long seed, Runnable onRequest) {
     boolean single = scheme == Scheme.Model.ONE_CACHE || scheme == Scheme.Model.UNLIMITED;
-    Tally tally = new Tally(single ? 1 : nodes);
+    TrialCounters tally = new TrialCounters(single ? 1 : nodes);
     Caches caches = start(workload, seed);
     SplittableRandom random = new SplittableRandom(seed);
     long warmingMessages = -1;
-    for (Access access : workload) {
+    for (LoggedRequest access : workload) {
       if (access.counted() && warmingMessages < 0) {
         warmingMessages = caches.messages();
       }

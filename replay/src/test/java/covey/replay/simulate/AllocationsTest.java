@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import covey.redirect.allocation.Allocation;
-import covey.redirect.allocation.Grain;
+import covey.redirect.allocation.Granularity;
 import covey.replay.log.Workload;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -37,9 +37,9 @@ class AllocationsTest {
       for (Allocations.Row row : rows) {
         Allocations.Setup setup = row.setup();
         if (setup.cooperation()
-            || (setup.grain() == Grain.REQUEST && setup.allocation() != Allocation.RR)) {
+            || (setup.grain() == Granularity.REQUEST && setup.allocation() != Allocation.RR)) {
           assertThat(row.result().hits()).as("%s", setup).isCloseTo(1, within(1e-9));
-        } else if (setup.grain() == Grain.CONNECTION && setup.allocation() == Allocation.RR) {
+        } else if (setup.grain() == Granularity.CONNECTION && setup.allocation() == Allocation.RR) {
           assertThat(row.result().hits()).isZero();
         }
       }

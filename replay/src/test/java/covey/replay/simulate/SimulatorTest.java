@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import covey.replay.log.Workload;
-import covey.replay.report.Report;
+import covey.replay.report.SimulationReport;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -72,7 +72,7 @@ class SimulatorTest {
   void reportsHoldTheFiguresAndKeepTheLogsNameAsText() throws Exception {
     String name = "</script><b>/*script*/";
     try (Workload log = log(name, 8, 100, i -> i % 6)) {
-      Report report = new Report(log, 1, run(log, "1M"));
+      SimulationReport report = new SimulationReport(log, 1, run(log, "1M"));
       assertThat(report.table()).containsPattern("one big cache +50.0% +50.0% +0.0% +50.0%");
       assertThat(report.csv()).contains("\n4,1048576,one big cache,0.500000,0.500000,0.000000,");
       ObjectMapper json = new ObjectMapper();

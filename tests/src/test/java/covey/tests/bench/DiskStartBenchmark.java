@@ -4,16 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.ByteSize;
+import covey.cache.disk.BlockRecord;
 import covey.cache.disk.DiskStore;
-import covey.cache.disk.Page;
-import covey.cache.http.Head;
-import covey.cache.http.Receipt;
+import covey.cache.http.ResponseTiming;
+import covey.cache.http.StoredResponse;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.cache.replace.Copy;
+import covey.cache.replace.EvictionCandidate;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -39,13 +39,13 @@ class DiskStartBenchmark extends Scenario implements DiskStore.Owner {
     try (DiskStore disk = DiskStore.open(path, ByteSize.parse("10G"), 2 * OBJECTS, this)) {
       for (int i = 0; i < OBJECTS; i++) {
         Request request = Request.get(origin.url() + "/" + i);
-        Receipt receipt =
-            new Receipt(request, epochNanos(), epochNanos(), epochNanos() / 1_000_000_000);
-        Head head =
+        ResponseTiming receipt =
+            new ResponseTiming(request, epochNanos(), epochNanos(), epochNanos() / 1_000_000_000);
+        StoredResponse head =
             receipt
                 .read(200, Headers.of("Cache-Control", "max-age=3600"), BODY.length(), i + 1)
                 .head();
-        disk.put(new Page(request.key(), head, 0, ByteBuffer.wrap(BODY.getBytes(UTF_8))));
+        disk.put(new BlockRecord(request.key(), head, 0, ByteBuffer.wrap(BODY.getBytes(UTF_8))));
         if (i % 10_000 == 0) {
           CompletableFuture<Void> written = new CompletableFuture<>();
           disk.ban(List.of(), ByteBuffer.allocate(0), () -> written.complete(null));
@@ -55,7 +55,7 @@ class DiskStartBenchmark extends Scenario implements DiskStore.Owner {
     }
 
     long start = System.nanoTime();
-    Node node = group(Mode.REVERSE).set("memory", "256M").set("disk", path).add();
+    TestNode node = group(Mode.REVERSE).set("memory", "256M").set("disk", path).add();
     System.out.printf(Locale.ROOT, "ready after %.1f s%n", (System.nanoTime() - start) / 1e9);
 
     for (int i = 0; i < OBJECTS; i += 9_973) {
@@ -73,7 +73,7 @@ class DiskStartBenchmark extends Scenario implements DiskStore.Owner {
   public void changed(long digest) {}
 
   @Override
-  public double[] value(List<Copy> copies) {
+  public double[] value(List<EvictionCandidate> copies) {
     return new double[copies.size()];
   }
 

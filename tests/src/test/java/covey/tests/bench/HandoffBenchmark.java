@@ -2,15 +2,15 @@ package covey.tests.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import covey.tests.harness.Client;
 import covey.tests.harness.FreePorts;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.LongStream;
@@ -32,8 +32,8 @@ class HandoffBenchmark extends Scenario {
   @Test
   void measure() {
     Group group = group(Mode.REVERSE).set("handoff-size", "1K").set("policy", "lru");
-    Node holder = addPublic(group);
-    Node front = addPublic(group);
+    TestNode holder = addPublic(group);
+    TestNode front = addPublic(group);
     group.awaitAgreement();
     Client client = front.connect();
     System.out.printf("%10s %12s %14s%n", "KiB", "relayed ms", "handed off ms");
@@ -49,13 +49,13 @@ class HandoffBenchmark extends Scenario {
           holder.get(path);
           long start = System.nanoTime();
           assertThat(client.get(path).status()).isEqualTo(307);
-          Response followed = holder.get(marked);
+          ReceivedResponse followed = holder.get(marked);
           long middle = System.nanoTime();
-          Response direct = client.get(marked);
+          ReceivedResponse direct = client.get(marked);
           relayed[i] = System.nanoTime() - middle;
           handedOff[i] = middle - start;
-          assertThat(followed.assertIs(object).source()).isEqualTo(Outcome.Source.LOCAL);
-          assertThat(direct.assertIs(object).source()).isEqualTo(Outcome.Source.PEER);
+          assertThat(followed.assertIs(object).source()).isEqualTo(CacheStatus.Source.LOCAL);
+          assertThat(direct.assertIs(object).source()).isEqualTo(CacheStatus.Source.PEER);
         }
         if (pass > 0) {
           System.out.printf(
@@ -69,7 +69,7 @@ class HandoffBenchmark extends Scenario {
     return LongStream.of(nanos).sorted().toArray()[nanos.length / 2] / 1e6;
   }
 
-  private static Node addPublic(Group group) {
+  private static TestNode addPublic(Group group) {
     int port = FreePorts.tcp();
     return group.set("listen", port).set("public-url", "http://127.0.0.1:" + port).add();
   }

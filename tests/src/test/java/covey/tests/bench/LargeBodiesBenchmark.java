@@ -2,8 +2,8 @@ package covey.tests.bench;
 
 import covey.tests.harness.BulkOrigin;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,7 +21,7 @@ class LargeBodiesBenchmark extends Scenario {
   @Test
   void measure() throws Exception {
     BulkOrigin site = closeLater(new BulkOrigin());
-    Node node = group(Mode.REVERSE).set("origin", site.url()).add();
+    TestNode node = group(Mode.REVERSE).set("origin", site.url()).add();
 
     long start = System.nanoTime();
     site.download(node, 10 * GB);

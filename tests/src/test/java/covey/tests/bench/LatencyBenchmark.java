@@ -2,13 +2,13 @@ package covey.tests.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome.Source;
+import covey.cache.message.CacheStatus.Source;
 import covey.tests.harness.Client;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -36,7 +36,7 @@ class LatencyBenchmark extends Scenario {
   @Test
   void measure() {
     origin.serveOthers(request -> object);
-    List<Node> nodes = group(Mode.FORWARD).set("delivery", "redirect").start(2);
+    List<TestNode> nodes = group(Mode.FORWARD).set("delivery", "redirect").start(2);
     Client direct = closeLater(new Client(origin.url()));
     Client holder = nodes.get(0).connect();
     Client other = nodes.get(1).connect();
@@ -46,7 +46,7 @@ class LatencyBenchmark extends Scenario {
       time("direct", i, () -> direct.get(path));
       assertThat(time("miss", i, () -> holder.get(path)).source()).isEqualTo(Source.ORIGIN);
       assertThat(time("local hit", i, () -> holder.get(path)).source()).isEqualTo(Source.LOCAL);
-      Supplier<Response> redirected =
+      Supplier<ReceivedResponse> redirected =
           () -> {
             assertThat(other.get(path, "Proxy-Redirect: accept").status()).isEqualTo(317);
             return holder.get(path, "Proxy-Redirect: followed");
@@ -72,10 +72,10 @@ class LatencyBenchmark extends Scenario {
         java.lang.management.ManagementFactory.getOperatingSystemMXBean().getSystemLoadAverage());
   }
 
-  private Response time(String way, int round, Supplier<Response> fetch) {
+  private ReceivedResponse time(String way, int round, Supplier<ReceivedResponse> fetch) {
     long[] times = nanos.computeIfAbsent(way, name -> new long[MEASURED]);
     long start = System.nanoTime();
-    Response response = fetch.get();
+    ReceivedResponse response = fetch.get();
     times[Math.max(round, 0)] = System.nanoTime() - start;
     return response.assertIs(object);
   }

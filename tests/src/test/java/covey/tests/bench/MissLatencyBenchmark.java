@@ -2,13 +2,13 @@ package covey.tests.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import covey.cache.message.Outcome;
+import covey.cache.message.CacheStatus;
 import covey.tests.harness.Client;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.LongStream;
@@ -25,8 +25,8 @@ class MissLatencyBenchmark extends Scenario {
 
   private final Resource object = Resource.cacheable(Resource.noise("object", 1024));
 
-  private record Subject(String name, Node node, Client client, long[] nanos) {
-    Subject(String name, List<Node> nodes) {
+  private record Subject(String name, TestNode node, Client client, long[] nanos) {
+    Subject(String name, List<TestNode> nodes) {
       this(name, nodes.get(0), nodes.get(0).connect(), new long[MEASURED]);
     }
 
@@ -43,9 +43,9 @@ class MissLatencyBenchmark extends Scenario {
   @Test
   void measure() {
     origin.serveOthers(request -> object);
-    List<Node> lone = start(1, "multicast");
-    List<Node> multicast = start(3, "multicast");
-    List<Node> home = start(3, "home");
+    List<TestNode> lone = start(1, "multicast");
+    List<TestNode> multicast = start(3, "multicast");
+    List<TestNode> home = start(3, "home");
     List<Subject> subjects =
         List.of(
             new Subject("1 node", lone),
@@ -55,9 +55,9 @@ class MissLatencyBenchmark extends Scenario {
     for (int i = -WARM_UP; i < MEASURED; i++) {
       for (Subject subject : subjects) {
         long start = System.nanoTime();
-        Response response = subject.client().get("/" + i);
+        ReceivedResponse response = subject.client().get("/" + i);
         subject.nanos()[Math.max(i, 0)] = System.nanoTime() - start;
-        assertThat(response.assertIs(object).source()).isEqualTo(Outcome.Source.ORIGIN);
+        assertThat(response.assertIs(object).source()).isEqualTo(CacheStatus.Source.ORIGIN);
       }
     }
 
@@ -77,7 +77,7 @@ class MissLatencyBenchmark extends Scenario {
     }
   }
 
-  private List<Node> start(int count, String lookup) {
+  private List<TestNode> start(int count, String lookup) {
     return group(Mode.REVERSE).set("lookup", lookup).withDefaultQueryTimeout().start(count);
   }
 }

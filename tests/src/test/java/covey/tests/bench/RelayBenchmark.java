@@ -3,14 +3,14 @@ package covey.tests.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.ByteSize;
-import covey.cache.message.Outcome.Source;
+import covey.cache.message.CacheStatus.Source;
 import covey.tests.harness.Client;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -60,9 +60,9 @@ class RelayBenchmark extends Scenario {
   }
 
   private void measure(Group group, String suffix) throws Exception {
-    List<Node> nodes = group.set("memory", "256M").start(2);
-    Node holder = nodes.get(0);
-    Node relay = nodes.get(1);
+    List<TestNode> nodes = group.set("memory", "256M").start(2);
+    TestNode holder = nodes.get(0);
+    TestNode relay = nodes.get(1);
     Budgets.lower(relay, new ByteSize(0));
     IntStream.range(0, CONNECTIONS * OBJECTS_PER_CONNECTION).forEach(i -> holder.get("/" + i));
     holder.get("/large").assertIs(large);
@@ -84,11 +84,11 @@ class RelayBenchmark extends Scenario {
       megabytesPerSecond(relay);
     }
     sheet.put("large_mb_per_s" + suffix, megabytesPerSecond(relay));
-    nodes.forEach(Node::kill);
+    nodes.forEach(TestNode::kill);
   }
 
   /** Of both nodes. No two connections ask for the same object, or they would share a relay. */
-  private double cpuMicrosPerHit(Node node, Source source, Duration time) throws Exception {
+  private double cpuMicrosPerHit(TestNode node, Source source, Duration time) throws Exception {
     long before = cpuNanos();
     long end = System.nanoTime() + time.toNanos();
     List<Future<Integer>> connections = new ArrayList<>();
@@ -103,7 +103,7 @@ class RelayBenchmark extends Scenario {
     return (cpuNanos() - before) / 1e3 / hits;
   }
 
-  private int askUntil(long end, Node node, Source source, int first) {
+  private int askUntil(long end, TestNode node, Source source, int first) {
     int hits = 0;
     try (Client client = node.connect()) {
       for (; System.nanoTime() - end < 0; hits++) {
@@ -114,7 +114,7 @@ class RelayBenchmark extends Scenario {
   }
 
   /** The two kinds of hit take turns, so that they meet the same noise. */
-  private double addedMillis(Node holder, Node relay) {
+  private double addedMillis(TestNode holder, TestNode relay) {
     double[] local = new double[TIMED_REQUESTS];
     double[] relayed = new double[TIMED_REQUESTS];
     try (Client near = holder.connect();
@@ -129,21 +129,21 @@ class RelayBenchmark extends Scenario {
 
   private double millis(Client client, int object, Source source) {
     long start = System.nanoTime();
-    Response response = client.get("/" + object);
+    ReceivedResponse response = client.get("/" + object);
     long nanos = System.nanoTime() - start;
     assertThat(response.assertIs(small).source()).isEqualTo(source);
     return nanos / 1e6;
   }
 
   /** The median of some downloads, one at a time. */
-  private double megabytesPerSecond(Node relay) throws IOException {
+  private double megabytesPerSecond(TestNode relay) throws IOException {
     double[] rates = new double[DOWNLOADS];
     byte[] body = new byte[LARGE_BYTES];
     try (Client client = relay.connect()) {
       for (int i = 0; i < DOWNLOADS; i++) {
         Arrays.fill(body, (byte) 0);
         long start = System.nanoTime();
-        Response response = client.send("GET", "/large").receive();
+        ReceivedResponse response = client.send("GET", "/large").receive();
         int length = response.stream().readNBytes(body, 0, body.length);
         rates[i] = length * 1e3 / (System.nanoTime() - start);
         assertThat(response.finish().source()).isEqualTo(Source.PEER);

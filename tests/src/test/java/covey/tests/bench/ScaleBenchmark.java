@@ -1,14 +1,14 @@
 package covey.tests.bench;
 
 import covey.cache.ByteSize;
+import covey.replay.live.FakeOrigin;
 import covey.replay.live.Replay;
 import covey.replay.live.Shares;
-import covey.replay.live.StandIn;
 import covey.replay.log.Workload;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -54,8 +54,8 @@ class ScaleBenchmark extends Scenario {
 
   private double perSecond(Workload log, int groups, int members) throws Exception {
     Bottleneck labour = new Bottleneck(ORIGIN_CONCURRENCY, SERVICE_TIME);
-    try (StandIn site = new StandIn(log, new InetSocketAddress("127.0.0.1", 0), labour)) {
-      List<Node> nodes = new ArrayList<>();
+    try (FakeOrigin site = new FakeOrigin(log, new InetSocketAddress("127.0.0.1", 0), labour)) {
+      List<TestNode> nodes = new ArrayList<>();
       for (int i = 0; i < groups; i++) {
         nodes.addAll(start(site, members, Sizing.memory(log)));
       }
@@ -76,7 +76,7 @@ class ScaleBenchmark extends Scenario {
           100 * labour.utilisation(),
           100.0 * (labour.requests() - warmingRequests) / log.counted(),
           100 * shares.local());
-      nodes.parallelStream().forEach(Node::stop);
+      nodes.parallelStream().forEach(TestNode::stop);
       return perSecond;
     }
   }
@@ -96,11 +96,11 @@ class ScaleBenchmark extends Scenario {
     return 1e9 / nanosPerRequest;
   }
 
-  private List<Node> start(StandIn site, int members, ByteSize memory) {
+  private List<TestNode> start(FakeOrigin site, int members, ByteSize memory) {
     Group group = group(Mode.REVERSE).inThisJvm().withDefaultQueryTimeout();
     group.set("origin", site.url());
     group.set("memory", Math.max(memory.bytes(), ByteSize.mebibytes(4).bytes()));
-    List<Node> nodes = group.start(members);
+    List<TestNode> nodes = group.start(members);
     nodes.forEach(node -> Budgets.lower(node, memory));
     return nodes;
   }

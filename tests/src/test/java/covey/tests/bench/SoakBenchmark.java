@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.tests.harness.Client;
 import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
-import covey.tests.harness.Node;
+import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
-import covey.tests.harness.Response;
 import covey.tests.harness.Scenario;
+import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -44,7 +44,7 @@ class SoakBenchmark extends Scenario {
 
   private final AtomicIntegerArray editions = new AtomicIntegerArray(OBJECTS);
   private final AtomicIntegerArray purgedUpTo = new AtomicIntegerArray(OBJECTS);
-  private final List<Node> living = new CopyOnWriteArrayList<>();
+  private final List<TestNode> living = new CopyOnWriteArrayList<>();
   private final LongAdder requests = new LongAdder();
   private final LongAdder purges = new LongAdder();
   private volatile boolean over;
@@ -95,7 +95,7 @@ class SoakBenchmark extends Scenario {
   }
 
   private void restart(Group group, int round) {
-    Node victim = living.remove(1);
+    TestNode victim = living.remove(1);
     if (round % 2 == 0) {
       victim.kill();
     } else {
@@ -106,11 +106,11 @@ class SoakBenchmark extends Scenario {
 
   private Void load(Random random) throws InterruptedException {
     while (!over) {
-      List<Node> nodes = List.copyOf(living);
-      Node node = nodes.get(random.nextInt(nodes.size()));
+      List<TestNode> nodes = List.copyOf(living);
+      TestNode node = nodes.get(random.nextInt(nodes.size()));
       int number = popular(random);
       int least = purgedUpTo.get(number);
-      Response response;
+      ReceivedResponse response;
       try {
         response = node.get("/" + number);
       } catch (UncheckedIOException | AssertionError e) {
@@ -164,7 +164,7 @@ class SoakBenchmark extends Scenario {
     return (int) Math.pow(OBJECTS, random.nextDouble()) - 1;
   }
 
-  private static Vitals vitalsOf(Node node) throws IOException {
+  private static Vitals vitalsOf(TestNode node) throws IOException {
     long pid =
         ProcessHandle.current()
             .children()

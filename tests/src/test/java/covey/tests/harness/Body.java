@@ -13,7 +13,7 @@ final class Body extends InputStream {
   private boolean moreChunks;
   private long left;
 
-  private Body(InputStream connection, Message head, long lengthIfUnframed) {
+  private Body(InputStream connection, HttpHead head, long lengthIfUnframed) {
     String length = head.header("Content-Length");
     this.connection = connection;
     this.moreChunks = head.header("Transfer-Encoding").equalsIgnoreCase("chunked");
@@ -21,11 +21,11 @@ final class Body extends InputStream {
     this.endsWithConnection = left == UNTIL_CLOSED;
   }
 
-  static InputStream ofRequest(InputStream connection, Message head) {
+  static InputStream ofRequest(InputStream connection, HttpHead head) {
     return new Body(connection, head, 0);
   }
 
-  static InputStream ofResponse(InputStream connection, Message head, String method) {
+  static InputStream ofResponse(InputStream connection, HttpHead head, String method) {
     boolean none = method.equals("HEAD") || head.word(1).matches("1..|204|304");
     return none ? InputStream.nullInputStream() : new Body(connection, head, UNTIL_CLOSED);
   }
@@ -56,10 +56,10 @@ final class Body extends InputStream {
   }
 
   private void startChunk() throws IOException {
-    String line = Message.readLine(connection);
-    left = Long.parseLong(line.isEmpty() ? Message.readLine(connection) : line, 16);
+    String line = HttpHead.readLine(connection);
+    left = Long.parseLong(line.isEmpty() ? HttpHead.readLine(connection) : line, 16);
     while (left == 0 && moreChunks) {
-      moreChunks = !Message.readLine(connection).isEmpty();
+      moreChunks = !HttpHead.readLine(connection).isEmpty();
     }
   }
 }

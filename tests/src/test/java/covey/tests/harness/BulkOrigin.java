@@ -34,9 +34,9 @@ public final class BulkOrigin implements AutoCloseable {
   }
 
   /** Downloads a cacheable body through a node, and asserts that it arrives as it was sent. */
-  public void download(Node node, long length) throws IOException, InterruptedException {
+  public void download(TestNode node, long length) throws IOException, InterruptedException {
     try (Client client = node.connect()) {
-      Response response = client.send("GET", "/" + length).receive();
+      ReceivedResponse response = client.send("GET", "/" + length).receive();
       assertThat(response.status()).isEqualTo(200);
       Sum received = drain(response.stream());
       assertThat(received.length()).isEqualTo(length);
@@ -45,7 +45,7 @@ public final class BulkOrigin implements AutoCloseable {
   }
 
   /** Uploads a body through a node, and asserts that it arrives as it was sent. */
-  public void upload(Node node, long length) throws IOException, InterruptedException {
+  public void upload(TestNode node, long length) throws IOException, InterruptedException {
     try (Client client = node.connect()) {
       client.send("PUT", "/upload", "Content-Length: " + length);
       Sum sent = pour(length, client::write);

@@ -45,7 +45,7 @@ public final class Client implements AutoCloseable {
   }
 
   /** Asks, and reads the whole response. Fields are written as {@code "Name: value"}. */
-  public Response get(String path, String... fields) {
+  public ReceivedResponse get(String path, String... fields) {
     return send("GET", path, fields).receive().finish();
   }
 
@@ -54,7 +54,7 @@ public final class Client implements AutoCloseable {
     List<String> all = new ArrayList<>(List.of("Host: " + host));
     all.addAll(List.of(fields));
     methodsAwaited.add(method);
-    return write(new Message(method + " " + targetPrefix + path + " HTTP/1.1", all).bytes());
+    return write(new HttpHead(method + " " + targetPrefix + path + " HTTP/1.1", all).bytes());
   }
 
   /** Sends bytes as they are, such as a request's body. */
@@ -68,10 +68,10 @@ public final class Client implements AutoCloseable {
   }
 
   /** Waits for the head of the next response, and leaves its body to be read. */
-  public Response receive() {
+  public ReceivedResponse receive() {
     try {
-      Message head = Message.read(in);
-      return new Response(
+      HttpHead head = HttpHead.read(in);
+      return new ReceivedResponse(
           head,
           Body.ofResponse(in, head, Objects.requireNonNullElse(methodsAwaited.poll(), "GET")));
     } catch (IOException e) {

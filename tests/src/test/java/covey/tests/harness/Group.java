@@ -21,7 +21,7 @@ public final class Group {
   private final Scenario scenario;
   private final Mode mode;
   private final Map<String, String> settings = new LinkedHashMap<>();
-  private final List<Node> running = new CopyOnWriteArrayList<>();
+  private final List<TestNode> running = new CopyOnWriteArrayList<>();
   private boolean inThisJvm;
   private int started;
 
@@ -58,14 +58,14 @@ public final class Group {
   }
 
   /** Starts one more node, and waits for nothing but its word that it is ready. */
-  public Node add() {
+  public TestNode add() {
     return launch().get();
   }
 
   /** Starts nodes, and waits until the group is whole. */
-  public List<Node> start(int count) {
+  public List<TestNode> start(int count) {
     // Nodes that start together may each found a group, and merging those takes time.
-    List<Node> nodes = new ArrayList<>(List.of(add()));
+    List<TestNode> nodes = new ArrayList<>(List.of(add()));
     Stream.generate(this::launch)
         .limit(count - 1)
         .toList()
@@ -76,8 +76,8 @@ public final class Group {
 
   /** Waits until each running node lists the running nodes and no other. */
   public void awaitAgreement() {
-    List<String> names = running.stream().map(Node::name).toList();
-    for (Node node : running) {
+    List<String> names = running.stream().map(TestNode::name).toList();
+    for (TestNode node : running) {
       Scenario.eventually(
           () ->
               assertThat(node.members())
@@ -91,19 +91,19 @@ public final class Group {
         mode == Mode.FORWARD ? new Client(node, scenario.origin.url()) : new Client(node));
   }
 
-  void forget(Node node) {
+  void forget(TestNode node) {
     running.remove(node);
   }
 
   /** Returns a wait for the node to be ready. */
-  private Supplier<Node> launch() {
+  private Supplier<TestNode> launch() {
     String name = "node" + ++started;
     Map<String, String> flags = new LinkedHashMap<>(settings);
     flags.put("name", name);
     return inThisJvm ? () -> embed(name, flags) : spawn(name, flags);
   }
 
-  private Supplier<Node> spawn(String name, Map<String, String> flags) {
+  private Supplier<TestNode> spawn(String name, Map<String, String> flags) {
     List<String> arguments = new ArrayList<>(List.of("serve"));
     flags.forEach((key, value) -> arguments.addAll(List.of("--" + key, value)));
     Program program = scenario.covey(arguments.toArray(String[]::new));
@@ -113,11 +113,11 @@ public final class Group {
           name,
           ready.group(1),
           ready.group(2),
-          new Node.Ending(program::terminate, program::close));
+          new TestNode.Ending(program::terminate, program::close));
     };
   }
 
-  private Node embed(String name, Map<String, String> flags) {
+  private TestNode embed(String name, Map<String, String> flags) {
     try {
       var node = covey.app.node.Node.start(Configuration.load(flags, Map.of()));
       scenario.closeLater(node);
@@ -126,14 +126,14 @@ public final class Group {
             throw new IllegalStateException("only a process can be killed");
           };
       return enrol(
-          name, node.self().url(), node.self().adminUrl(), new Node.Ending(node::stop, kill));
+          name, node.self().url(), node.self().adminUrl(), new TestNode.Ending(node::stop, kill));
     } catch (ConfigException | IOException e) {
       throw new AssertionError(name + " did not start", e);
     }
   }
 
-  private Node enrol(String name, String url, String admin, Node.Ending ending) {
-    Node node = new Node(this, name, URI.create(url), URI.create(admin), ending);
+  private TestNode enrol(String name, String url, String admin, TestNode.Ending ending) {
+    TestNode node = new TestNode(this, name, URI.create(url), URI.create(admin), ending);
     running.add(node);
     return node;
   }

@@ -33,7 +33,7 @@ public abstract class Scenario {
   private final Deque<AutoCloseable> started = new ConcurrentLinkedDeque<>();
   private final ExecutorService threads = Executors.newCachedThreadPool();
 
-  protected final Origin origin = closeLater(new Origin());
+  protected final ScriptedOrigin origin = closeLater(new ScriptedOrigin());
 
   @TempDir protected Path directory;
 

@@ -76,14 +76,14 @@ public final class SlowSite implements AutoCloseable {
       connection.setSendBufferSize(2 * PIECE_BYTES);
       InputStream in = new BufferedInputStream(connection.getInputStream());
       while (true) {
-        answer(Message.read(in), connection.getOutputStream());
+        answer(HttpHead.read(in), connection.getOutputStream());
       }
     } finally {
       connections.remove(connection);
     }
   }
 
-  private static void answer(Message request, OutputStream out)
+  private static void answer(HttpHead request, OutputStream out)
       throws IOException, InterruptedException {
     Item item = Item.at(request.word(1));
     long from = 0;

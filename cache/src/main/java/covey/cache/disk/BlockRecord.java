@@ -1,0 +1,33 @@
+package covey.cache.disk;
+
+import covey.cache.codec.Decoder;
+import covey.cache.codec.Encoder;
+import covey.cache.codec.StoredResponseFormat;
+import covey.cache.http.StoredResponse;
+import java.nio.ByteBuffer;
+
+/** One block of a response with its key and head, or the head alone. Times count from 1970. */
+public record BlockRecord(String key, StoredResponse head, int index, ByteBuffer bytes) {
+  public static final int HEAD_ONLY = -1;
+
+  public static BlockRecord ofHead(String key, StoredResponse head) {
+    return new BlockRecord(key, head, HEAD_ONLY, ByteBuffer.allocate(0));
+  }
+
+  byte[] encode() {
+    Encoder out = new Encoder(512).text(key);
+    StoredResponseFormat.write(out, head);
+    return out.number(index).bytes(bytes).toArray();
+  }
+
+  /** Reads no further than the head. */
+  static BlockRecord decodeHead(ByteBuffer start) {
+    Decoder in = new Decoder(start);
+    return ofHead(in.text(), StoredResponseFormat.read(in));
+  }
+
+  static BlockRecord decode(ByteBuffer record) {
+    Decoder in = new Decoder(record);
+    return new BlockRecord(in.text(), StoredResponseFormat.read(in), (int) in.number(), in.bytes());
+  }
+}

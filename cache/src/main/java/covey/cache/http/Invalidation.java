@@ -1,0 +1,93 @@
+package covey.cache.http;
+
+import covey.cache.message.Request;
+import covey.cache.message.Response;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Which stored responses a write makes out of date (RFC 9111 section 4.4). */
+public final class Invalidation {
+  /** The parts of a URI reference (RFC 3986 appendix B), which accepts any real-world target. */
+  private static final Pattern PARTS =
+      Pattern.compile(
+          "(?:([^:/?#]+):)?(?://([^/?#]*))?([^?#]*)(\\?[^#]*)?(?:#.*)?", Pattern.DOTALL);
+
+  private Invalidation() {}
+
+  /** The keys to drop after this response: none unless an unsafe request succeeded. */
+  public static List<String> by(Request request, Response response) {
+    if (request.isSafe() || response.status() >= 400) {
+      return List.of();
+    }
+    return Stream.of(
+            request.key(),
+            resolve(request.key(), response.headers().first("Location")),
+            resolve(request.key(), response.headers().first("Content-Location")))
+        .filter(Objects::nonNull)
+        .distinct()
+        .toList();
+  }
+
+  /** Whether the answer to a POST is also the target's new state (RFC 9110 section 9.3.3). */
+  public static boolean isReplacedBy(Request request, Response response) {
+    String location = resolve(request.key(), response.headers().first("Content-Location"));
+    return request.method().equals("POST")
+        && response.status() == 200
+        && request.key().equals(location);
+  }
+
+  /** The key that a reference names, or null if that belongs to another origin. */
+  static @Nullable String resolve(String key, @Nullable String reference) {
+    Matcher base = PARTS.matcher(key);
+    Matcher target = PARTS.matcher(reference == null ? "" : reference);
+    if (reference == null || !base.matches() || !target.matches() || base.group(2) == null) {
+      return null;
+    }
+    String scheme = target.group(1) == null ? base.group(1) : target.group(1);
+    String authority = target.group(2) == null ? base.group(2) : target.group(2);
+    if (!origin(scheme, authority).equals(origin(base.group(1), base.group(2)))) {
+      return null;
+    }
+    String path = target.group(3);
+    String query = target.group(4);
+    if (target.group(2) == null && path.isEmpty()) {
+      path = base.group(3);
+      query = query == null ? base.group(4) : query;
+    } else if (target.group(2) == null && !path.startsWith("/")) {
+      String directory = base.group(3).substring(0, base.group(3).lastIndexOf('/') + 1);
+      path = (directory.isEmpty() ? "/" : directory) + path;
+    }
+    return key.substring(0, base.end(2)) + withoutDots(path) + (query == null ? "" : query);
+  }
+
+  private static String origin(@Nullable String scheme, String authority) {
+    String origin = (scheme + "://" + authority).toLowerCase(Locale.ROOT);
+    String usual = origin.startsWith("https:") ? ":443" : ":80";
+    return origin.endsWith(usual) ? origin.substring(0, origin.length() - usual.length()) : origin;
+  }
+
+  /** RFC 3986 section 5.2.4. */
+  public static String withoutDots(String path) {
+    Deque<String> kept = new ArrayDeque<>();
+    String[] segments = path.split("/", -1);
+    for (int i = 1; i < segments.length; i++) {
+      boolean up = segments[i].equals("..");
+      if (up) {
+        kept.pollLast();
+      }
+      if (!up && !segments[i].equals(".")) {
+        kept.add(segments[i]);
+      } else if (i == segments.length - 1) {
+        kept.add("");
+      }
+    }
+    return "/" + String.join("/", kept);
+  }
+}

@@ -1,0 +1,34 @@
+package covey.cache.store;
+
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps heads, but of a body's block only its length, and reads it back as zeros. A simulation can
+ * so stand for more memory than its machine has.
+ */
+public final class SizeOnlyBlockStore implements BlockStore {
+  private static final ByteBuffer ZEROS = ByteBuffer.allocate(Blocks.SIZE).asReadOnlyBuffer();
+
+  private final BlockStore views = new HeapBlockStore();
+
+  @Override
+  public void put(long id, int index, ByteBuffer bytes) {
+    views.put(id, index, index < 0 ? bytes : ZEROS.slice(0, bytes.remaining()));
+  }
+
+  @Override
+  public @Nullable ByteBuffer get(long id, int index) {
+    return views.get(id, index);
+  }
+
+  @Override
+  public void remove(long id, int index) {
+    views.remove(id, index);
+  }
+
+  @Override
+  public void close() {
+    views.close();
+  }
+}

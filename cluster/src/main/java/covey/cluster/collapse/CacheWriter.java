@@ -1,0 +1,131 @@
+package covey.cluster.collapse;
+
+import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
+import covey.cache.message.Response;
+import covey.cache.replace.Role;
+import covey.cache.store.Blocks;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
+import covey.cluster.placement.BlockPlacement;
+import covey.cluster.wire.LookupSpec;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Puts a fetch's blocks in the store, for as long as the store and the purges allow. */
+final class CacheWriter {
+  private final Store store;
+
+  private final BlockPlacement placement;
+  private final Disk disk;
+  private final String key;
+  private BlockPlacement.@Nullable Body body;
+  private boolean invalidated;
+
+  private boolean refused;
+  private boolean writing;
+
+  CacheWriter(Store store, BlockPlacement placement, Disk disk, String key) {
+    this.store = store;
+
+    this.placement = placement;
+    this.disk = disk;
+    this.key = key;
+  }
+
+  /** Gives a part of a body the version of the stored body that it is known to belong to. */
+  StoredResponse identify(
+      StoredResponse head, Span extent, LookupSpec spec, @Nullable StoredResponse continued) {
+    if (continued != null
+        && continued.isContinuedBy(head)
+        && head.variant().suits(spec.selectors())) {
+      // The sender's copy may be the stale one that this node has just had confirmed.
+      boolean confirmed =
+          continued.isShareable() && continued.hasLength() && continued.askedAt() > head.askedAt();
+      return confirmed ? continued : head.withVersion(continued.version());
+    }
+    return extent.contains(head.body()) ? head : store.recognise(key, head);
+  }
+
+  /** What comes from the origin is the group's only copy, and what comes from a peer a spare. */
+  void begin(FetchResult answer) {
+    StoredResponse head = answer.head();
+    Span extent = answer.extent();
+    if (invalidated) {
+      return;
+    }
+    store.update(key, head);
+    if (!answer.isFromDisk()) {
+      disk.update(key, head);
+    }
+    Role role = answer.peer() == null ? Role.SOLE : Role.SPARE;
+    boolean usable = head.isUsable(false) || extent.contains(head.body());
+    boolean fits = extent.end() == Span.OPEN || placement.couldHold(head, extent.length(), role);
+    body = head.isShareable() && usable && fits ? placement.body(key, role) : null;
+    writing =
+        head.isShareable()
+            && usable
+            && !answer.isFromDisk()
+            && disk.takes(extent.end() == Span.OPEN ? Span.OPEN : extent.length());
+  }
+
+  void offer(StoredResponse head, int index, ByteBuffer block) {
+    writing &= head.hasLength() || disk.takes(Blocks.startOf(index));
+    if (writing) {
+      disk.put(key, head, index, block);
+    }
+    if (body != null && !body.offer(head, index, block)) {
+      refused = true;
+      body = body.goesOn(head) ? body : null;
+    }
+  }
+
+  /** The body's length is known at last. */
+  void measured(StoredResponse head) {
+    if (writing) {
+      disk.update(key, head);
+    }
+    if (body != null) {
+      store.update(key, head);
+    }
+  }
+
+  /** Removes what was stored of a body that nothing can complete. */
+  void abandon(StoredResponse head) {
+    Entry entry = store.find(key, head.version());
+    if (entry != null
+        && !entry.isComplete()
+        && (!head.isResumable() || entry.length() == Response.UNKNOWN_LENGTH)) {
+      store.remove(entry);
+    }
+  }
+
+  void discard(StoredResponse outdated) {
+    Entry entry = store.find(key, outdated.version());
+    if (entry != null) {
+      store.remove(entry);
+    }
+    disk.remove(key, outdated.version());
+  }
+
+  /** The key was invalidated after the fetch began. */
+  void invalidate() {
+    invalidated = true;
+    writing = false;
+    body = null;
+  }
+
+  boolean isWriting() {
+    return writing;
+  }
+
+  boolean isInvalidated() {
+    return invalidated;
+  }
+
+  /** Whether every block so far was kept. */
+  boolean isKeeping() {
+    return body != null && !refused;
+  }
+}

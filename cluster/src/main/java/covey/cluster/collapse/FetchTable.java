@@ -1,0 +1,195 @@
+package covey.cluster.collapse;
+
+import covey.cache.BufferBudget;
+import covey.cache.http.ByteRange;
+import covey.cache.http.RepresentationId;
+import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
+import covey.cache.store.Ban;
+import covey.cache.store.Blocks;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cluster.disk.Disk;
+import covey.cluster.loop.Loop;
+import covey.cluster.placement.BlockPlacement;
+import covey.cluster.purge.PurgeFence;
+import covey.cluster.wire.LookupSpec;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The fetches of one node, and the budget that their bytes share. */
+public final class FetchTable {
+  /** A fetch is worth joining for bytes that are at most this far ahead of it. */
+  private static final long NEAR = 4L * Blocks.SIZE;
+
+  /** A body this small is shared for longer, as the budget fills. */
+  private static final long SMALL = 64 * 1024;
+
+  private final Loop loop;
+  private final Store store;
+  private final BlockPlacement placement;
+  private final Disk disk;
+  private final PurgeFence fence;
+  private final BufferBudget buffers;
+  private final BufferBudget.Reservation windows;
+  private final Map<String, Set<SharedFetch>> running = new HashMap<>();
+  private final Set<SharedFetch> holdingBytes = new LinkedHashSet<>();
+
+  public FetchTable(
+      Loop loop,
+      Store store,
+      BlockPlacement placement,
+      Disk disk,
+      PurgeFence fence,
+      BufferBudget buffers) {
+    this.loop = loop;
+    this.store = store;
+    this.placement = placement;
+    this.disk = disk;
+    this.fence = fence;
+    this.buffers = buffers;
+    this.windows = buffers.fetches().reserve(0);
+  }
+
+  /**
+   * Opens a fetch.
+   *
+   * @param known the copy that it revalidates or continues
+   * @param bansSeen how many bans the node had applied when that copy was looked up
+   */
+  public SharedFetch open(LookupSpec spec, @Nullable StoredResponse known, long bansSeen) {
+    SharedFetch fetch =
+        new SharedFetch(
+            this,
+            spec,
+            new CacheWriter(store, placement, disk, spec.key()),
+            fence.count(),
+            bansSeen);
+    fetch.remember(known);
+    running.computeIfAbsent(spec.key(), key -> new LinkedHashSet<>(2)).add(fetch);
+    holdingBytes.add(fetch);
+    if (fetch.continuesABannedCopy()) {
+      fetch.invalidate();
+    }
+    return fetch;
+  }
+
+  /** A running fetch that passes the test and is likely to bring what is wanted. */
+  public @Nullable SharedFetch joinable(LookupSpec spec, Predicate<SharedFetch> test) {
+    for (SharedFetch fetch : running.getOrDefault(spec.key(), Set.of())) {
+      FetchResult answer = fetch.answer();
+      boolean suits = answer == null ? promises(fetch.spec(), spec) : brings(fetch, answer, spec);
+      if (suits && test.test(fetch)) {
+        return fetch;
+      }
+    }
+    return null;
+  }
+
+  /**
+   * Lets the fetches that a ban names finish for those who share them, but store nothing and take
+   * nobody on. One that has no head yet is checked for tags when that comes.
+   */
+  public void invalidate(Ban ban) {
+    Collection<SharedFetch> candidates =
+        ban.scope() == Ban.Scope.KEY ? running.getOrDefault(ban.subject(), Set.of()) : holdingBytes;
+    for (SharedFetch fetch : List.copyOf(candidates)) {
+      FetchResult answer = fetch.answer();
+      String key = fetch.spec().key();
+      if (answer == null ? ban.matches(key) : ban.matches(key, answer.head())) {
+        fetch.invalidate();
+      }
+    }
+  }
+
+  /** Whether another window of this length would be within the budget. */
+  public boolean hasRoomFor(long length) {
+    return buffers.fetches().hasRoom() || (length <= SMALL && buffers.clients().hasRoom());
+  }
+
+  /** The bytes that the windows hold. */
+  public long used() {
+    return buffers.fetches().used();
+  }
+
+  /** Call it every second. */
+  public void tick() {
+    for (SharedFetch fetch : List.copyOf(holdingBytes)) {
+      fetch.trim();
+      fetch.endIfUnwanted();
+    }
+  }
+
+  /** Whether a ban that came after a fetch began names a response. */
+  public boolean isBanned(SharedFetch fetch, StoredResponse head) {
+    return fence.bannedAfter(fetch.bansSeen(), fetch.spec().key(), head);
+  }
+
+  boolean isBanned(long bansSeen, String key, StoredResponse head) {
+    return fence.bannedAfter(bansSeen, key, head);
+  }
+
+  long nanos() {
+    return loop.nanos();
+  }
+
+  boolean isTight() {
+    return buffers.isTight();
+  }
+
+  void allocated(long bytes) {
+    windows.add(bytes);
+  }
+
+  void close(SharedFetch fetch) {
+    Set<SharedFetch> fetchTable = running.get(fetch.spec().key());
+    if (fetchTable != null && fetchTable.remove(fetch) && fetchTable.isEmpty()) {
+      running.remove(fetch.spec().key());
+    }
+  }
+
+  void forget(SharedFetch fetch) {
+    holdingBytes.remove(fetch);
+  }
+
+  /** Judges a fetch that has no head yet by what it asked for. */
+  private static boolean promises(LookupSpec asked, LookupSpec spec) {
+    RepresentationId theirs = asked.pinned();
+    RepresentationId ours = spec.pinned();
+    boolean sameBody = theirs == null ? ours == null : ours != null && ours.isSameAs(theirs);
+    return asked.waits()
+        && spec.waits()
+        && sameBody
+        && asked.slot().suits(spec.selectors())
+        && spec.slot().suits(asked.selectors())
+        && startsNear(asked.range(), spec.range());
+  }
+
+  private static boolean startsNear(@Nullable ByteRange asked, @Nullable ByteRange wanted) {
+    if (asked == null || wanted == null || asked.isSuffix() || wanted.isSuffix()) {
+      return Objects.equals(asked, wanted);
+    }
+    ByteRange blocks = asked.widened(Blocks.SIZE);
+    return wanted.first() >= blocks.first()
+        && wanted.first() <= Math.min(blocks.last(), blocks.first() + NEAR);
+  }
+
+  private boolean brings(SharedFetch fetch, FetchResult answer, LookupSpec spec) {
+    StoredResponse head = answer.head();
+    if (!spec.accepts(head, loop.nanos())) {
+      return false;
+    }
+    Span wanted = spec.blocksOf(head);
+    Entry entry = store.find(spec.key(), head.version());
+    long missing = entry == null ? wanted.start() : entry.storedUntil(wanted);
+    boolean soon = missing <= fetch.received() + NEAR || !head.isResumable();
+    return missing == wanted.end() || (fetch.brings(missing) && soon);
+  }
+}

@@ -1,0 +1,77 @@
+package covey.cluster.fetch;
+
+import covey.cache.http.StoredResponse;
+import covey.cache.message.Cancellable;
+import covey.cache.message.Failure;
+import covey.cache.message.Loader;
+import covey.cache.message.Request;
+import covey.cache.message.Sink;
+import covey.cache.store.Store;
+import covey.cluster.collapse.FetchTable;
+import covey.cluster.collapse.SharedFetch;
+import covey.cluster.loop.Loop;
+import covey.cluster.placement.PopularitySync;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** What all of a node's fetches from origins share. */
+public final class OriginFetcher {
+  final Loop loop;
+  final Store store;
+  final FetchTable fetchTable;
+  final HitForMiss hitForMiss;
+  final PopularitySync counters;
+  private final RandomGenerator random;
+  private final LongAdder requests = new LongAdder();
+
+  public OriginFetcher(
+      Loop loop,
+      Store store,
+      FetchTable fetchTable,
+      HitForMiss hitForMiss,
+      PopularitySync counters,
+      RandomGenerator random) {
+    this.loop = loop;
+    this.store = store;
+    this.fetchTable = fetchTable;
+    this.hitForMiss = hitForMiss;
+    this.counters = counters;
+    this.random = random;
+  }
+
+  /** Calls a loader, from any thread. One that throws has failed. */
+  public Cancellable load(Loader loader, Request request, Sink sink) {
+    requests.increment();
+    try {
+      return loader.load(request, sink);
+    } catch (RuntimeException e) {
+      sink.fail(Failure.badGateway("cannot ask the origin: " + e));
+      return Cancellable.NOTHING;
+    }
+  }
+
+  public long requests() {
+    return requests.sum();
+  }
+
+  /** A name for a body that has just come from an origin. */
+  public long newVersion() {
+    return random.nextLong() | 1;
+  }
+
+  /**
+   * Fills a fetch.
+   *
+   * @param until where the wanted bytes may stop, since a peer has the next ones
+   * @param onShare runs if the answer is one that others could wait for
+   */
+  void fetch(
+      FetchPlan plan,
+      SharedFetch fetch,
+      @Nullable StoredResponse known,
+      long until,
+      Runnable onShare) {
+    new OriginFetch(this, new OriginRequest(plan, known, until, false), fetch, onShare).start();
+  }
+}

@@ -1,5 +1,0 @@
-/** Fetches under way, their bytes, and those who share them. All of it lives on the loop. */
-@NullMarked
-package covey.cluster.flight;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,101 @@
+package covey.cluster.group;
+
+import covey.cluster.loop.Loop;
+import covey.cluster.transport.NodeId;
+import covey.cluster.transport.Transport;
+import covey.cluster.wire.Codec;
+import covey.cluster.wire.Message;
+import covey.cluster.wire.PlacementMessages.Counts;
+import covey.cluster.wire.PlacementMessages.Ride;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Sends messages, and hands each one that arrives to the handler of its kind, on the loop. */
+public final class MessageBus {
+  private static final Logger LOG = LoggerFactory.getLogger(MessageBus.class);
+
+  private final Transport transport;
+  private final Loop loop;
+  private final Map<Class<?>, BiConsumer<NodeId, Message>> handlers = new HashMap<>();
+  private final LongAdder sent = new LongAdder();
+  private final AtomicLong unreadable = new AtomicLong();
+  private Function<NodeId, @Nullable Counts> riders = to -> null;
+
+  public MessageBus(Transport transport, Loop loop) {
+    this.transport = transport;
+    this.loop = loop;
+  }
+
+  public NodeId self() {
+    return transport.self();
+  }
+
+  /** Names the handler of a kind, before the transport connects. */
+  public <M extends Message> void on(Class<M> kind, BiConsumer<NodeId, M> handler) {
+    handlers.put(kind, (from, message) -> handler.accept(from, kind.cast(message)));
+  }
+
+  /** Names who is asked, for each message to another node, for counts to ride on it. */
+  public void carry(Function<NodeId, @Nullable Counts> source) {
+    riders = source;
+  }
+
+  /** A message to this node itself arrives like any other, but is never encoded. */
+  public void send(NodeId to, Message message) {
+    if (to.equals(self())) {
+      deliver(to, message);
+    } else {
+      sent.increment();
+      Counts rider = message instanceof Counts ? null : riders.apply(to);
+      transport.send(to, Codec.encode(rider == null ? message : new Ride(rider, message)));
+    }
+  }
+
+  public void multicast(Message message) {
+    sent.increment();
+    transport.multicast(Codec.encode(message));
+  }
+
+  public boolean hasMulticast() {
+    return transport.hasMulticast();
+  }
+
+  public long messagesSent() {
+    return sent.sum();
+  }
+
+  /** Takes bytes from the transport, on any thread. */
+  public void receive(NodeId from, byte[] bytes) {
+    Message message;
+    try {
+      message = Codec.decode(bytes);
+    } catch (IllegalArgumentException e) {
+      long count = unreadable.incrementAndGet();
+      if (Long.bitCount(count) == 1) {
+        LOG.warn(
+            "Ignored an unreadable message from {} ({} so far): {}", from, count, e.getMessage());
+      }
+      return;
+    }
+    if (message instanceof Ride ride) {
+      deliver(from, ride.counts());
+      deliver(from, ride.message());
+    } else {
+      deliver(from, message);
+    }
+  }
+
+  private void deliver(NodeId from, Message message) {
+    BiConsumer<NodeId, Message> handler = handlers.get(message.getClass());
+    if (handler != null) {
+      loop.execute(() -> handler.accept(from, message));
+    }
+  }
+}

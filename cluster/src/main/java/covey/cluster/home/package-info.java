@@ -1,5 +1,0 @@
-/** The hints that lead to a copy: what a home knows, and how holders tell it. */
-@NullMarked
-package covey.cluster.home;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What to keep, and where: shared counts, and masters that move rather than die. */
-@NullMarked
-package covey.cluster.keep;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What an operator can ask of a node and its group. Any thread may call these classes. */
-@NullMarked
-package covey.cluster.operate;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,151 @@
+package covey.cluster.peer;
+
+import covey.cache.Digest;
+import covey.cache.http.Span;
+import covey.cache.http.StoredResponse;
+import covey.cache.replace.Role;
+import covey.cache.store.Blocks;
+import covey.cache.store.Store;
+import covey.cluster.directory.Directory;
+import covey.cluster.group.MessageBus;
+import covey.cluster.loop.Loop;
+import covey.cluster.peer.LocalCopies.Nothing;
+import covey.cluster.peer.LocalCopies.Offer;
+import covey.cluster.peer.LocalCopies.Stored;
+import covey.cluster.placement.PopularitySync;
+import covey.cluster.purge.PurgeFence;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.LookupSpec;
+import covey.cluster.wire.QueryMessages.Audience;
+import covey.cluster.wire.QueryMessages.Hit;
+import covey.cluster.wire.QueryMessages.InlineBody;
+import covey.cluster.wire.QueryMessages.Miss;
+import covey.cluster.wire.QueryMessages.Query;
+import java.nio.ByteBuffer;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Answers queries: as a holder, and then as the home if it has no copy. */
+public final class QueryHandler {
+  /** A body up to this size rides in the answer. */
+  private static final int INLINE_BYTES = 32 * 1024;
+
+  private static final int QUERIES_REMEMBERED = 1024;
+
+  private record Asked(NodeId asker, long id) {}
+
+  private final Loop loop;
+  private final MessageBus bus;
+  private final Store store;
+  private final LocalCopies localCopies;
+  private final Directory directory;
+  private final PopularitySync counters;
+  private final StreamSenders senders;
+  private final PurgeFence fence;
+  private final Set<Asked> answered = new LinkedHashSet<>();
+
+  public QueryHandler(
+      Loop loop,
+      MessageBus bus,
+      Store store,
+      LocalCopies localCopies,
+      Directory directory,
+      PopularitySync counters,
+      StreamSenders senders,
+      PurgeFence fence) {
+    this.loop = loop;
+    this.bus = bus;
+    this.store = store;
+    this.localCopies = localCopies;
+    this.directory = directory;
+    this.counters = counters;
+    this.senders = senders;
+    this.fence = fence;
+  }
+
+  public void listen() {
+    bus.on(Query.class, this::asked);
+  }
+
+  private void asked(NodeId asker, Query query) {
+    long digest = Digest.of(query.spec().key());
+    boolean isHome = bus.self().equals(query.home());
+    if (asker.equals(bus.self())) {
+      directory.answer(asker, query, digest, counters.popularity(digest));
+      return;
+    }
+    localCopies.offer(
+        query.spec(),
+        query.audience() == Audience.LESSEE,
+        offer -> {
+          if (!answerAsHolder(asker, query, offer, digest, isHome) && isHome) {
+            directory.answer(asker, query, digest, counters.popularity(digest));
+          }
+        });
+  }
+
+  /** Tells whether this node has offered the object. */
+  private boolean answerAsHolder(
+      NodeId asker, Query query, Offer offer, long digest, boolean isHome) {
+    boolean askedDirectly = !isHome && query.audience() != Audience.ALL;
+
+    if (offer instanceof Nothing nothing) {
+      boolean hasNews = nothing.stale() != null || nothing.resumesAt() != Span.OPEN;
+      if (askedDirectly || (isHome && hasNews)) {
+        StoredResponse stale =
+            nothing.stale() == null ? null : nothing.stale().shifted(-loop.nanos());
+        bus.send(asker, new Miss(query.id(), fence.digest(), stale, nothing.resumesAt(), false));
+      }
+      return false;
+    }
+    if (offer instanceof Stored copy
+        && (isBusyFor(copy) || !copy.entry().isComplete())
+        && !isHome
+        && !askedDirectly) {
+      return false;
+    }
+    if (offer instanceof Stored copy && isBusyFor(copy)) {
+      bus.send(asker, new Miss(query.id(), fence.digest(), null, Span.OPEN, true));
+      return false;
+    }
+    if (isFirstAnswer(asker, query)) {
+      InlineBody inline = offer instanceof Stored copy ? inline(query.spec(), copy) : null;
+      bus.send(
+          asker,
+          new Hit(query.id(), fence.digest(), offer.length(), counters.popularity(digest), inline));
+    }
+    return true;
+  }
+
+  /** A node that is sending many streams leaves the next to another holder, if there is one. */
+  private boolean isBusyFor(Stored copy) {
+    return senders.areMany()
+        && copy.head().length() > INLINE_BYTES
+        && copy.entry().role() != Role.SOLE;
+  }
+
+  /** A query can come twice: by multicast, and then directly because the home named this node. */
+  private boolean isFirstAnswer(NodeId asker, Query query) {
+    if (answered.size() == QUERIES_REMEMBERED) {
+      answered.remove(answered.iterator().next());
+    }
+    return answered.add(new Asked(asker, query.id()));
+  }
+
+  private @Nullable InlineBody inline(LookupSpec spec, Stored copy) {
+    Span wanted = spec.blocksOf(copy.head());
+    long size = copy.entry().storedUntil(wanted) - wanted.start();
+    if (size > INLINE_BYTES) {
+      return null;
+    }
+    ByteBuffer bytes =
+        size == 0
+            ? ByteBuffer.allocate(0)
+            : store.read(copy.entry(), Blocks.indexOf(wanted.start()));
+    store.lend(copy.entry(), loop.nanos());
+    return bytes == null
+        ? null
+        : new InlineBody(copy.head().shifted(-loop.nanos()), wanted.start(), bytes);
+  }
+}

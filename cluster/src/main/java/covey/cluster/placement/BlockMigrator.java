@@ -1,0 +1,177 @@
+package covey.cluster.placement;
+
+import covey.cache.Digest;
+import covey.cache.http.StoredResponse;
+import covey.cache.replace.EvictionCandidate;
+import covey.cache.replace.Role;
+import covey.cache.store.Blocks;
+import covey.cache.store.Entry;
+import covey.cache.store.Store;
+import covey.cache.store.StoreListener;
+import covey.cluster.directory.DirectoryReporter;
+import covey.cluster.disk.Disk;
+import covey.cluster.group.MessageBus;
+import covey.cluster.loop.Loop;
+import covey.cluster.purge.PurgeFence;
+import covey.cluster.transport.NodeId;
+import covey.cluster.wire.PlacementMessages;
+import covey.cluster.wire.PlacementMessages.Move;
+import covey.cluster.wire.PlacementMessages.Moved;
+import covey.cluster.wire.PlacementMessages.Roles;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends the only copy of a block to a peer rather than lose it, and takes in those of others. What
+ * such a block displaces is let go, so one move never starts another.
+ */
+public final class BlockMigrator implements StoreListener {
+  /** A block that is not in the store. */
+  record Loose(long digest, long lastUsedAt, long objectSize, int size, Role role)
+      implements EvictionCandidate {}
+
+  private final Loop loop;
+  private final MessageBus bus;
+  private final Store store;
+  private final Disk disk;
+  private final PeerCapacity capacity;
+  private final PopularitySync counters;
+  private final PurgeFence fence;
+  private final DirectoryReporter reporter;
+  private final boolean movesMasters;
+  private boolean receiving;
+
+  public BlockMigrator(
+      Loop loop,
+      MessageBus bus,
+      Store store,
+      Disk disk,
+      PeerCapacity capacity,
+      PopularitySync counters,
+      PurgeFence fence,
+      DirectoryReporter reporter,
+      boolean movesMasters) {
+    this.loop = loop;
+    this.bus = bus;
+    this.store = store;
+    this.disk = disk;
+    this.capacity = capacity;
+    this.counters = counters;
+    this.fence = fence;
+    this.reporter = reporter;
+    this.movesMasters = movesMasters;
+    bus.on(Move.class, this::received);
+    bus.on(
+        Moved.class,
+        (from, moved) -> {
+          capacity.confirmed(from, moved.bytes());
+          counters.heard(from, moved.room());
+        });
+    bus.on(Roles.class, (from, roles) -> roles.assignments().forEach(this::assign));
+  }
+
+  @Override
+  public void evicting(Entry entry, int blockIndex, EvictionCandidate copy) {
+    if (!movesMasters() || receiving || copy.role() != Role.SOLE) {
+      return;
+    }
+    NodeId peer = capacity.bestFor(copy, entry.isResumable() ? copy.size() : copy.objectSize());
+    if (peer != null && entry.isResumable()) {
+      send(peer, entry, List.of(blockIndex), Role.SOLE);
+    } else if (peer != null) {
+      send(peer, entry, entry.blockIndexes(), Role.SOLE);
+    }
+  }
+
+  /** Where a master block that this node has refused should go, if anywhere. */
+  @Nullable NodeId placeFor(String key, StoredResponse head, int size) {
+    if (!movesMasters() || !head.hasLength()) {
+      return null;
+    }
+    long objectSize = head.length() + Entry.LEAST_SIZE;
+    EvictionCandidate copy = new Loose(Digest.of(key), loop.nanos(), objectSize, size, Role.SOLE);
+    return capacity.bestFor(copy, head.isResumable() ? size + Entry.LEAST_SIZE : objectSize);
+  }
+
+  /** A node with a disk keeps its masters there. */
+  boolean movesMasters() {
+    return movesMasters && !disk.isWorking();
+  }
+
+  /** Sends some of a stored entry's blocks, if they are of any use without the others. */
+  void send(NodeId peer, Entry entry, List<Integer> indexes, Role role) {
+    StoredResponse head = store.head(entry);
+    if (head == null || !head.isUsable(entry.isComplete())) {
+      return;
+    }
+    for (int index : indexes) {
+      ByteBuffer bytes = store.read(entry, index);
+      if (bytes != null) {
+        send(peer, entry.key(), head, role, loop.nanos() - entry.lastUsedAt(), index, bytes);
+      }
+    }
+  }
+
+  void send(
+      NodeId peer,
+      String key,
+      StoredResponse head,
+      Role role,
+      long idleNanos,
+      int index,
+      ByteBuffer bytes) {
+    Long shift = capacity.clockOf(peer);
+    if (shift != null) {
+      capacity.sending(peer, weight(bytes));
+      PlacementMessages.Popularity popularity = counters.popularity(Digest.of(key));
+      bus.send(
+          peer,
+          new Move(
+              key, head.shifted(shift), role, popularity, idleNanos, fence.digest(), index, bytes));
+    }
+  }
+
+  private void received(NodeId from, Move move) {
+    if (isWholeBlock(move) && fence.admits(from, move.purges(), move.key(), move.head())) {
+      counters.learn(Digest.of(move.key()), move.popularity());
+      StoredResponse head = store.recognise(move.key(), move.head());
+      disk.update(move.key(), head);
+      disk.put(move.key(), head, move.index(), move.bytes());
+      receiving = true;
+      try {
+        store.update(move.key(), head);
+        store.put(
+            move.key(),
+            head,
+            move.index(),
+            move.bytes(),
+            loop.nanos() - move.idleNanos(),
+            move.role());
+      } finally {
+        receiving = false;
+      }
+    }
+    if (move.role() != Role.SPARE) {
+      reporter.hurry();
+    }
+    bus.send(from, new Moved(weight(move.bytes()), counters.room()));
+  }
+
+  private static boolean isWholeBlock(Move move) {
+    long size = Blocks.sizeOf(move.index(), move.head().length());
+    return (size > 0 || move.index() == 0) && move.bytes().remaining() == size;
+  }
+
+  private void assign(PlacementMessages.Assignment assignment) {
+    for (Entry entry : store.entries(assignment.digest())) {
+      if (entry.variant().fingerprint() == assignment.variant()) {
+        store.assign(entry, assignment.role());
+      }
+    }
+  }
+
+  private static long weight(ByteBuffer block) {
+    return (long) block.remaining() + Entry.LEAST_SIZE;
+  }
+}

@@ -1,5 +1,0 @@
-/** A client's request, from the lookup to the last byte of its answer. */
-@NullMarked
-package covey.cluster.serve;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,52 @@
+package covey.proxy;
+
+import covey.cache.message.Headers;
+import covey.proxy.downstream.Connectors;
+import covey.proxy.downstream.RequestFields;
+import covey.proxy.route.ClientRequest;
+import covey.proxy.route.ProxyError;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Objects;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+
+/** Jetty's request, as routing sees it. */
+public record JettyClientRequest(Request request, Headers headers, boolean reverse)
+    implements ClientRequest {
+  @Override
+  public String method() {
+    return request.getMethod();
+  }
+
+  @Override
+  public String target() throws ProxyError {
+    String target = Connectors.rawTarget(request);
+    return reverse ? Handoff.unmarked(target) : target;
+  }
+
+  @Override
+  public String authority() {
+    String host = request.getHeaders().get(HttpHeader.HOST);
+    return host != null
+        ? host
+        : Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
+  }
+
+  /** By the connection: the scheme in a request is the client's to choose. */
+  @Override
+  public boolean isSecure() {
+    return request.getConnectionMetaData().getConnection().getEndPoint().isSecure();
+  }
+
+  @Override
+  public InetAddress peer() {
+    return ((InetSocketAddress) request.getConnectionMetaData().getRemoteSocketAddress())
+        .getAddress();
+  }
+
+  @Override
+  public Headers claims() {
+    return RequestFields.claims(request.getHeaders());
+  }
+}

@@ -1,0 +1,12 @@
+package covey.proxy;
+
+import covey.cache.message.Loader;
+import covey.cache.message.Request;
+import covey.cache.message.Sink;
+import covey.cluster.CooperativeCache;
+
+/** Answers requests without blocking, as {@link CooperativeCache#serve} does. */
+@FunctionalInterface
+interface RequestHandler {
+  void serve(Request request, Loader loader, Sink sink);
+}

@@ -1,0 +1,77 @@
+package covey.proxy.downstream;
+
+import covey.proxy.monitor.AccessLog;
+import covey.proxy.monitor.AccessLogEntry;
+import covey.proxy.monitor.TrafficCounters;
+import covey.proxy.route.ProxyError;
+import java.net.InetSocketAddress;
+import java.time.Instant;
+import java.util.Objects;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.RequestLog;
+import org.eclipse.jetty.server.Response;
+
+/** Hears of the end of every exchange, those that the cache never saw included. */
+public final class AccessLogListener implements RequestLog {
+  /** What Jetty calls the method of a request whose first line it cannot read. */
+  private static final String UNREADABLE = "BAD";
+
+  private final TrafficCounters traffic;
+
+  public AccessLogListener(TrafficCounters traffic) {
+    this.traffic = traffic;
+  }
+
+  @Override
+  public void log(Request request, Response response) {
+    int status = traffic.ended(request, response.getStatus());
+    AccessLog log = traffic.log();
+    if (log != null) {
+      HttpFields asked = request.getHeaders();
+      log.add(
+          new AccessLogEntry(
+              Instant.ofEpochMilli(System.currentTimeMillis()),
+              (System.nanoTime() - request.getBeginNanoTime()) / 1000,
+              request.getConnectionMetaData().getRemoteSocketAddress()
+                      instanceof InetSocketAddress client
+                  ? client.getAddress().getHostAddress()
+                  : "",
+              request.getMethod(),
+              url(request),
+              request.getConnectionMetaData().getProtocol(),
+              status,
+              request.getMethod().equals("HEAD") ? 0 : Response.getContentBytesWritten(response),
+              field(response.getHeaders(), "Content-Type"),
+              field(asked, "Referer"),
+              field(asked, "User-Agent"),
+              TrafficCounters.outcome(request)));
+    }
+  }
+
+  private static String field(HttpFields fields, String name) {
+    return Objects.requireNonNullElse(fields.get(name), "");
+  }
+
+  /** With its host, so that the sites of one proxy stay apart. */
+  private static String url(Request request) {
+    if (request.getMethod().equals(UNREADABLE)) {
+      return "";
+    }
+    String authority = Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
+    if (request.getMethod().equals("CONNECT")) {
+      return authority;
+    }
+    try {
+      String target = Connectors.rawTarget(request);
+      String host =
+          Objects.requireNonNullElse(request.getHeaders().get(HttpHeader.HOST), authority);
+      return target.startsWith("/")
+          ? (request.getConnectionMetaData().isSecure() ? "https://" : "http://") + host + target
+          : target;
+    } catch (ProxyError unreadable) {
+      return "";
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package covey.proxy.route;
+
+import covey.cache.message.CachePolicy;
+import covey.cache.message.Headers;
+import covey.cache.message.Request;
+import covey.cache.message.Response;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.TreeSet;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/**
+ * One route at work. Its keys are {@code SCHEME://ROUTE.HOST/TARGET}, with the client's target. The
+ * client's scheme and host stand there exactly if the origin is told them, and constants otherwise.
+ */
+final class ConfiguredRoute {
+  private final RouteSettings settings;
+  private final RuleSet book;
+  private final OriginPool pool;
+  private final String name;
+  private final String stripped;
+  private final boolean confined;
+  private final boolean tellsAddress;
+  private final boolean tellsHost;
+  private final boolean tellsScheme;
+
+  ConfiguredRoute(RouteSettings settings, List<Rule> common) {
+    this.settings = settings;
+    List<Rule> rules = Stream.concat(common.stream(), settings.rules().stream()).toList();
+    book = new RuleSet(CachePolicy.DEFAULT.asGateway(), rules);
+    pool = new OriginPool(settings.origins());
+    name = name(settings, pool.members().get(0).upstream());
+    stripped = settings.stripPath() ? settings.path() : "";
+    confined =
+        !settings.path().isEmpty()
+            || pool.members().stream().anyMatch(member -> !member.upstream().base().isEmpty());
+    tellsAddress = settings.forwarded().contains(Forwarded.FOR);
+    tellsHost = settings.keepHost() || settings.forwarded().contains(Forwarded.HOST);
+    tellsScheme = settings.forwarded().contains(Forwarded.PROTO);
+  }
+
+  /** A digest of what shapes the origin's request, so that only equal routes share objects. */
+  private static String name(RouteSettings route, OriginBase first) {
+    String definition =
+        String.join(
+            " ",
+            String.join(",", new TreeSet<>(route.hosts())),
+            route.path(),
+            first.origin().url() + first.base(),
+            String.valueOf(route.stripPath()),
+            String.valueOf(route.keepHost()),
+            String.valueOf(new TreeSet<>(route.forwarded())));
+    UUID digest = UUID.nameUUIDFromBytes(definition.getBytes(StandardCharsets.UTF_8));
+    return Long.toHexString(digest.getLeastSignificantBits());
+  }
+
+  List<String> hosts() {
+    return settings.hosts();
+  }
+
+  String path() {
+    return settings.path();
+  }
+
+  RuleSet.Ruling rule(String host, String target, Headers headers) {
+    return book.apply(host, target, headers);
+  }
+
+  RoutedRequest plan(ClientRequest clientRequest, ClientInfo client, String host, String target)
+      throws ProxyError {
+    if (confined) {
+      Targets.requireNoClimb(target);
+    }
+    RuleSet.Ruling ruling = rule(host, target, clientRequest.headers());
+    String authority = tellsHost ? checked(client).authority() : "route";
+    Headers headers = ruling.headers();
+    if (tellsAddress) {
+      // The address is not in the key, so Vary must be able to see it.
+      headers =
+          headers.plus(forwarding(client.chain(clientRequest.peer()), client.scheme(), authority));
+    }
+    String key = key(client.scheme(), authority, target.equals("*") ? "" : ruling.target());
+    return new Routed(
+        new Request(clientRequest.method(), key, headers, ruling.rules()),
+        client,
+        authority,
+        ruling.target());
+  }
+
+  private static Origin checked(ClientInfo client) throws ProxyError {
+    try {
+      return Origin.of(client.scheme(), client.authority());
+    } catch (ProxyError refusal) {
+      throw new ProxyError(400, "The request must name a host, perhaps with a port.");
+    }
+  }
+
+  private String key(String scheme, String authority, String target) {
+    return (tellsScheme ? scheme : "http") + "://" + name + "." + authority + target;
+  }
+
+  /** A page that is out of date under one scheme is so under the other. */
+  List<String> keys(Origin asked, String target) {
+    String authority = tellsHost ? asked.authority() : "route";
+    return Stream.of("http", "https")
+        .map(scheme -> key(scheme, authority, target))
+        .distinct()
+        .toList();
+  }
+
+  private Headers forwarding(List<String> chain, String scheme, String authority) {
+    return Forwarded.fields(
+        chain,
+        settings.forwarded().contains(Forwarded.HOST) ? authority : null,
+        tellsScheme ? scheme : null);
+  }
+
+  List<Probe> probes() {
+    RouteSettings.HealthCheck check = settings.healthCheck();
+    if (check == null) {
+      return List.of();
+    }
+    Headers headers =
+        hosts().stream()
+            .filter(host -> settings.keepHost() && !host.startsWith("*"))
+            .findFirst()
+            .map(host -> Headers.of("Host", host))
+            .orElse(Headers.EMPTY);
+    List<Probe> probes = new ArrayList<>();
+    for (OriginPool.Member member : pool.members()) {
+      OriginTarget route = member.upstream().route(check.target(), CachePolicy.DEFAULT);
+      probes.add(new Probe(route, headers, check.interval(), member.health()));
+    }
+    return probes;
+  }
+
+  private final class Routed implements RoutedRequest {
+    private final Request request;
+    private final ClientInfo client;
+    private final String authority;
+    private final String target;
+
+    Routed(Request request, ClientInfo client, String authority, String target) {
+      this.request = request;
+      this.client = client;
+      this.authority = authority;
+      this.target = target;
+    }
+
+    @Override
+    public Request request() {
+      return request;
+    }
+
+    @Override
+    public List<Attempt> attempts() {
+      String rest = target.substring(stripped.length());
+      return pool.inOrder(System.nanoTime()).stream()
+          .map(next -> new Attempt(next.upstream().route(rest, request.rules()), next.health()))
+          .toList();
+    }
+
+    @Override
+    public Request outgoing(Request asked) {
+      Headers headers = asked.headers();
+      if (!tellsAddress) {
+        headers = headers.plus(forwarding(List.of(), client.scheme(), authority));
+      }
+      return asked.with(settings.keepHost() ? headers.with("Host", authority) : headers);
+    }
+
+    @Override
+    public Response incoming(Response answer) {
+      if (!answer.headers().has("Location") && !answer.headers().has("Content-Location")) {
+        return answer;
+      }
+      List<OriginBase> own =
+          new ArrayList<>(pool.members().stream().map(OriginPool.Member::upstream).toList());
+      if (tellsHost && !request.isSafe()) {
+        // The cache must recognise the page that a write has changed, under its public name too.
+        try {
+          own.add(new OriginBase(checked(client), own.get(0).base()));
+        } catch (ProxyError refusal) {
+          throw new IllegalStateException("the host was checked on arrival", refusal);
+        }
+      }
+      Headers headers = new Locations(own, stripped).rewrite(answer.headers(), path());
+      return new Response(answer.status(), headers, answer.length(), answer.outcome());
+    }
+  }
+}

@@ -1,5 +1,0 @@
-/** What a proxy has done: its counts and its access log. */
-@NullMarked
-package covey.proxy.watch;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-package covey.redirect.allocation;
-
-/** What is given to a node at a time. */
-public enum Grain {
-  REQUEST,
-  /** All requests of a connection follow its first. */
-  CONNECTION
-}
