@@ -5,6 +5,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** An amount of memory. Units are powers of 1,024 however they are spelled. */
+@PublicApi
 public record ByteSize(long bytes) {
   private static final String UNITS = "KMGT";
   private static final Pattern FORM =

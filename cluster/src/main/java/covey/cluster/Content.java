@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.PublicApi;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  *     loaded, and an object whose lifetime is over is kept if its version is the same.
  * @param lifetime how long the group may serve it without opening it again
  */
+@PublicApi
 public record Content(long length, @Nullable String version, Duration lifetime, Bytes bytes) {
   /** Reads parts of an object. */
   @FunctionalInterface

@@ -1,9 +1,11 @@
 package covey.cluster;
 
+import covey.cache.PublicApi;
 import java.io.IOException;
 
 /** Where a program's own objects come from when the group does not have them. */
 @FunctionalInterface
+@PublicApi
 public interface Contents {
   /**
    * Finds an object. It may block, and runs on one of the cache's threads, as do the reads of what

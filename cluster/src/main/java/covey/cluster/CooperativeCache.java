@@ -3,6 +3,7 @@ package covey.cluster;
 import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.Daemons;
+import covey.cache.PublicApi;
 import covey.cache.http.ByteRange;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
@@ -41,6 +42,7 @@ import org.jspecify.annotations.Nullable;
  * #invalidate} and {@link #close}. These are a thin layer over {@link #serve}, which is what the
  * proxy calls.
  */
+@PublicApi
 public final class CooperativeCache implements AutoCloseable {
   private static final long LARGEST_HOT_TIER = 48 << 20;
 

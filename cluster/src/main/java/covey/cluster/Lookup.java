@@ -1,6 +1,9 @@
 package covey.cluster;
 
+import covey.cache.PublicApi;
+
 /** Whom a node asks when it misses. */
+@PublicApi
 public enum Lookup {
   /** Every member at once. */
   MULTICAST,

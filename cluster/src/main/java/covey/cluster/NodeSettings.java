@@ -1,6 +1,7 @@
 package covey.cluster;
 
 import covey.cache.ByteSize;
+import covey.cache.PublicApi;
 import covey.cache.replace.Replacement;
 import covey.cluster.group.Member;
 import covey.cluster.transport.NodeId;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param lookup null chooses by the transport and the size of the group
  * @param queryTimeout how long a miss waits for a silent group to say who has an object
  */
+@PublicApi
 public record NodeSettings(
     String name,
     String url,

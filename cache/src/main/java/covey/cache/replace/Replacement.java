@@ -2,11 +2,13 @@ package covey.cache.replace;
 
 import static covey.cache.replace.FrequencyTable.log2;
 
+import covey.cache.PublicApi;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
 
 /** The policies by name. Those that count work in logarithms, so their factors are sums here. */
+@PublicApi
 public enum Replacement {
   /** The group's count over the root of the size, and a tenth of that for a spare. */
   BALANCED(true),

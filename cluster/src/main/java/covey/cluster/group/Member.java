@@ -1,6 +1,7 @@
 package covey.cluster.group;
 
 import covey.cache.ByteSize;
+import covey.cache.PublicApi;
 import covey.cluster.transport.NodeId;
 
 /**
@@ -10,6 +11,7 @@ import covey.cluster.transport.NodeId;
  * @param adminUrl where operators reach it; empty if it has no admin port
  * @param capacity its weight in the choice of homes
  */
+@PublicApi
 public record Member(
     NodeId id, String name, Role role, ByteSize capacity, String url, String adminUrl) {
 

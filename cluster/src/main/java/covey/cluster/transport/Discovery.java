@@ -1,5 +1,6 @@
 package covey.cluster.transport;
 
+import covey.cache.PublicApi;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -7,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** How a node finds the others. */
+@PublicApi
 public sealed interface Discovery {
   /** The TCP port that a node without multicast tries first. */
   int DEFAULT_PORT = 7800;

@@ -1,5 +1,6 @@
 package covey.cluster.transport;
 
+import covey.cache.PublicApi;
 import java.net.InetAddress;
 
 /**
@@ -9,6 +10,7 @@ import java.net.InetAddress;
  * @param port the local port for that traffic, or 0 to have one chosen
  * @param secrets required unless the address is on loopback
  */
+@PublicApi
 public record GroupSettings(
     String name, InetAddress bind, int port, Discovery discovery, Secrets secrets) {
   /** A group without a secret. */

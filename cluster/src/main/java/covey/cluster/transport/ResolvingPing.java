@@ -14,8 +14,8 @@ import org.jgroups.util.Responses;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Looks for members at every address that some names have, resolving them at each attempt. The stock
- * protocol resolves its list once, and so never finds a peer whose name appears later.
+ * Looks for members at every address that some names have, resolving them at each attempt. The
+ * stock protocol resolves its list once, and so never finds a peer whose name appears later.
  */
 final class ResolvingPing extends TCPPING {
   private final List<InetSocketAddress> seeds;

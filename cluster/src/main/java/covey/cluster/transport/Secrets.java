@@ -3,6 +3,7 @@ package covey.cluster.transport;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import covey.cache.PublicApi;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -23,6 +24,7 @@ import org.slf4j.LoggerFactory;
  * What the members of a group know and strangers do not. The first secret seals what a node sends,
  * and any of them opens what it receives. No message or log line quotes one.
  */
+@PublicApi
 public final class Secrets {
   /** No encryption, which is allowed on loopback alone. */
   public static final Secrets NONE = new Secrets(null, List.of());

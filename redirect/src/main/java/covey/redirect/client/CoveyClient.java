@@ -1,5 +1,6 @@
 package covey.redirect.client;
 
+import covey.cache.PublicApi;
 import java.io.IOException;
 import java.net.URI;
 
@@ -14,6 +15,7 @@ import java.net.URI;
  * }
  * }</pre>
  */
+@PublicApi
 public final class CoveyClient {
   /** How a document's proxy is chosen. */
   public enum Pick {

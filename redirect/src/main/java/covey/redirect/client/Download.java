@@ -1,5 +1,6 @@
 package covey.redirect.client;
 
+import covey.cache.PublicApi;
 import covey.redirect.client.CoveyClient.Pick;
 import java.io.Closeable;
 import java.io.IOException;
@@ -10,6 +11,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 
 /** A response whose body is still to be read. */
+@PublicApi
 public final class Download implements Closeable {
   private final HttpURLConnection answer;
   private final URI url;
