@@ -195,7 +195,7 @@ public final class CooperativeCache implements AutoCloseable {
   }
 
   public ClusterQuery surveys() {
-    return engine.surveys;
+    return engine.clusterQuery;
   }
 
   public Inspector inspector() {

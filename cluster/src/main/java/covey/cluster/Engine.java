@@ -1,5 +1,6 @@
 package covey.cluster;
 
+import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
 import covey.cache.message.CacheStatus;
 import covey.cache.replace.BottleneckEstimator;
@@ -67,16 +68,20 @@ final class Engine {
   final CacheLookup lookup;
   final FetchTable fetchTable;
   final Disk disk;
-  final ClusterQuery surveys;
+  final ClusterQuery clusterQuery;
   final Inspector inspector;
   private final Loop loop;
   private final MessageBus bus;
   final Store store;
   private final Directory directory;
   private final DirectoryReporter reporter;
+  private final PurgeFence fence;
+  private final PauseDetector pauses = new PauseDetector();
   private final Purges purges;
   private final BanSweeper sweeper;
   private final PeerLookups lookups;
+  private final LocalCopies localCopies;
+  private final RevalidationNotices revalidations;
   private final StreamReceivers receivers;
   private final StreamSenders senders;
   private final OriginFetcher origins;
@@ -94,8 +99,8 @@ final class Engine {
     cpu = environment.cpu();
     bus = new MessageBus(environment.transport(), loop);
     view = new GroupView(bus, settings.member(bus.self()));
-    PurgeFence fence = new PurgeFence(loop);
-    PauseDetector pauses = new PauseDetector();
+    fence = new PurgeFence(loop);
+
     purges = new Purges(loop, bus, view, fence, pauses, environment.random(), this::enforce);
 
     FrequencyTable popularity = new FrequencyTable();
@@ -126,37 +131,56 @@ final class Engine {
     lookups =
         new PeerLookups(
             loop, bus, view, reporter, counters, fence, settings.queryTimeout(), multicasts);
-    LocalCopies localCopies = new LocalCopies(loop, store, fetchTable, disk);
+    localCopies = new LocalCopies(loop, store, fetchTable, disk);
     senders = new StreamSenders(loop, bus, view, store, fence, localCopies);
     receivers = new StreamReceivers(loop, bus, view, fence);
-    new QueryHandler(loop, bus, store, localCopies, directory, counters, senders, fence).listen();
+    revalidations = new RevalidationNotices(bus, store, disk, capacity, fence, reporter);
+    clusterQuery = new ClusterQuery(loop, bus, view);
 
     HitForMiss hitForMiss = new HitForMiss(loop);
     origins =
         new OriginFetcher(loop, store, fetchTable, hitForMiss, counters, environment.random());
-    surveys = new ClusterQuery(loop, bus, view);
     inspector = new Inspector(loop, view, store, disk, counters, hitForMiss);
-    RevalidationNotices confirmations =
-        new RevalidationNotices(bus, store, disk, capacity, fence, reporter);
+    lookup = requestPath(hitForMiss, environment.buffers());
+    handlers(migrator, warmer).register(bus);
+  }
+
+  private CacheLookup requestPath(HitForMiss hitForMiss, BufferBudget buffers) {
     Fetcher fetcher =
         new Fetcher(
-            fetchTable, view, lookups, receivers, confirmations, origins, disk, pauses, loop);
+            fetchTable, view, lookups, receivers, revalidations, origins, disk, pauses, loop);
+    return new CacheLookup(
+        new NodeContext(
+            loop,
+            store,
+            disk,
+            fetcher,
+            origins,
+            hitForMiss,
+            fence,
+            pauses,
+            purges,
+            counters,
+            responses,
+            buffers));
+  }
 
-    lookup =
-        new CacheLookup(
-            new NodeContext(
-                loop,
-                store,
-                disk,
-                fetcher,
-                origins,
-                hitForMiss,
-                fence,
-                pauses,
-                purges,
-                counters,
-                responses,
-                environment.buffers()));
+  private MessageHandlers handlers(BlockMigrator migrator, JoinWarmer warmer) {
+    QueryHandler queries =
+        new QueryHandler(loop, bus, store, localCopies, directory, counters, senders, fence);
+    return new MessageHandlers(
+        view,
+        queries,
+        lookups,
+        directory,
+        senders,
+        receivers,
+        revalidations,
+        purges,
+        counters,
+        migrator,
+        warmer,
+        clusterQuery);
   }
 
   CompletableFuture<Void> resize(ByteSize memory) {

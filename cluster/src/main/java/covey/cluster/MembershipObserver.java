@@ -9,6 +9,7 @@ import covey.cluster.transport.GroupSettings;
 import covey.cluster.transport.JGroupsTransport;
 import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
+import covey.cluster.wire.Hello;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -30,6 +31,7 @@ public final class MembershipObserver implements AutoCloseable {
         new GroupView(
             bus,
             new Member(bus.self(), name, Member.Role.OBSERVER, new ByteSize(0), url, adminUrl));
+    bus.on(Hello.class, view::onHello);
   }
 
   /**

@@ -85,8 +85,10 @@ public record ResponseTiming(Request request, long askedAt, long receivedAt, lon
     return restored ? merged.with("Vary", String.join(", ", all)) : merged;
   }
 
-  /** The terms that a stored response's own fields give it, whatever a purge has done to them. */
-  public Freshness termsOf(StoredResponse stored) {
+  /**
+   * The freshness that a stored response's own fields give it, whatever a purge has done to them.
+   */
+  public Freshness freshnessOf(StoredResponse stored) {
     return new Storability(request, stored.status(), stored.headers()).freshness(epochSeconds);
   }
 

@@ -59,7 +59,7 @@ final class CacheWriter {
     if (!answer.isFromDisk()) {
       disk.update(key, head);
     }
-    Role role = answer.peer() == null ? Role.SOLE : Role.SPARE;
+    Role role = answer.isFromPeer() ? Role.SPARE : Role.SOLE;
     boolean usable = head.isUsable(false) || extent.contains(head.body());
     boolean fits = extent.end() == Span.OPEN || placement.couldHold(head, extent.length(), role);
     body = head.isShareable() && usable && fits ? placement.body(key, role) : null;

@@ -33,8 +33,7 @@ public final class DiskSource implements FetchSource {
             item.head(),
             item.storedOf(fetch.spec().blocksOf(item.head())),
             Headers.EMPTY,
-            null,
-            0));
+            new FetchResult.FromDisk()));
     source.proceed();
   }
 

@@ -17,10 +17,9 @@ public sealed interface FetchFailure {
   /** The peer that was sending died or stalled. */
   record PeerLost(NodeId peer) implements FetchFailure {}
 
-  /**
-   * The origin failed.
-   *
-   * @param status the error that it answered with, or 0 if it gave no (complete) answer
-   */
-  record OriginFailed(Failure failure, int status) implements FetchFailure {}
+  /** The origin gave no answer, or only a part of one. */
+  record OriginFailed(Failure failure) implements FetchFailure {}
+
+  /** The origin answered a revalidation with an error, for which a stale copy may stand in. */
+  record OriginError(int status) implements FetchFailure {}
 }

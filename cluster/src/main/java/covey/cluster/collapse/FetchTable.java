@@ -12,6 +12,7 @@ import covey.cache.store.Store;
 import covey.cluster.disk.Disk;
 import covey.cluster.loop.Loop;
 import covey.cluster.placement.BlockPlacement;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.purge.PurgeFence;
 import covey.cluster.wire.LookupSpec;
 import java.util.Collection;
@@ -62,16 +63,27 @@ public final class FetchTable {
    * Opens a fetch.
    *
    * @param known the copy that it revalidates or continues
-   * @param bansSeen how many bans the node had applied when that copy was looked up
+   * @param lookedUpAt when that copy was looked up
    */
-  public SharedFetch open(LookupSpec spec, @Nullable StoredResponse known, long bansSeen) {
+  public SharedFetch open(LookupSpec spec, @Nullable StoredResponse known, PurgeEpoch lookedUpAt) {
+    return open(spec, known, lookedUpAt, fence.epoch());
+  }
+
+  /** Opens a fetch that knows no copy. */
+  public SharedFetch open(LookupSpec spec) {
+    return open(spec, null, fence.epoch());
+  }
+
+  /** Opens a fetch whose request went to the origin earlier, at an epoch. */
+  public SharedFetch adopt(LookupSpec spec, PurgeEpoch sentAt) {
+    return open(spec, null, sentAt, sentAt);
+  }
+
+  private SharedFetch open(
+      LookupSpec spec, @Nullable StoredResponse known, PurgeEpoch lookedUpAt, PurgeEpoch begunAt) {
     SharedFetch fetch =
         new SharedFetch(
-            this,
-            spec,
-            new CacheWriter(store, placement, disk, spec.key()),
-            fence.count(),
-            bansSeen);
+            this, spec, new CacheWriter(store, placement, disk, spec.key()), begunAt, lookedUpAt);
     fetch.remember(known);
     running.computeIfAbsent(spec.key(), key -> new LinkedHashSet<>(2)).add(fetch);
     holdingBytes.add(fetch);
@@ -129,11 +141,11 @@ public final class FetchTable {
 
   /** Whether a ban that came after a fetch began names a response. */
   public boolean isBanned(SharedFetch fetch, StoredResponse head) {
-    return fence.bannedAfter(fetch.bansSeen(), fetch.spec().key(), head);
+    return fence.bannedAfter(fetch.begunAt(), fetch.spec().key(), head);
   }
 
-  boolean isBanned(long bansSeen, String key, StoredResponse head) {
-    return fence.bannedAfter(bansSeen, key, head);
+  boolean isBanned(PurgeEpoch since, String key, StoredResponse head) {
+    return fence.bannedAfter(since, key, head);
   }
 
   long nanos() {

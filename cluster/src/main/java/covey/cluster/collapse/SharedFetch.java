@@ -6,6 +6,7 @@ import covey.cache.http.Span;
 import covey.cache.http.StoredResponse;
 import covey.cache.message.Cancellable;
 import covey.cache.store.Blocks;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.wire.LookupSpec;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -36,11 +37,11 @@ public final class SharedFetch {
   private final FetchTable table;
   private final LookupSpec spec;
   private final CacheWriter writer;
-  private final long bansSeen;
+  private final PurgeEpoch begunAt;
   private final long openedAt;
 
-  /** How many bans the node had applied when the known copy was looked up. */
-  private final long knownSince;
+  /** When the known copy was looked up. */
+  private final PurgeEpoch lookedUpAt;
 
   private final List<Waiter> waiters = new ArrayList<>(1);
   private final List<BodyCursor> readers = new ArrayList<>(1);
@@ -60,12 +61,16 @@ public final class SharedFetch {
   private long attendedAt;
 
   SharedFetch(
-      FetchTable table, LookupSpec spec, CacheWriter writer, long bansSeen, long knownSince) {
-    this.knownSince = knownSince;
+      FetchTable table,
+      LookupSpec spec,
+      CacheWriter writer,
+      PurgeEpoch begunAt,
+      PurgeEpoch lookedUpAt) {
+    this.lookedUpAt = lookedUpAt;
     this.table = table;
     this.spec = spec;
     this.writer = writer;
-    this.bansSeen = bansSeen;
+    this.begunAt = begunAt;
     this.openedAt = table.nanos();
   }
 
@@ -77,9 +82,9 @@ public final class SharedFetch {
     return stage;
   }
 
-  /** How many bans the node had applied when the fetch began. */
-  public long bansSeen() {
-    return bansSeen;
+  /** When the fetch began. */
+  public PurgeEpoch begunAt() {
+    return begunAt;
   }
 
   /** When the origin was asked for the answer or, while there is none, when the fetch began. */
@@ -93,7 +98,7 @@ public final class SharedFetch {
 
   /** The latest stale copy that the fetch has heard of, unless it has been purged since. */
   public @Nullable StoredResponse stale() {
-    return known == null || spec.pinned() != null || table.isBanned(knownSince, spec.key(), known)
+    return known == null || spec.pinned() != null || table.isBanned(lookedUpAt, spec.key(), known)
         ? null
         : known;
   }
@@ -179,13 +184,13 @@ public final class SharedFetch {
     FetchResult identified = found.with(head);
     answer = identified;
     // A peer's first credit is more than a block.
-    narrow = table.isTight() && found.peer() == null;
+    narrow = table.isTight() && !found.isFromPeer();
     int usualBlocks = found.extent().end() == Span.OPEN ? 2 : 3;
     window = new StreamBuffer(found.extent(), narrow ? 1 : usualBlocks, table::allocated);
     pace = window.start();
     attendedAt = table.nanos();
     // A peer vouches for its own head, but not for the continued one that may have taken its place.
-    if (identified.peer() == null ? table.isBanned(this, head) : continuesABannedCopy()) {
+    if (identified.isFromPeer() ? continuesABannedCopy() : table.isBanned(this, head)) {
       invalidate();
     }
     if (known != null && isReplacement(head, known)) {
@@ -252,7 +257,7 @@ public final class SharedFetch {
   }
 
   boolean continuesABannedCopy() {
-    return known != null && spec.pinned() != null && table.isBanned(knownSince, spec.key(), known);
+    return known != null && spec.pinned() != null && table.isBanned(lookedUpAt, spec.key(), known);
   }
 
   /** Whether the byte at a position is in the window, or yet to come. */

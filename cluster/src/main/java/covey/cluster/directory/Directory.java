@@ -56,7 +56,6 @@ public final class Directory {
     this.bus = bus;
     this.view = view;
     this.mostKeys = mostKeys;
-    bus.on(DirectoryReport.class, this::reported);
     view.onChange(
         () -> {
           changedAt = loop.nanos();
@@ -178,9 +177,9 @@ public final class Directory {
         : sync == null || hint.epoch() >= sync.epoch();
   }
 
-  private void reported(NodeId from, DirectoryReport report) {
+  public void onReport(NodeId from, DirectoryReport report) {
     boolean isSure = unheard().isEmpty();
-    for (DirectoryReport.Holding holding : report.localCopies()) {
+    for (DirectoryReport.Holding holding : report.holdings()) {
       remove(holding.digest(), from, 0);
       for (DirectoryReport.Held held : holding.copies()) {
         long until = loop.nanos() + TimeUnit.MILLISECONDS.toNanos(held.freshMillis());

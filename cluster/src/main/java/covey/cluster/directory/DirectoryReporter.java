@@ -126,7 +126,7 @@ public final class DirectoryReporter {
     for (long digest : changed) {
       List<DirectoryReport.Held> copies = new ArrayList<>(disk.held(digest));
       store.entries(digest).forEach(entry -> copies.add(held(entry)));
-      reportTo(view.homes().of(digest), reports).localCopies().add(new Holding(digest, copies));
+      reportTo(view.homes().of(digest), reports).holdings().add(new Holding(digest, copies));
     }
     for (Lease lease : leaseNews) {
       reportTo(view.homes().of(lease.digest()), reports).leases().add(lease);

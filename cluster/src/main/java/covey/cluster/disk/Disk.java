@@ -17,6 +17,7 @@ import covey.cache.replace.Role;
 import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import covey.cluster.loop.Loop;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.purge.PurgeFence;
 import covey.cluster.purge.PurgeJournal;
 import covey.cluster.purge.Purges;
@@ -64,8 +65,8 @@ public final class Disk implements PurgeJournal, DiskStore.Owner {
   private volatile @Nullable DiskStore store;
   private long toEpoch;
 
-  /** How many of the node's bans the disk has applied. It hears of them a little late. */
-  private long bansApplied;
+  /** Up to where the disk has applied the node's bans. It hears of them a little late. */
+  private PurgeEpoch applied = PurgeEpoch.FIRST;
 
   public Disk(Loop loop, PurgeFence fence, Policy policy) {
     this.loop = loop;
@@ -82,7 +83,7 @@ public final class Disk implements PurgeJournal, DiskStore.Owner {
     Decoder in = state.hasRemaining() ? new Decoder(state) : null;
     purges.resume(
         this, in == null ? null : PurgeMessages.Position.read(in), in != null && in.flag());
-    bansApplied = fence.count();
+    applied = fence.epoch();
   }
 
   public void close() {
@@ -168,7 +169,7 @@ public final class Disk implements PurgeJournal, DiskStore.Owner {
       then.accept(null);
       return;
     }
-    long bansSeen = bansApplied;
+    PurgeEpoch askedAt = applied;
     requireNonNull(store)
         .find(
             key,
@@ -181,7 +182,7 @@ public final class Disk implements PurgeJournal, DiskStore.Owner {
                       found != null
                           && head != null
                           && head.isUsable(found.object().isComplete())
-                          && !fence.bannedAfter(bansSeen, key, head);
+                          && !fence.bannedAfter(askedAt, key, head);
                   then.accept(
                       usable ? new Item(requireNonNull(head), requireNonNull(found)) : null);
                 }));
@@ -203,7 +204,7 @@ public final class Disk implements PurgeJournal, DiskStore.Owner {
       List<Ban> bans, Supplier<PurgeMessages.Position> position, boolean inGroup, Runnable then) {
     Encoder state = new Encoder(64);
     position.get().write(state);
-    long count = fence.count();
+    PurgeEpoch epoch = fence.epoch();
     requireNonNull(store)
         .ban(
             bans,
@@ -211,7 +212,7 @@ public final class Disk implements PurgeJournal, DiskStore.Owner {
             () ->
                 loop.execute(
                     () -> {
-                      bansApplied = Math.max(bansApplied, count);
+                      applied = epoch.isAfter(applied) ? epoch : applied;
                       then.run();
                     }));
   }

@@ -8,6 +8,7 @@ import covey.cache.message.Request;
 import covey.cache.message.Sink;
 import covey.cluster.collapse.Waiter;
 import covey.cluster.group.Member;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
 import java.util.Set;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * One fetch to be made.
  *
  * @param known a stale copy to revalidate, or the body that a pinned want continues
- * @param bansSeen how many bans the node had applied when the known copy was looked up
+ * @param lookedUpAt when the known copy was looked up
  * @param failedPeers peers that have already failed this request
  * @param leader the client whose request this is; null if nobody could use a private answer
  */
@@ -27,16 +28,16 @@ public record FetchPlan(
     LookupSpec spec,
     Mode mode,
     @Nullable StoredResponse known,
-    long bansSeen,
+    PurgeEpoch lookedUpAt,
     Set<NodeId> failedPeers,
     @Nullable Leader leader) {
 
   FetchPlan revalidating(StoredResponse stale) {
-    return new FetchPlan(request, loader, spec, mode, stale, bansSeen, failedPeers, leader);
+    return new FetchPlan(request, loader, spec, mode, stale, lookedUpAt, failedPeers, leader);
   }
 
   FetchPlan withoutStarter() {
-    return new FetchPlan(request, loader, spec, mode, known, bansSeen, failedPeers, null);
+    return new FetchPlan(request, loader, spec, mode, known, lookedUpAt, failedPeers, null);
   }
 
   /** Who may be asked. */

@@ -24,6 +24,7 @@ import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
 import covey.cluster.wire.QueryMessages;
 import java.util.HashSet;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -75,7 +76,7 @@ public final class Fetcher {
 
   /** Starts a fetch. The waiter may hear of it before this returns. */
   public void start(FetchPlan plan, @Nullable Waiter waiter) {
-    SharedFetch fetch = fetchTable.open(plan.spec(), plan.known(), plan.bansSeen());
+    SharedFetch fetch = fetchTable.open(plan.spec(), plan.known(), plan.lookedUpAt());
     if (waiter != null) {
       fetch.await(waiter);
     }
@@ -151,7 +152,12 @@ public final class Fetcher {
     if (inline != null) {
       fetch.turnTo(SharedFetch.Stage.AT_PEER, FetchSource.NONE);
       String peer = view.nameOf(found.peer());
-      fetch.begin(new FetchResult(inline.head(), inline.extent(), Headers.EMPTY, peer, 0));
+      fetch.begin(
+          new FetchResult(
+              inline.head(),
+              inline.extent(),
+              Headers.EMPTY,
+              new FetchResult.FromPeer(peer, OptionalInt.empty())));
       fetch.append(inline.bytes());
     } else if (plan.spec().pinned() != null || fetchTable.hasRoomFor(Span.OPEN)) {
       Set<NodeId> tried = new HashSet<>(failedPeers);

@@ -126,8 +126,8 @@ final class OriginFetch implements Sink, FetchSource {
     } else if (decision instanceof OriginDecision.RetryVerbatim) {
       askAgain(originRequest.verbatim());
     } else if (decision instanceof OriginDecision.ServeStale) {
-      Failure failure = new Failure(response.status(), "the origin answered " + response.status());
-      fetch.abandon(new FetchFailure.OriginFailed(failure, response.status()));
+
+      fetch.abandon(new FetchFailure.OriginError(response.status()));
     } else if (decision instanceof OriginDecision.RetryUnconditional) {
       fetch.discard(originRequest.known());
       askAgain(originRequest.unconditional());
@@ -161,7 +161,9 @@ final class OriginFetch implements Sink, FetchSource {
     if (worthWaitingFor) {
       onShare.run();
     }
-    fetch.begin(new FetchResult(head, extent, share.split().personal(), null, response.status()));
+    fetch.begin(
+        new FetchResult(
+            head, extent, share.split().personal(), new FetchResult.FromOrigin(response.status())));
   }
 
   /** Notes what an answer that cannot be kept says of the resource, and of its stored copy. */
@@ -234,7 +236,7 @@ final class OriginFetch implements Sink, FetchSource {
       passage.fail(failure);
     } else if (!stopped) {
       fetch.abandon(
-          keptWaiting ? FetchFailure.INTERRUPTED : new FetchFailure.OriginFailed(failure, 0));
+          keptWaiting ? FetchFailure.INTERRUPTED : new FetchFailure.OriginFailed(failure));
     }
   }
 }

@@ -43,7 +43,6 @@ public final class GroupView {
     this.capacity = self.capacity().bytes();
     this.largest = capacity;
     this.homes = new RendezvousHash(members);
-    bus.on(Hello.class, this::greeted);
   }
 
   public void onChange(Runnable listener) {
@@ -152,7 +151,7 @@ public final class GroupView {
             self.name(), self.role().name(), capacity, self.url(), self.adminUrl(), wantsReply));
   }
 
-  private void greeted(NodeId from, Hello hello) {
+  public void onHello(NodeId from, Hello hello) {
     // A node outside the view is greeted once it is in, so nobody reports to a home that would not
     // listen.
     if (view.contains(from) && !from.equals(self.id())) {

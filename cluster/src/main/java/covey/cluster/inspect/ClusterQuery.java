@@ -35,8 +35,6 @@ public final class ClusterQuery {
     this.loop = loop;
     this.bus = bus;
     this.view = view;
-    bus.on(Poll.class, this::polled);
-    bus.on(Vote.class, this::voted);
   }
 
   /** Names who answers a topic on this node. It is called on the loop, and must not block. */
@@ -45,11 +43,11 @@ public final class ClusterQuery {
   }
 
   /** The answers by member's name. A member that does not answer in time is left out. */
-  public CompletableFuture<Map<Member, String>> ask(String topic, String originRequest) {
+  public CompletableFuture<Map<Member, String>> ask(String topic, String question) {
     CompletableFuture<Map<Member, String>> result = new CompletableFuture<>();
     loop.execute(
         () -> {
-          Poll poll = new Poll(++lastId, topic, originRequest);
+          Poll poll = new Poll(++lastId, topic, question);
           Comparator<Member> byName =
               Comparator.comparing(Member::name).thenComparingLong(member -> member.id().value());
           open.put(poll.id(), new Open(view.peers().size() + 1, new TreeMap<>(byName), result));
@@ -62,16 +60,16 @@ public final class ClusterQuery {
 
   @SuppressWarnings(
       "FutureReturnValueIgnored") // An answerer that fails is left out like a silent one.
-  private void polled(NodeId from, Poll poll) {
+  public void onPoll(NodeId from, Poll poll) {
     Function<String, CompletableFuture<String>> answerer = topics.get(poll.topic());
     if (answerer != null) {
       answerer
-          .apply(poll.originRequest())
+          .apply(poll.question())
           .thenAcceptAsync(answer -> bus.send(from, new Vote(poll.id(), answer)), loop);
     }
   }
 
-  private void voted(NodeId from, Vote vote) {
+  public void onVote(NodeId from, Vote vote) {
     Open survey = open.get(vote.id());
     Member member = from.equals(bus.self()) ? view.self() : view.member(from);
     if (survey != null && member != null) {

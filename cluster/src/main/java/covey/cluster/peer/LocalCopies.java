@@ -87,7 +87,7 @@ public final class LocalCopies {
 
   /** Starts to read what has just been offered from the disk. */
   void load(LookupSpec spec, Disk.Item item, Waiter waiter, Consumer<SharedFetch> opened) {
-    SharedFetch fetch = fetchTable.open(spec, null, 0);
+    SharedFetch fetch = fetchTable.open(spec);
     opened.accept(fetch);
     fetch.await(waiter);
     DiskSource.fill(disk, item, fetch);

@@ -65,10 +65,6 @@ public final class PeerLookups {
 
     this.timer = new AdaptiveTimeout(loop, timeout);
     this.multicasts = multicasts;
-    bus.on(Hit.class, (from, hit) -> with(hit.id(), search -> search.lookup.has(from, hit)));
-    bus.on(Miss.class, (from, lack) -> with(lack.id(), search -> search.lacks(from, lack)));
-    bus.on(Referral.class, (from, refer) -> with(refer.id(), search -> search.referred(refer)));
-    bus.on(Grant.class, (from, grant) -> granted(grant));
   }
 
   /** Asks the group, and calls back once. */
@@ -93,6 +89,18 @@ public final class PeerLookups {
     return timeouts.sum();
   }
 
+  public void onHit(NodeId from, Hit hit) {
+    with(hit.id(), search -> search.lookup.has(from, hit));
+  }
+
+  public void onMiss(NodeId from, Miss miss) {
+    with(miss.id(), search -> search.lacks(from, miss));
+  }
+
+  public void onReferral(NodeId home, Referral referral) {
+    with(referral.id(), search -> search.referred(referral));
+  }
+
   private void with(long id, Consumer<Search> action) {
     Search search = open.get(id);
     if (search != null) {
@@ -101,7 +109,7 @@ public final class PeerLookups {
     }
   }
 
-  private void granted(Grant grant) {
+  public void onGrant(NodeId home, Grant grant) {
     Search search = open.get(grant.id());
     if (search == null) {
       reporter.decline(grant.digest(), grant.id());
@@ -156,20 +164,21 @@ public final class PeerLookups {
       return timer.start(task)::cancel;
     }
 
-    void referred(Referral refer) {
-      lessees = refer.lessees();
-      lookup.referred(refer.nodes().stream().filter(view::isPresent).toList(), refer.serial());
+    void referred(Referral referral) {
+      lessees = referral.lessees();
+      lookup.referred(
+          referral.nodes().stream().filter(view::isPresent).toList(), referral.serial());
     }
 
-    void lacks(NodeId peer, Miss lack) {
-      StoredResponse offered = lack.stale() == null ? null : lack.stale().shifted(startedAt);
+    void lacks(NodeId peer, Miss miss) {
+      StoredResponse offered = miss.stale() == null ? null : miss.stale().shifted(startedAt);
       if (offered != null
-          && fence.admits(peer, lack.purges(), spec.key(), offered)
+          && fence.admits(peer, miss.purges(), spec.key(), offered)
           && (stale == null || offered.askedAt() > stale.head().askedAt())) {
         stale = new PeerLookupResult.Stale(peer, offered);
       }
-      resumesAt = Math.min(resumesAt, lack.resumesAt());
-      busyHolder = lack.busy() && !failedPeers.contains(peer) ? peer : busyHolder;
+      resumesAt = Math.min(resumesAt, miss.resumesAt());
+      busyHolder = miss.busy() && !failedPeers.contains(peer) ? peer : busyHolder;
       lookup.lacks(peer);
     }
 

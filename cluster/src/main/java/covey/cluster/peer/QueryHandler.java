@@ -64,11 +64,7 @@ public final class QueryHandler {
     this.fence = fence;
   }
 
-  public void listen() {
-    bus.on(Query.class, this::asked);
-  }
-
-  private void asked(NodeId asker, Query query) {
+  public void onQuery(NodeId asker, Query query) {
     long digest = Digest.of(query.spec().key());
     boolean isHome = bus.self().equals(query.home());
     if (asker.equals(bus.self())) {

@@ -14,6 +14,7 @@ import covey.cluster.placement.PeerCapacity;
 import covey.cluster.purge.PurgeFence;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.PlacementMessages.Confirm;
+import java.util.OptionalInt;
 
 /**
  * Tells a peer that the origin has confirmed its stale copy. The node that asked may keep no copy
@@ -40,7 +41,6 @@ public final class RevalidationNotices {
     this.capacity = capacity;
     this.fence = fence;
     this.reporter = reporter;
-    bus.on(Confirm.class, this::received);
   }
 
   /** Waits, on the holder's behalf, for the fetch that revalidates its copy. */
@@ -50,7 +50,8 @@ public final class RevalidationNotices {
       public void answered(SharedFetch fetch, FetchResult answer) {
         Long shift = capacity.clockOf(holder);
         boolean purged = fetch.isInvalidated() || fetch.stale() == null;
-        boolean confirmed = answer.originStatus() == 304 && answer.head().isShareable();
+        boolean confirmed =
+            answer.originStatus().equals(OptionalInt.of(304)) && answer.head().isShareable();
         if (confirmed && !purged && shift != null) {
           StoredResponse head = answer.head().shifted(shift);
           bus.send(holder, new Confirm(fetch.spec().key(), head, fence.digest()));
@@ -62,7 +63,7 @@ public final class RevalidationNotices {
     };
   }
 
-  private void received(NodeId from, Confirm confirm) {
+  public void onConfirm(NodeId from, Confirm confirm) {
     String key = confirm.key();
     StoredResponse head = confirm.head();
     Entry entry = store.find(key, head.version());

@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,9 +45,6 @@ public final class StreamReceivers {
     this.bus = bus;
     this.view = view;
     this.fence = fence;
-    bus.on(Begin.class, (from, begin) -> with(from, begin.id(), relay -> relay.begin(begin)));
-    bus.on(Data.class, (from, data) -> with(from, data.id(), relay -> relay.data(data)));
-    bus.on(End.class, (from, end) -> with(from, end.id(), relay -> relay.end(end)));
     view.onChange(this::tick);
   }
 
@@ -67,6 +65,18 @@ public final class StreamReceivers {
         bus.send(relay.peer, new Credit(relay.id, relay.credit));
       }
     }
+  }
+
+  public void onBegin(NodeId from, Begin begin) {
+    with(from, begin.id(), relay -> relay.begin(begin));
+  }
+
+  public void onData(NodeId from, Data data) {
+    with(from, data.id(), relay -> relay.data(data));
+  }
+
+  public void onEnd(NodeId from, End end) {
+    with(from, end.id(), relay -> relay.end(end));
   }
 
   private void with(NodeId from, long id, Consumer<Relay> action) {
@@ -104,8 +114,11 @@ public final class StreamReceivers {
       }
       extent = begin.extent();
       credit = extent.start() + StreamMessages.FIRST_CREDIT;
+      OptionalInt status =
+          begin.originStatus() == 0 ? OptionalInt.empty() : OptionalInt.of(begin.originStatus());
       fetch.begin(
-          new FetchResult(head, extent, Headers.EMPTY, view.nameOf(peer), begin.originStatus()));
+          new FetchResult(
+              head, extent, Headers.EMPTY, new FetchResult.FromPeer(view.nameOf(peer), status)));
     }
 
     /** Even a sign of life names its position, which shows whether a partition has lost bytes. */
@@ -129,8 +142,7 @@ public final class StreamReceivers {
         fetch.finish();
       } else if (end.ending() == StreamMessages.Ending.ORIGIN_FAILED) {
         fail(
-            new FetchFailure.OriginFailed(
-                Failure.badGateway("the origin broke off its response"), 0));
+            new FetchFailure.OriginFailed(Failure.badGateway("the origin broke off its response")));
       } else {
         fail(FetchFailure.INTERRUPTED);
       }

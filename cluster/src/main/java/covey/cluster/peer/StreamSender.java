@@ -80,7 +80,7 @@ final class StreamSender implements Waiter {
     if (fetch.isInvalidated()) {
       end(Ending.SHORT);
     } else if (answer.head().isShareable()) {
-      begin(answer.head(), fetch, answer.originStatus());
+      begin(answer.head(), fetch, answer.originStatus().orElse(0));
     } else {
       end(Ending.UNSHAREABLE);
     }

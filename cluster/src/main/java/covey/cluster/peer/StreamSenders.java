@@ -46,11 +46,6 @@ public final class StreamSenders {
     this.store = store;
     this.fence = fence;
     this.localCopies = localCopies;
-    bus.on(Pull.class, this::pulled);
-    bus.on(
-        Credit.class,
-        (from, c) -> with(from, c.id(), sender -> sender.credit(c.until(), loop.nanos())));
-    bus.on(Cancel.class, (from, cancel) -> with(from, cancel.id(), StreamSender::close));
   }
 
   /** Gives signs of life, and closes streams whose pullers give none. Call it every second. */
@@ -73,7 +68,7 @@ public final class StreamSenders {
     return open.size() >= MANY;
   }
 
-  private void pulled(NodeId puller, Pull pull) {
+  public void onPull(NodeId puller, Pull pull) {
     if (open.size() == MOST) {
       bus.send(puller, new End(pull.id(), StreamMessages.Ending.SHORT, 0));
       return;
@@ -86,6 +81,14 @@ public final class StreamSenders {
         pull.spec(),
         true,
         offer -> with(puller, pull.id(), stillOpen -> stillOpen.start(offer, localCopies)));
+  }
+
+  public void onCredit(NodeId puller, Credit credit) {
+    with(puller, credit.id(), sender -> sender.credit(credit.until(), loop.nanos()));
+  }
+
+  public void onCancel(NodeId puller, Cancel cancel) {
+    with(puller, cancel.id(), StreamSender::close);
   }
 
   private void with(NodeId puller, long id, Consumer<StreamSender> action) {

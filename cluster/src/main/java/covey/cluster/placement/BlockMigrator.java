@@ -61,14 +61,6 @@ public final class BlockMigrator implements StoreListener {
     this.fence = fence;
     this.reporter = reporter;
     this.movesMasters = movesMasters;
-    bus.on(Move.class, this::received);
-    bus.on(
-        Moved.class,
-        (from, moved) -> {
-          capacity.confirmed(from, moved.bytes());
-          counters.heard(from, moved.room());
-        });
-    bus.on(Roles.class, (from, roles) -> roles.assignments().forEach(this::assign));
   }
 
   @Override
@@ -132,7 +124,16 @@ public final class BlockMigrator implements StoreListener {
     }
   }
 
-  private void received(NodeId from, Move move) {
+  public void onMoved(NodeId from, Moved moved) {
+    capacity.confirmed(from, moved.bytes());
+    counters.heard(from, moved.room());
+  }
+
+  public void onRoles(NodeId home, Roles roles) {
+    roles.assignments().forEach(this::assign);
+  }
+
+  public void onMove(NodeId from, Move move) {
     if (isWholeBlock(move) && fence.admits(from, move.purges(), move.key(), move.head())) {
       counters.learn(Digest.of(move.key()), move.popularity());
       StoredResponse head = store.recognise(move.key(), move.head());

@@ -50,7 +50,6 @@ public final class JoinWarmer {
     this.store = store;
     this.counters = counters;
     this.migrator = migrator;
-    bus.on(Warm.class, this::wanted);
     view.onChange(
         () -> {
           if (!asked && !view.peers().isEmpty()) {
@@ -73,7 +72,7 @@ public final class JoinWarmer {
         });
   }
 
-  private void wanted(NodeId by, Warm warm) {
+  public void onWarm(NodeId by, Warm warm) {
     counters.heard(by, warm.room());
     if (beingWarmed.add(by)) {
       Predicate<Entry> hot =

@@ -93,7 +93,6 @@ public final class PopularitySync {
     this.capacity = capacity;
     this.table = table;
     this.bottleneck = bottleneck;
-    bus.on(Counts.class, this::received);
     bus.carry(this::rider);
     view.onChange(this::membersChanged);
     view.onArrival(this::compareRoom);
@@ -256,7 +255,7 @@ public final class PopularitySync {
     return new Counts(reported, totals, room(), wantsReply);
   }
 
-  private void received(NodeId from, Counts counts) {
+  public void onCounts(NodeId from, Counts counts) {
     heard(from, counts.room());
     for (Count total : counts.totals()) {
       table.set(total.digest(), total.known() + unreported(from, total.digest()));

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,7 @@ public final class PurgeFence {
   private long latestAt;
   private long count;
   private long digest;
+  private volatile PurgeEpoch epoch = PurgeEpoch.FIRST;
 
   public PurgeFence(Loop loop) {
     this.loop = loop;
@@ -37,14 +39,14 @@ public final class PurgeFence {
     return digest;
   }
 
-  /** How many bans this node has applied. */
-  public long count() {
-    return count;
+  /** Any thread may ask. The store has heard of every ban up to it. */
+  public PurgeEpoch epoch() {
+    return epoch;
   }
 
-  /** Whether a ban that came after so many others names a response. */
-  public boolean bannedAfter(long earlier, String key, StoredResponse head) {
-    return earlier < count && isBanned(key, head, ban -> ban.number() > earlier);
+  /** Whether a ban that came after an epoch names a response. */
+  public boolean bannedAfter(PurgeEpoch earlier, String key, StoredResponse head) {
+    return earlier.bans() < count && isBanned(key, head, ban -> ban.number() > earlier.bans());
   }
 
   /** Whether a response from a peer, with times on this node's clock, may be used. */
@@ -77,7 +79,7 @@ public final class PurgeFence {
     sharedUntil.keySet().retainAll(peers);
   }
 
-  void applied(List<Ban> bans, long newDigest) {
+  void apply(List<Ban> bans, long newDigest, Consumer<Ban> enforce) {
     digest = newDigest;
     for (Ban ban : bans) {
       latestAt = loop.nanos();
@@ -87,6 +89,8 @@ public final class PurgeFence {
         recent.forget(forgotten.number());
       }
     }
+    bans.forEach(enforce);
+    epoch = new PurgeEpoch(count);
   }
 
   private boolean isBanned(String key, StoredResponse head, Predicate<Listed> isLater) {

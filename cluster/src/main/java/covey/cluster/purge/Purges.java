@@ -59,9 +59,6 @@ public final class Purges {
     this.enforce = enforce;
     this.rounds = new PendingPurges(loop, bus, view);
     this.lineage = newId();
-    bus.on(Purge.class, this::received);
-    bus.on(Ack.class, this::acknowledged);
-    bus.on(Sync.class, this::synced);
     view.onChange(this::membersChanged);
     view.onArrival(this::ask);
   }
@@ -83,7 +80,10 @@ public final class Purges {
       inGroup = wasInGroup;
       returning = wasInGroup;
       // The bans themselves are gone, so a peer that lacks any of them is not believed.
-      fence.applied(lines.isEmpty() ? List.of() : List.of(Ban.DOUBT_EVERYTHING), purgeLog.digest());
+      fence.apply(
+          lines.isEmpty() ? List.of() : List.of(Ban.DOUBT_EVERYTHING),
+          purgeLog.digest(),
+          ban -> {});
     }
   }
 
@@ -95,7 +95,7 @@ public final class Purges {
     }
     Purge purge = new Purge(issuer, ++issued, bans);
     rounds.start(purge, then);
-    received(bus.self(), purge);
+    onPurge(bus.self(), purge);
   }
 
   /** Call it a few times a second. */
@@ -127,12 +127,12 @@ public final class Purges {
     }
   }
 
-  private void received(NodeId from, Purge purge) {
+  public void onPurge(NodeId from, Purge purge) {
     List<Ban> bans = purgeLog.add(purge, loop.nanos()) ? purge.bans() : List.of();
     apply(bans, () -> bus.send(from, new Ack(purge.issuer(), purge.number(), fence.digest())));
   }
 
-  private void acknowledged(NodeId from, Ack ack) {
+  public void onAck(NodeId from, Ack ack) {
     fence.isInStep(from, ack.digest());
     rounds.confirmed(from, ack);
   }
@@ -141,7 +141,7 @@ public final class Purges {
     bus.send(peer, new Sync(position(), purgeLog.digest(), List.of(), true, loop.nanos(), -1));
   }
 
-  private void synced(NodeId from, Sync sync) {
+  public void onSync(NodeId from, Sync sync) {
     Position theirs = sync.position();
     // Peers that share no history with this node cannot say what was purged while it was down.
     boolean cannotKnow =
@@ -175,8 +175,7 @@ public final class Purges {
   }
 
   private void apply(List<Ban> bans, Runnable then) {
-    fence.applied(bans, purgeLog.digest());
-    bans.forEach(enforce);
+    fence.apply(bans, purgeLog.digest(), enforce);
     journal.record(bans, this::position, inGroup, then);
   }
 

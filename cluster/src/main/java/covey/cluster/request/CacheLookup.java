@@ -57,7 +57,7 @@ public final class CacheLookup {
       node.loop()
           .execute(
               new CacheTransaction(node, cacheRequest, new RestartableSink(sink, node.responses()))
-                  ::start);
+                  ::lookup);
     }
   }
 

@@ -9,6 +9,7 @@ import covey.cache.http.Variant;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cluster.fetch.FetchPlan;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
 import java.util.List;
@@ -24,6 +25,17 @@ record CacheRequest(
     SelectingHeaders selectors) {
   String key() {
     return request.key();
+  }
+
+  /** Whether it may wait for a fetch that another client's request began. */
+  boolean sharesFetches() {
+    return !directives.noCache() && !directives.authorized() && !request.isHead();
+  }
+
+  /** Whether a stored response is this client's to see, fresh or not. */
+  boolean maySee(StoredResponse copy) {
+    return copy.variant().suits(selectors)
+        && (!directives.authorized() || copy.freshness().openToAuthorized());
   }
 
   CacheRequest withoutRange() {
@@ -49,7 +61,11 @@ record CacheRequest(
 
   /** Wants more of one body. */
   FetchPlan continuation(
-      StoredResponse head, Span span, boolean originOnly, Set<NodeId> failedPeers, long bansSeen) {
+      StoredResponse head,
+      Span span,
+      boolean originOnly,
+      Set<NodeId> failedPeers,
+      PurgeEpoch lookedUpAt) {
     boolean shared = head.isResumable() && !directives.onlyIfCached();
     LookupSpec spec =
         new LookupSpec(
@@ -64,6 +80,6 @@ record CacheRequest(
     FetchPlan.Mode mayAskOrigin = originOnly ? FetchPlan.Mode.ORIGIN_ONLY : FetchPlan.Mode.SHARED;
     FetchPlan.Mode mode = shared ? mayAskOrigin : FetchPlan.Mode.PEERS_ONLY;
     return new FetchPlan(
-        request, loader, spec, mode, head, bansSeen, Set.copyOf(failedPeers), null);
+        request, loader, spec, mode, head, lookedUpAt, Set.copyOf(failedPeers), null);
   }
 }

@@ -1,10 +1,7 @@
 package covey.cluster.request;
 
-import static java.util.Objects.requireNonNull;
-
 import covey.cache.http.CacheStrategy;
 import covey.cache.http.Freshness;
-import covey.cache.http.RequestDirectives;
 import covey.cache.http.ResponseTiming;
 import covey.cache.http.StoredResponse;
 import covey.cache.http.Variant;
@@ -14,131 +11,260 @@ import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
 import covey.cache.message.Sink;
 import covey.cache.store.Entry;
-import covey.cache.store.Store;
 import covey.cluster.collapse.FetchFailure;
 import covey.cluster.collapse.FetchResult;
 import covey.cluster.collapse.SharedFetch;
 import covey.cluster.fetch.FetchPlan;
 import covey.cluster.fetch.FetchPlan.Mode;
 import covey.cluster.group.Member;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the response for one GET or HEAD that was not a plain hit: in the store, in a running
- * fetch, or in a new one. A {@link ResponseDelivery} then sends it.
+ * One GET or HEAD that is not answered at once, as the steps that it goes through. Each step ends
+ * by calling the next, or by leaving the transaction with a fetch that will.
+ *
+ * <pre>
+ * lookup ─┬─ hit ─────────────────────────────────┬─ deliver ─ (restart)
+ *         ├─ validate ─┬─ fetch ─┬─ answered ─────┤
+ *         └─ miss ─────┘    ↑    └─ missed ─┬─────┘ a stale copy stands in
+ *                           └───────────────┴─ fail
+ * </pre>
+ *
+ * <p>The steps run on the loop.
  */
 final class CacheTransaction implements FetchPlan.Leader {
   private static final int MOST_ATTEMPTS = 8;
 
   private final NodeContext node;
   private final RestartableSink client;
-  private CacheRequest cacheRequest;
+  private final KnownCopy known = new KnownCopy();
+  private CacheRequest request;
   private ForwardReason reason = ForwardReason.URI_MISS;
-  private Variant slot = Variant.ANY;
-  private Mode mode = Mode.SHARED;
-  private @Nullable Entry held;
-  private @Nullable StoredResponse stale;
-  private Set<NodeId> failedPeers = Set.of();
-  private boolean joined;
-  private boolean triedOtherSlot;
-  private long waitingSince;
-  private long bansSeen;
-  private long bansWhenJoined;
-  private int attempts;
 
-  CacheTransaction(NodeContext node, CacheRequest cacheRequest, RestartableSink client) {
+  /** The variant that the request is expected to get, by what the key is known to vary by. */
+  private Variant expected = Variant.ANY;
+
+  private Set<NodeId> failedPeers = Set.of();
+  private Attempt attempt = Attempt.NONE;
+
+  /**
+   * The latest wait for a fetch.
+   *
+   * @param collapsed whether another request began the fetch
+   * @param corrected whether the expected variant has been put right once already
+   */
+  private record Attempt(
+      int number, Mode mode, boolean collapsed, boolean corrected, long since, PurgeEpoch epoch) {
+    static final Attempt NONE = new Attempt(0, Mode.SHARED, false, false, 0, PurgeEpoch.FIRST);
+
+    /** After so many attempts a request stops sharing, lest others keep it from ever ending. */
+    boolean mayShareAgain() {
+      return number < MOST_ATTEMPTS / 2;
+    }
+
+    Attempt counted() {
+      return new Attempt(number + 1, mode, collapsed, corrected, since, epoch);
+    }
+
+    Attempt withCorrection() {
+      return new Attempt(number, mode, collapsed, true, since, epoch);
+    }
+  }
+
+  CacheTransaction(NodeContext node, CacheRequest request, RestartableSink client) {
     this.node = node;
-    this.cacheRequest = cacheRequest;
+    this.request = request;
     this.client = client;
   }
 
-  static CacheStatus aged(CacheStatus outcome, StoredResponse head, long now) {
-    long age = head.ageSeconds(now);
-    return outcome.aged(age, head.freshness().lifetime() - age);
-  }
-
-  void start() {
+  /** Looks in this node's memory. */
+  void lookup() {
     long now = node.loop().nanos();
     node.pauses().notice(now);
-    bansSeen = node.fence().count();
-    StoredResponse copy = lookUp();
-    if (copy == null) {
+    Entry entry = node.store().find(request.key(), request.selectors());
+    Entry sibling = entry == null ? node.store().latest(request.key()) : entry;
+    if (sibling != null) {
+      expected = sibling.variant().siblingFor(request.selectors());
+      reason = entry == null ? ForwardReason.VARY_MISS : ForwardReason.URI_MISS;
+    }
+    StoredResponse copy = entry == null ? null : node.store().head(entry);
+    known.forget(node.fence().epoch());
+    if (entry == null || copy == null || !copy.isUsable(entry.isComplete())) {
       miss();
-    } else if (!node.pauses().trusts(copy.askedAt(), now) || isDoubtedByABan(copy)) {
-      reason = ForwardReason.STALE;
-      fetch(sharesACheck(copy) ? Mode.ORIGIN_ONLY : Mode.UNCOLLAPSED);
-    } else if (CacheStrategy.decide(cacheRequest.directives(), copy, now)
+      return;
+    }
+    known.hold(entry);
+    known.consider(copy, request);
+    if (!node.pauses().trusts(copy.askedAt(), now) || isDoubtedByABan(copy)) {
+      validate(copy);
+    } else if (CacheStrategy.decide(request.directives(), copy, now)
         instanceof CacheStrategy.Revalidate revalidate) {
       reason = revalidate.reason();
       miss();
     } else {
-      node.store().touch(requireNonNull(held), now);
-      reuse(copy, CacheStatus.HIT, null, now);
+      node.store().touch(entry, now);
+      hit(copy, CacheStatus.HIT, null, now);
     }
   }
 
-  long bansSeen() {
-    return bansSeen;
+  /** Reuses a response that was fetched for somebody else, and refreshes it if it is stale. */
+  private void hit(
+      StoredResponse head, CacheStatus status, @Nullable SharedFetch fetch, long judgedAt) {
+    boolean refresh =
+        !request.directives().onlyIfCached()
+            && CacheStrategy.decide(request.directives(), head, judgedAt)
+                instanceof CacheStrategy.ServeAndRefresh;
+    deliver(head, Headers.EMPTY, aged(status, head, node.loop().nanos()), fetch);
+    if (refresh) {
+      LookupSpec spec = request.spec(head.variant(), head, Mode.SHARED);
+      if (node.fetcher().running(spec) == null) {
+        node.fetcher()
+            .start(
+                new FetchPlan(
+                    request.request(),
+                    request.loader(),
+                    spec,
+                    Mode.SHARED,
+                    head,
+                    known.lookedUpAt(),
+                    Set.of(),
+                    null),
+                null);
+      }
+    }
   }
 
-  /** The response that was being delivered cannot be completed. */
-  void startAgain(boolean mayShare, Set<NodeId> failed) {
-    failedPeers = Set.copyOf(failed);
-    if (mayShare && !client.hasBegun() && attempts++ < MOST_ATTEMPTS / 2) {
-      start();
+  /** The copy may have missed a purge, so only the origin can vouch for it. */
+  private void validate(StoredResponse copy) {
+    reason = ForwardReason.STALE;
+    boolean shared =
+        request.sharesFetches()
+            && !request.directives().onlyIfCached()
+            && !statedFreshness(copy).isNeverFresh();
+    fetch(shared ? Mode.ORIGIN_ONLY : Mode.UNCOLLAPSED);
+  }
+
+  /** There is no copy here, or one that must be revalidated. Decides who may be asked. */
+  private void miss() {
+    StoredResponse stale = known.stale();
+    Mode mode;
+    if (request.directives().onlyIfCached()) {
+      mode = Mode.PEERS_ONLY;
+    } else if (stale == null
+        ? node.hitForMiss().has(request.key())
+        : request.directives().noCache() || stale.freshness().isNeverFresh()) {
+      mode = Mode.UNCOLLAPSED;
     } else {
-      stale = null;
-      cacheRequest = client.hasBegunWholeBody() ? cacheRequest.withoutRange() : cacheRequest;
-      fetch(Mode.UNCOLLAPSED);
+      // For those that share no fetch, a peer may still have a copy to serve or to revalidate.
+      mode = request.sharesFetches() ? Mode.SHARED : Mode.PEERS_ONLY;
+    }
+    if (mode != Mode.UNCOLLAPSED || stale != null) {
+      node.counters().missed(request.key());
+    }
+    fetch(mode);
+  }
+
+  /** Joins a running fetch or starts one, which then calls {@link #answered} or {@link #missed}. */
+  private void fetch(Mode mode) {
+    if (mode == Mode.UNCOLLAPSED && request.directives().onlyIfCached()) {
+      fail(Failure.timeout("only-if-cached: there is no usable copy"));
+      return;
+    }
+    if (attempt.number() >= MOST_ATTEMPTS) {
+      fail(Failure.badGateway("the origin's answers keep changing"));
+      return;
+    }
+    LookupSpec spec = request.spec(expected, known.stale(), mode);
+    SharedFetch running = mode == Mode.UNCOLLAPSED ? null : node.fetcher().running(spec);
+    beginAttempt(mode, running != null);
+    if (running == null) {
+      node.fetcher().start(plan(spec), this);
+    } else if (running.isCrowded()) {
+      fail(new Failure(503, "Too many requests wait for this object."));
+    } else {
+      running.await(this);
     }
   }
 
+  /** The fetch has a response's head. Each waiter judges for itself whether that will do. */
   @Override
-  public void answered(SharedFetch fetch, FetchResult answer) {
-    StoredResponse head = answer.head();
-    CacheStatus outcome =
-        new CacheStatus(
-            reason, answer.peer(), answer.originStatus(), joined, CacheStatus.NO_AGE, 0);
-    if (fetch.isInvalidated() && bansWhenJoined > fetch.bansSeen()) {
+  public void answered(SharedFetch fetch, FetchResult result) {
+    StoredResponse head = result.head();
+    CacheStatus status = result.status(reason, attempt.collapsed());
+    if (fetch.isInvalidated() && attempt.epoch().isAfter(fetch.begunAt())) {
       // The purge may have been confirmed before this request came.
-      stale = null;
-      fetch(attempts < MOST_ATTEMPTS / 2 ? mode : Mode.UNCOLLAPSED);
-    } else if (!joined && answer.isFromOrigin()) {
-      deliver(head, answer.personal(), outcome, fetch);
-    } else if (cacheRequest.spec(slot, null, mode).accepts(head, waitingSince)
-        && node.store().entries(cacheRequest.key()).stream()
-            .noneMatch(own -> own.outdatesVaryOf(head))) {
-      reuse(head, answer.isFromDisk() ? CacheStatus.HIT : outcome, fetch, waitingSince);
-    } else if (!head.variant().suits(cacheRequest.selectors()) && !triedOtherSlot) {
-      triedOtherSlot = true;
-      slot = head.variant().siblingFor(cacheRequest.selectors());
-      fetch(mode);
+      known.dropStale();
+      fetch(attempt.mayShareAgain() ? attempt.mode() : Mode.UNCOLLAPSED);
+    } else if (!attempt.collapsed() && result.isFromOrigin()) {
+      deliver(head, result.personal(), status, fetch);
+    } else if (accepts(head)) {
+      hit(head, result.isFromDisk() ? CacheStatus.HIT : status, fetch, attempt.since());
+    } else if (!head.variant().suits(request.selectors()) && !attempt.corrected()) {
+      attempt = attempt.withCorrection();
+      expected = head.variant().siblingFor(request.selectors());
+      fetch(attempt.mode());
     } else {
       fetch(Mode.UNCOLLAPSED);
     }
   }
 
+  /** The fetch has nothing for this request. */
   @Override
   public void missed(SharedFetch fetch, FetchFailure failure) {
-    if (mode != Mode.UNCOLLAPSED) {
-      consider(fetch.stale());
+    boolean wasAlone = attempt.mode() == Mode.UNCOLLAPSED;
+    if (!wasAlone) {
+      known.consider(fetch.stale(), request);
     }
-    if (!(failure instanceof FetchFailure.OriginFailed failed)) {
-      stale = mode == Mode.UNCOLLAPSED ? null : stale;
-      fetch(Mode.UNCOLLAPSED);
-    } else if (stale != null && standsIn(stale, failed.status())) {
-      CacheStatus outcome = CacheStatus.forwarded(ForwardReason.STALE, failed.status());
-      deliver(stale, Headers.EMPTY, aged(outcome, stale, node.loop().nanos()), null);
-    } else if (failed.status() != 0) {
-      stale = null;
-      fetch(Mode.UNCOLLAPSED);
-    } else {
+    StoredResponse stale = known.stale();
+    if (stale != null && standsIn(stale, failure)) {
+      int error = failure instanceof FetchFailure.OriginError answered ? answered.status() : 0;
+      CacheStatus status = CacheStatus.forwarded(ForwardReason.STALE, error);
+      deliver(stale, Headers.EMPTY, aged(status, stale, node.loop().nanos()), null);
+    } else if (failure instanceof FetchFailure.OriginFailed failed) {
       fail(failed.failure());
+    } else {
+      if (wasAlone || failure instanceof FetchFailure.OriginError) {
+        known.dropStale();
+      }
+      fetch(Mode.UNCOLLAPSED);
     }
   }
+
+  /** Hands the response to a {@link ResponseDelivery}, which sends its body. */
+  private void deliver(
+      StoredResponse head, Headers personal, CacheStatus status, @Nullable SharedFetch fetch) {
+    if (fetch != null && !fetch.isInvalidated()) {
+      known.renew(node.fence().epoch());
+    }
+    ResponseDelivery delivery = new ResponseDelivery(node, request, head, client, this);
+    delivery.readFrom(known.entryOf(head), fetch);
+    known.release();
+    delivery.start(personal, status);
+  }
+
+  /** The delivery cannot complete its response, so another must be found. */
+  void restart(boolean mayShare, Set<NodeId> failed) {
+    failedPeers = Set.copyOf(failed);
+    if (mayShare && !client.hasBegun() && attempt.mayShareAgain()) {
+      attempt = attempt.counted();
+      lookup();
+    } else {
+      known.dropStale();
+      request = client.hasBegunWholeBody() ? request.withoutRange() : request;
+      fetch(Mode.UNCOLLAPSED);
+    }
+  }
+
+  private void fail(Failure failure) {
+    known.release();
+    client.fail(failure);
+  }
+
+  // What a fetch asks of the request that began it.
 
   @Override
   public void interim(int status, Headers headers) {
@@ -148,187 +274,80 @@ final class CacheTransaction implements FetchPlan.Leader {
   @Override
   public boolean goesTo(Member holder, long length) {
     boolean goes =
-        stale == null
+        known.stale() == null
             && !client.hasBegun()
-            && cacheRequest.request().isGet()
-            && cacheRequest.redirect().take(holder, length);
+            && request.request().isGet()
+            && request.redirect().take(holder, length);
     if (goes) {
-      hold(null);
+      known.release();
     }
     return goes;
   }
 
   @Override
   public Sink takePrivately(@Nullable ForwardReason refusal, int originStatus) {
-    hold(null);
+    known.release();
     return client.labelled(CacheStatus.forwarded(refusal == null ? reason : refusal, originStatus));
   }
 
-  /** The head of the stored copy that suits, if it is whole or could be completed. */
-  private @Nullable StoredResponse lookUp() {
-    Store store = node.store();
-    Entry entry = store.find(cacheRequest.key(), cacheRequest.selectors());
-    Entry sibling = entry == null ? store.latest(cacheRequest.key()) : entry;
-    if (sibling != null) {
-      slot = sibling.variant().siblingFor(cacheRequest.selectors());
-      reason = entry == null ? ForwardReason.VARY_MISS : ForwardReason.URI_MISS;
-    }
-    StoredResponse head = entry == null ? null : store.head(entry);
-    boolean usable = entry != null && head != null && head.isUsable(entry.isComplete());
-    hold(usable ? entry : null);
-    stale = null;
-    consider(usable ? head : null);
-    return usable ? head : null;
+  // The details of the steps.
+
+  static CacheStatus aged(CacheStatus status, StoredResponse head, long now) {
+    long age = head.ageSeconds(now);
+    return status.aged(age, head.freshness().lifetime() - age);
   }
 
-  /** Takes a copy as the one to revalidate, if it is this client's to see and the latest. */
-  private void consider(@Nullable StoredResponse copy) {
-    if (copy != null
-        && copy.variant().suits(cacheRequest.selectors())
-        && (!cacheRequest.directives().authorized() || copy.freshness().openToAuthorized())
-        && (stale == null || copy.askedAt() > stale.askedAt())) {
-      stale = copy;
+  PurgeEpoch lookedUpAt() {
+    return known.lookedUpAt();
+  }
+
+  private void beginAttempt(Mode mode, boolean collapsed) {
+    attempt =
+        new Attempt(
+            attempt.number() + 1,
+            mode,
+            collapsed,
+            attempt.corrected(),
+            node.loop().nanos(),
+            node.fence().epoch());
+  }
+
+  private FetchPlan plan(LookupSpec spec) {
+    return new FetchPlan(
+        request.request(),
+        request.loader(),
+        spec,
+        attempt.mode(),
+        known.stale(),
+        known.lookedUpAt(),
+        failedPeers,
+        this);
+  }
+
+  private boolean accepts(StoredResponse head) {
+    return request.spec(expected, null, attempt.mode()).accepts(head, attempt.since())
+        && node.store().entries(request.key()).stream().noneMatch(own -> own.outdatesVaryOf(head));
+  }
+
+  private boolean standsIn(StoredResponse copy, FetchFailure failure) {
+    long now = node.loop().nanos();
+    if (failure instanceof FetchFailure.OriginError error) {
+      return CacheStrategy.despiteStatus(error.status(), request.directives(), copy, now);
     }
+    return failure instanceof FetchFailure.OriginFailed
+        && CacheStrategy.despiteSilence(request.request().rules(), request.directives(), copy, now);
   }
 
   /** Whether a copy must be validated although the origin did not ask for that. */
   private boolean isDoubtedByABan(StoredResponse copy) {
     return copy.freshness().alwaysValidate()
-        && !cacheRequest.directives().onlyIfCached()
-        && !statedTerms(copy).alwaysValidate();
+        && !request.directives().onlyIfCached()
+        && !statedFreshness(copy).alwaysValidate();
   }
 
-  private boolean sharesACheck(StoredResponse copy) {
-    return sharesFetches()
-        && !cacheRequest.directives().onlyIfCached()
-        && !statedTerms(copy).isNeverFresh();
-  }
-
-  private Freshness statedTerms(StoredResponse copy) {
+  private Freshness statedFreshness(StoredResponse copy) {
     long now = node.loop().nanos();
-    return new ResponseTiming(cacheRequest.request(), now, now, node.loop().epochSeconds())
-        .termsOf(copy);
-  }
-
-  private boolean sharesFetches() {
-    RequestDirectives directives = cacheRequest.directives();
-    return !directives.noCache() && !directives.authorized() && !cacheRequest.request().isHead();
-  }
-
-  private void miss() {
-    Mode first = firstMode();
-    if (first != Mode.UNCOLLAPSED || stale != null) {
-      node.counters().missed(cacheRequest.key());
-    }
-    fetch(first);
-  }
-
-  private Mode firstMode() {
-    RequestDirectives directives = cacheRequest.directives();
-    if (directives.onlyIfCached()) {
-      return Mode.PEERS_ONLY;
-    }
-    if (stale == null
-        ? node.hitForMiss().has(cacheRequest.key())
-        : directives.noCache() || stale.freshness().isNeverFresh()) {
-      return Mode.UNCOLLAPSED;
-    }
-    // For those that share no fetch, a peer may still have a copy to serve or to revalidate.
-    return sharesFetches() ? Mode.SHARED : Mode.PEERS_ONLY;
-  }
-
-  private void fetch(Mode next) {
-    if (next == Mode.UNCOLLAPSED && cacheRequest.directives().onlyIfCached()) {
-      fail(Failure.timeout("only-if-cached: there is no usable copy"));
-      return;
-    }
-    if (++attempts > MOST_ATTEMPTS) {
-      fail(Failure.badGateway("the origin's answers keep changing"));
-      return;
-    }
-    mode = next;
-    waitingSince = node.loop().nanos();
-    bansWhenJoined = node.fence().count();
-    LookupSpec spec = cacheRequest.spec(slot, stale, mode);
-    SharedFetch running = mode == Mode.UNCOLLAPSED ? null : node.fetcher().running(spec);
-    joined = running != null;
-    if (running != null && running.isCrowded()) {
-      fail(new Failure(503, "Too many requests wait for this object."));
-    } else if (running != null) {
-      running.await(this);
-    } else {
-      node.fetcher()
-          .start(
-              new FetchPlan(
-                  cacheRequest.request(),
-                  cacheRequest.loader(),
-                  spec,
-                  mode,
-                  stale,
-                  bansSeen,
-                  failedPeers,
-                  this),
-              this);
-    }
-  }
-
-  /** Delivers a response that was fetched for somebody else. */
-  private void reuse(
-      StoredResponse head, CacheStatus outcome, @Nullable SharedFetch fetch, long judgedAt) {
-    deliver(head, Headers.EMPTY, aged(outcome, head, node.loop().nanos()), fetch);
-    if (CacheStrategy.decide(cacheRequest.directives(), head, judgedAt)
-        instanceof CacheStrategy.ServeAndRefresh) {
-      LookupSpec spec = cacheRequest.spec(head.variant(), head, Mode.SHARED);
-      if (!cacheRequest.directives().onlyIfCached() && node.fetcher().running(spec) == null) {
-        node.fetcher()
-            .start(
-                new FetchPlan(
-                    cacheRequest.request(),
-                    cacheRequest.loader(),
-                    spec,
-                    Mode.SHARED,
-                    head,
-                    bansSeen,
-                    Set.of(),
-                    null),
-                null);
-      }
-    }
-  }
-
-  private boolean standsIn(StoredResponse copy, int status) {
-    long now = node.loop().nanos();
-    return status == 0
-        ? CacheStrategy.despiteSilence(
-            cacheRequest.request().rules(), cacheRequest.directives(), copy, now)
-        : CacheStrategy.despiteStatus(status, cacheRequest.directives(), copy, now);
-  }
-
-  private void deliver(
-      StoredResponse head, Headers personal, CacheStatus outcome, @Nullable SharedFetch fetch) {
-    if (fetch != null && !fetch.isInvalidated()) {
-      bansSeen = node.fence().count();
-    }
-    Entry entry = held != null && held.version() == head.version() ? held : null;
-    ResponseDelivery delivery = new ResponseDelivery(node, cacheRequest, head, client, this);
-    delivery.readFrom(entry, fetch);
-    hold(null);
-    delivery.start(personal, outcome);
-  }
-
-  private void fail(Failure failure) {
-    hold(null);
-    client.fail(failure);
-  }
-
-  /** Keeps a stale copy's bytes readable while the origin is asked about it. */
-  private void hold(@Nullable Entry entry) {
-    if (entry != null) {
-      entry.retain();
-    }
-    if (held != null) {
-      held.release();
-    }
-    held = entry;
+    return new ResponseTiming(request.request(), now, now, node.loop().epochSeconds())
+        .freshnessOf(copy);
   }
 }

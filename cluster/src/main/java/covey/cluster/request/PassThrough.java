@@ -13,6 +13,7 @@ import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import covey.cache.store.Ban;
+import covey.cluster.purge.PurgeEpoch;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.List;
@@ -88,12 +89,12 @@ final class PassThrough implements Sink {
   }
 
   private void invalidate(List<String> keys, Response response) {
-    long bansSeen = node.fence().count() + keys.size();
+    PurgeEpoch afterOwnPurge = node.fence().epoch().plus(keys.size());
     node.purges()
         .issue(
             keys.stream().map(Ban::ofKey).toList(),
             result -> {
-              newState = PostResponseStore.expect(node, request, response, bansSeen);
+              newState = PostResponseStore.expect(node, request, response, afterOwnPurge);
               release();
             });
   }

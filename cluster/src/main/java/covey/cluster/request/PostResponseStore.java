@@ -8,6 +8,7 @@ import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
 import covey.cache.store.Blocks;
+import covey.cluster.purge.PurgeEpoch;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -20,20 +21,20 @@ final class PostResponseStore {
   private final NodeContext node;
   private final String key;
   private final StoredResponse head;
-  private final long bansSeen;
+  private final PurgeEpoch knownAt;
   private final ByteArrayOutputStream body = new ByteArrayOutputStream();
   private boolean abandoned;
 
-  private PostResponseStore(NodeContext node, String key, StoredResponse head, long bansSeen) {
+  private PostResponseStore(NodeContext node, String key, StoredResponse head, PurgeEpoch knownAt) {
     this.node = node;
     this.key = key;
     this.head = head;
-    this.bansSeen = bansSeen;
+    this.knownAt = knownAt;
   }
 
   /** Call it on the loop, once the POST's own invalidation is complete. */
   static @Nullable PostResponseStore expect(
-      NodeContext node, Request request, Response response, long bansSeen) {
+      NodeContext node, Request request, Response response, PurgeEpoch knownAt) {
     long now = node.loop().nanos();
     ResponseTiming timing = new ResponseTiming(request, now, now, node.loop().epochSeconds());
     if (request.rules().bypass()
@@ -44,7 +45,7 @@ final class PostResponseStore {
     }
     long version = node.origins().newVersion();
     StoredResponse head = timing.read(200, response.headers(), response.length(), version).head();
-    return new PostResponseStore(node, request.key(), head, bansSeen);
+    return new PostResponseStore(node, request.key(), head, knownAt);
   }
 
   void add(ByteBuffer bytes, boolean last) {
@@ -65,7 +66,7 @@ final class PostResponseStore {
   }
 
   private void store() {
-    if (!node.fence().bannedAfter(bansSeen, key, head)) {
+    if (!node.fence().bannedAfter(knownAt, key, head)) {
       ByteBuffer bytes = ByteBuffer.wrap(body.toByteArray());
       node.disk().put(key, head.withLength(body.size()), 0, bytes);
       node.store().put(key, head.withLength(body.size()), 0, bytes, node.loop().nanos(), Role.SOLE);

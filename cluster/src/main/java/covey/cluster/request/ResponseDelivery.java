@@ -52,9 +52,9 @@ final class ResponseDelivery implements Waiter {
   private final CacheRequest cacheRequest;
   private final StoredResponse head;
   private final RestartableSink client;
-  private final CacheTransaction exchange;
+  private final CacheTransaction transaction;
   private final ResponsePlan reply;
-  private final BodyCursor reader;
+  private final BodyCursor cursor;
   private final Set<NodeId> failedPeers = new HashSet<>();
   private Headers personal = Headers.EMPTY;
   private CacheStatus outcome = CacheStatus.HIT;
@@ -80,21 +80,21 @@ final class ResponseDelivery implements Waiter {
       CacheRequest cacheRequest,
       StoredResponse head,
       RestartableSink client,
-      CacheTransaction exchange) {
+      CacheTransaction transaction) {
     this.node = node;
     this.cacheRequest = cacheRequest;
     this.head = head;
     this.client = client;
-    this.exchange = exchange;
+    this.transaction = transaction;
     this.reply = ResponsePlan.to(cacheRequest.request(), head);
-    this.reader = new BodyCursor(node.store(), cacheRequest.key(), head, this::pump);
-    reader.seek(reply.reach().start());
+    this.cursor = new BodyCursor(node.store(), cacheRequest.key(), head, this::pump);
+    cursor.seek(reply.reach().start());
   }
 
   void readFrom(@Nullable Entry entry, @Nullable SharedFetch fetch) {
-    reader.hold(entry);
+    cursor.hold(entry);
     if (fetch != null && !requireNonNull(fetch.answer()).extent().isEmpty()) {
-      reader.follow(fetch);
+      cursor.follow(fetch);
     }
   }
 
@@ -102,7 +102,7 @@ final class ResponseDelivery implements Waiter {
     personal = forThisClient;
     outcome = how;
     for (ResponsePlan.Part each : reply.parts()) {
-      Span gap = reader.firstGap(each.span());
+      Span gap = cursor.firstGap(each.span());
       if (!gap.isEmpty()) {
         gapCursor = new BodyCursor(node.store(), cacheRequest.key(), head, () -> {});
         gapCursor.seek(gap.start());
@@ -126,16 +126,9 @@ final class ResponseDelivery implements Waiter {
     }
     if (outcome.source() != CacheStatus.Source.ORIGIN && !answer.isFromDisk()) {
       ForwardReason reason = outcome.reason() == null ? ForwardReason.PARTIAL : outcome.reason();
-      outcome =
-          new CacheStatus(
-              reason,
-              answer.peer(),
-              answer.originStatus(),
-              joined,
-              outcome.ageSeconds(),
-              outcome.ttlSeconds());
+      outcome = answer.status(reason, joined).aged(outcome.ageSeconds(), outcome.ttlSeconds());
     }
-    (gapCursor == null ? reader : gapCursor).follow(fetch);
+    (gapCursor == null ? cursor : gapCursor).follow(fetch);
     proceed();
   }
 
@@ -163,8 +156,8 @@ final class ResponseDelivery implements Waiter {
     List<ResponsePlan.Part> parts = reply.parts();
     while (!busy) {
       boolean isLastPart = part == parts.size() - 1;
-      long end = part < 0 ? 0 : Math.min(parts.get(part).span().end(), reader.length());
-      if (reader.position() < end) {
+      long end = part < 0 ? 0 : Math.min(parts.get(part).span().end(), cursor.length());
+      if (cursor.position() < end) {
         ByteBuffer bytes = nextPiece(end);
         if (bytes == null) {
           starve(end);
@@ -172,22 +165,22 @@ final class ResponseDelivery implements Waiter {
         }
         fetches = 0;
         if (!text.isEmpty()) {
-          reader.seek(reader.position() - bytes.remaining());
+          cursor.seek(cursor.position() - bytes.remaining());
           writeText();
           continue;
         }
-        FileChannel file = bytes.isDirect() ? reader.fileOfLastRead() : null;
+        FileChannel file = bytes.isDirect() ? cursor.fileOfLastRead() : null;
         if (file != null) {
           client.alsoIn(file, bytes);
         }
-        write(bytes, isLastPart && reader.position() == end);
+        write(bytes, isLastPart && cursor.position() == end);
       } else if (!text.isEmpty()) {
         writeText();
       } else if (isLastPart) {
         write(NO_BYTES, true);
       } else {
         ResponsePlan.Part next = parts.get(++part);
-        reader.seek(next.span().start());
+        cursor.seek(next.span().start());
         text = next.text();
       }
     }
@@ -196,7 +189,7 @@ final class ResponseDelivery implements Waiter {
   /** While memory is short, a client that stalls must not keep a whole block alive. */
   private @Nullable ByteBuffer nextPiece(long end) {
     int most = node.buffers().pieceSize();
-    ByteBuffer bytes = reader.read(Math.min(end, reader.position() + most));
+    ByteBuffer bytes = cursor.read(Math.min(end, cursor.position() + most));
     return bytes == null || most >= Blocks.SIZE || bytes.isDirect()
         ? bytes
         : ByteBuffer.allocate(bytes.remaining()).put(bytes).flip();
@@ -229,11 +222,11 @@ final class ResponseDelivery implements Waiter {
 
   /** The next byte is not here. */
   private void starve(long end) {
-    if (reader.position() >= reader.length()) {
+    if (cursor.position() >= cursor.length()) {
       pump();
       return;
     }
-    if (reader.isExpecting()) {
+    if (cursor.isExpecting()) {
       // A stream may be silent for long, and its head must not wait. A peer may yet fail, so what
       // it relays is taken for a stream only if it says so.
       if (!headSent && !head.hasLength() && (!isRelayed() || isEventStream())) {
@@ -241,14 +234,14 @@ final class ResponseDelivery implements Waiter {
       }
       return;
     }
-    if (gapCursor != null && reader.position() >= gapCursor.position()) {
-      reader.follow(requireNonNull(gapCursor.fetch()));
+    if (gapCursor != null && cursor.position() >= gapCursor.position()) {
+      cursor.follow(requireNonNull(gapCursor.fetch()));
       closeGapCursor();
       pump();
       return;
     }
     closeGapCursor();
-    FetchFailure failure = reader.failure();
+    FetchFailure failure = cursor.failure();
     // A peer's way to the origin can break while this node's works.
     if (failure instanceof FetchFailure.OriginFailed failed
         && (client.hasBegun() || !isRelayed())) {
@@ -263,9 +256,9 @@ final class ResponseDelivery implements Waiter {
       }
     }
     // A body of unknown length may end right here, and a range must hold at least one byte.
-    long start = end == Span.OPEN ? Math.max(0, reader.position() - 1) : reader.position();
-    Span gap = reader.firstGap(new Span(reader.position(), end));
-    fetch(new Span(start, gap.start() == reader.position() ? gap.end() : end));
+    long start = end == Span.OPEN ? Math.max(0, cursor.position() - 1) : cursor.position();
+    Span gap = cursor.firstGap(new Span(cursor.position(), end));
+    fetch(new Span(start, gap.start() == cursor.position() ? gap.end() : end));
   }
 
   private boolean isEventStream() {
@@ -274,8 +267,8 @@ final class ResponseDelivery implements Waiter {
   }
 
   private boolean isRelayed() {
-    SharedFetch fetch = reader.fetch();
-    return fetch != null && requireNonNull(fetch.answer()).peer() != null;
+    SharedFetch fetch = cursor.fetch();
+    return fetch != null && requireNonNull(fetch.answer()).isFromPeer();
   }
 
   private void fetch(Span gap) {
@@ -287,7 +280,7 @@ final class ResponseDelivery implements Waiter {
     // A failing disk, here or at a peer, may go on offering blocks that it cannot read.
     boolean originOnly = fetches == MOST_FETCHES_WITHOUT_PROGRESS;
     FetchPlan plan =
-        cacheRequest.continuation(head, gap, originOnly, failedPeers, exchange.bansSeen());
+        cacheRequest.continuation(head, gap, originOnly, failedPeers, transaction.lookedUpAt());
     SharedFetch running = fetches > 2 ? null : node.fetcher().running(plan.spec());
     joined = running != null;
     if (running != null) {
@@ -311,7 +304,7 @@ final class ResponseDelivery implements Waiter {
       return;
     }
     if (gapCursor == null) {
-      reader.leaveFetch();
+      cursor.leaveFetch();
     }
     node.loop().schedule(BETWEEN_LOOKS_FOR_ROOM, () -> fetch(gap));
   }
@@ -329,14 +322,14 @@ final class ResponseDelivery implements Waiter {
       busy = true;
       close();
       // If the origin has not been asked for the rest, all who were left can share a new fetch.
-      exchange.startAgain(superseded || !head.isResumable(), failedPeers);
+      transaction.restart(superseded || !head.isResumable(), failedPeers);
     } else {
       abort(Failure.badGateway("the object changed while it was being sent"));
     }
   }
 
   private void close() {
-    reader.close();
+    cursor.close();
     closeGapCursor();
   }
 

@@ -11,8 +11,8 @@ import java.util.List;
  * @param epoch rises each time that the sender starts to register everything afresh
  * @param synced if that is now complete, the fingerprint of the members it was done for; else 0
  */
-public record DirectoryReport(
-    long epoch, List<Holding> localCopies, List<Lease> leases, long synced) implements Message {
+public record DirectoryReport(long epoch, List<Holding> holdings, List<Lease> leases, long synced)
+    implements Message {
 
   /** All or a part of one variant, which is fresh for so many more milliseconds. */
   public record Held(int variant, boolean whole, long freshMillis, Role role) {
@@ -34,7 +34,7 @@ public record DirectoryReport(
   @Override
   public void write(Encoder out) {
     out.number(epoch)
-        .list(localCopies, (o, h) -> o.number(h.digest).list(h.copies, (c, held) -> held.write(c)))
+        .list(holdings, (o, h) -> o.number(h.digest).list(h.copies, (c, held) -> held.write(c)))
         .list(leases, (o, l) -> o.number(l.digest).number(l.id).flag(l.running))
         .number(synced);
   }

@@ -8,10 +8,10 @@ public final class InspectionMessages {
   private InspectionMessages() {}
 
   /** A question. */
-  public record Poll(long id, String topic, String originRequest) implements Message {
+  public record Poll(long id, String topic, String question) implements Message {
     @Override
     public void write(Encoder out) {
-      out.number(id).text(topic).text(originRequest);
+      out.number(id).text(topic).text(question);
     }
 
     static Poll read(Decoder in) {

@@ -21,14 +21,14 @@ class SystemLoopTest {
 
   @Test
   void anIdleLoopRunsATaskOnTheCallersThreadAndNeverInsideAnother() {
-    List<String> plan = new ArrayList<>();
+    List<String> order = new ArrayList<>();
     loop.execute(
         () -> {
-          loop.execute(() -> plan.add("inner"));
-          plan.add("outer");
+          loop.execute(() -> order.add("inner"));
+          order.add("outer");
         });
 
-    assertThat(plan).containsExactly("outer", "inner");
+    assertThat(order).containsExactly("outer", "inner");
   }
 
   @Test

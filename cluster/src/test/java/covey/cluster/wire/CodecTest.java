@@ -24,22 +24,25 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class CodecTest {
+  private static LookupSpec lookup(Request request, StoredResponse head) {
+    return new LookupSpec(
+        request.key(),
+        SelectingHeaders.of(request.headers()),
+        Variant.ANY,
+        RequestDirectives.NONE,
+        ByteRange.ALL,
+        4,
+        head.identity(),
+        true);
+  }
+
   static Stream<Message> messages() {
     Request request = Request.get("http://site/é").with(Headers.of("Cookie", "secret"));
     StoredResponse head =
         new ResponseTiming(request, 1, 2, 3)
             .read(200, Headers.of("Cache-Control", "max-age=5"), 3, 9)
             .head();
-    LookupSpec spec =
-        new LookupSpec(
-            request.key(),
-            SelectingHeaders.of(request.headers()),
-            Variant.ANY,
-            RequestDirectives.NONE,
-            ByteRange.ALL,
-            4,
-            head.identity(),
-            true);
+    LookupSpec spec = lookup(request, head);
     ByteBuffer bytes = ByteBuffer.wrap(new byte[] {1, 2, 3});
     List<NodeId> nodes = List.of(new NodeId(-1));
     PlacementMessages.Popularity standing = new PlacementMessages.Popularity(1.5, 2);

@@ -1,0 +1,72 @@
+package covey.cluster;
+
+import covey.cluster.directory.Directory;
+import covey.cluster.group.GroupView;
+import covey.cluster.group.MessageBus;
+import covey.cluster.inspect.ClusterQuery;
+import covey.cluster.peer.PeerLookups;
+import covey.cluster.peer.QueryHandler;
+import covey.cluster.peer.RevalidationNotices;
+import covey.cluster.peer.StreamReceivers;
+import covey.cluster.peer.StreamSenders;
+import covey.cluster.placement.BlockMigrator;
+import covey.cluster.placement.JoinWarmer;
+import covey.cluster.placement.PopularitySync;
+import covey.cluster.purge.Purges;
+import covey.cluster.wire.DirectoryReport;
+import covey.cluster.wire.Hello;
+import covey.cluster.wire.InspectionMessages;
+import covey.cluster.wire.PlacementMessages;
+import covey.cluster.wire.PurgeMessages;
+import covey.cluster.wire.QueryMessages;
+import covey.cluster.wire.StreamMessages;
+
+/** Which class handles which message from another node. Every handler runs on the loop. */
+record MessageHandlers(
+    GroupView view,
+    QueryHandler queries,
+    PeerLookups lookups,
+    Directory directory,
+    StreamSenders senders,
+    StreamReceivers receivers,
+    RevalidationNotices revalidations,
+    Purges purges,
+    PopularitySync popularity,
+    BlockMigrator migrator,
+    JoinWarmer warmer,
+    ClusterQuery inspection) {
+  void register(MessageBus bus) {
+    bus.on(Hello.class, view::onHello);
+
+    // "Who has it?", asked of holders and of the key's home, and the four answers.
+    bus.on(QueryMessages.Query.class, queries::onQuery);
+    bus.on(QueryMessages.Hit.class, lookups::onHit);
+    bus.on(QueryMessages.Miss.class, lookups::onMiss);
+    bus.on(QueryMessages.Referral.class, lookups::onReferral);
+    bus.on(QueryMessages.Grant.class, lookups::onGrant);
+    bus.on(DirectoryReport.class, directory::onReport);
+
+    // A body on its way: the first three reach the holder, the others the node that asked.
+    bus.on(StreamMessages.Pull.class, senders::onPull);
+    bus.on(StreamMessages.Credit.class, senders::onCredit);
+    bus.on(StreamMessages.Cancel.class, senders::onCancel);
+    bus.on(StreamMessages.Begin.class, receivers::onBegin);
+    bus.on(StreamMessages.Data.class, receivers::onData);
+    bus.on(StreamMessages.End.class, receivers::onEnd);
+
+    bus.on(PurgeMessages.Purge.class, purges::onPurge);
+    bus.on(PurgeMessages.Ack.class, purges::onAck);
+    bus.on(PurgeMessages.Sync.class, purges::onSync);
+
+    // What the group keeps, and where.
+    bus.on(PlacementMessages.Counts.class, popularity::onCounts);
+    bus.on(PlacementMessages.Roles.class, migrator::onRoles);
+    bus.on(PlacementMessages.Move.class, migrator::onMove);
+    bus.on(PlacementMessages.Moved.class, migrator::onMoved);
+    bus.on(PlacementMessages.Warm.class, warmer::onWarm);
+    bus.on(PlacementMessages.Confirm.class, revalidations::onConfirm);
+
+    bus.on(InspectionMessages.Poll.class, inspection::onPoll);
+    bus.on(InspectionMessages.Vote.class, inspection::onVote);
+  }
+}
