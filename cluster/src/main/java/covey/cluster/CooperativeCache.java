@@ -12,10 +12,12 @@ import covey.cache.message.Sink;
 import covey.cache.store.Ban;
 import covey.cache.store.BlockStore;
 import covey.cache.store.EhcacheBlockStore;
+import covey.cache.store.WriteBehindBlockStore;
 import covey.cluster.disk.DiskSettings;
 import covey.cluster.group.Member;
 import covey.cluster.inspect.ClusterQuery;
 import covey.cluster.inspect.Inspector;
+import covey.cluster.loop.LoopLoad;
 import covey.cluster.loop.SystemLoop;
 import covey.cluster.purge.PurgeResult;
 import covey.cluster.request.PeerRedirect;
@@ -29,6 +31,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -44,7 +47,8 @@ import org.jspecify.annotations.Nullable;
  */
 @PublicApi
 public final class CooperativeCache implements AutoCloseable {
-  private static final long LARGEST_HOT_TIER = 48 << 20;
+  private static final long LEAST_HOT_TIER = 48 << 20;
+  private static final int MEMORY_PER_HOT_TIER = 16;
 
   private static final int LOADING_THREADS = 16;
   private static final int MOST_WAITING_LOADS = 10_000;
@@ -106,14 +110,17 @@ public final class CooperativeCache implements AutoCloseable {
     SecureRandom seeds = new SecureRandom();
     Transport transport = new JGroupsTransport(group, new NodeId(seeds.nextLong()));
     SystemLoop loop = new SystemLoop("covey-loop");
-    BlockStore bytes = new EhcacheBlockStore(node.memory());
-    ByteSize hotTier = new ByteSize(Math.min(node.memory().bytes(), LARGEST_HOT_TIER));
+    BlockStore bytes = new WriteBehindBlockStore(new EhcacheBlockStore(node.memory()), loop::defer);
+    long memory = node.memory().bytes();
+    ByteSize hotTier =
+        new ByteSize(Math.min(memory, Math.max(LEAST_HOT_TIER, memory / MEMORY_PER_HOT_TIER)));
     Engine engine =
         new Engine(
             node,
             new Environment(
                 transport,
                 loop,
+                ForkJoinPool.commonPool(),
                 bytes,
                 hotTier,
                 buffers,
@@ -162,7 +169,7 @@ public final class CooperativeCache implements AutoCloseable {
 
   /** Makes every member drop an object that was read through {@link #get} or {@link #read}. */
   public CompletableFuture<PurgeResult> invalidate(String key) {
-    return purge(List.of(Ban.ofKey(OWN_KEYS + key))).thenApplyAsync(result -> result);
+    return purge(List.of(Ban.ofKey(OWN_KEYS + key)));
   }
 
   private CompletableFuture<byte[]> collect(String key, Headers headers, Contents contents) {
@@ -219,6 +226,11 @@ public final class CooperativeCache implements AutoCloseable {
   /** The ports of this machine on which it meets them. */
   public Set<Integer> groupPorts() {
     return transport.localPorts();
+  }
+
+  /** How much each of the node's loops has to do. */
+  public List<LoopLoad> loopLoads() {
+    return List.of(engine.loop.load());
   }
 
   public Statistics statistics() {

@@ -46,6 +46,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
@@ -70,7 +71,8 @@ final class Engine {
   final Disk disk;
   final ClusterQuery clusterQuery;
   final Inspector inspector;
-  private final Loop loop;
+  final Loop loop;
+  private final Executor callbacks;
   private final MessageBus bus;
   final Store store;
   private final Directory directory;
@@ -96,6 +98,7 @@ final class Engine {
 
   Engine(NodeSettings settings, Environment environment) {
     loop = environment.loop();
+    callbacks = environment.callbacks();
     cpu = environment.cpu();
     bus = new MessageBus(environment.transport(), loop);
     view = new GroupView(bus, settings.member(bus.self()));
@@ -152,6 +155,7 @@ final class Engine {
     return new CacheLookup(
         new NodeContext(
             loop,
+            callbacks,
             store,
             disk,
             fetcher,
@@ -189,13 +193,14 @@ final class Engine {
           memory + " is more than the " + budget.ceiling() + " that this node started with");
     }
     CompletableFuture<Void> done = new CompletableFuture<>();
-    loop.execute(() -> budget.set(memory, () -> done.complete(null)));
+    loop.execute(() -> budget.set(memory, () -> callbacks.execute(() -> done.complete(null))));
     return done;
   }
 
   CompletableFuture<PurgeResult> purge(List<Ban> bans) {
     CompletableFuture<PurgeResult> result = new CompletableFuture<>();
-    loop.execute(() -> purges.issue(bans, result::complete));
+    loop.execute(
+        () -> purges.issue(bans, outcome -> callbacks.execute(() -> result.complete(outcome))));
     return result;
   }
 

@@ -52,6 +52,7 @@ final class FaultyNetwork {
             new Environment(
                 port,
                 host,
+                host::defer,
                 new HeapBlockStore(),
                 settings.memory(),
                 buffers,

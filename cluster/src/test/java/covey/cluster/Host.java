@@ -47,7 +47,7 @@ final class Host implements Loop {
   void thaw() {
     frozen = false;
     while (!backlog.isEmpty()) {
-      execute(backlog.remove());
+      backlog.remove().run();
     }
   }
 
@@ -57,13 +57,24 @@ final class Host implements Loop {
 
   @Override
   public void execute(Runnable task) {
-    world.execute(() -> run(task));
+    world.execute(() -> run(task, () -> execute(task)));
+  }
+
+  @Override
+  public void defer(Runnable work) {
+    world.defer(() -> run(work, () -> defer(work)));
+  }
+
+  @Override
+  public boolean isCurrent() {
+    return world.isCurrent();
   }
 
   @Override
   public Cancellable schedule(Duration delay, Runnable task) {
     AtomicReference<Runnable> pending = new AtomicReference<>(task);
-    world.schedule(delay, () -> run(() -> pending.get().run()));
+    Runnable unlessCancelled = () -> pending.get().run();
+    world.schedule(delay, () -> run(unlessCancelled, () -> execute(unlessCancelled)));
     return () -> pending.set(() -> {});
   }
 
@@ -77,9 +88,9 @@ final class Host implements Loop {
     return world.epochSeconds();
   }
 
-  private void run(Runnable task) {
+  private void run(Runnable task, Runnable afterThaw) {
     if (frozen) {
-      backlog.add(task);
+      backlog.add(afterThaw);
     } else if (!dead) {
       task.run();
     }

@@ -8,6 +8,7 @@ import covey.cache.message.ForwardReason;
 import covey.cluster.CooperativeCache;
 import covey.cluster.Statistics;
 import covey.cluster.group.Member;
+import covey.cluster.loop.LoopLoad;
 import covey.icp.v2.IcpCounters;
 import covey.proxy.ProxyServer;
 import covey.proxy.monitor.AccessLog;
@@ -44,6 +45,7 @@ final class Metrics {
     gauge("buffer.used.bytes", "Memory that connections and requests hold.", proxy.buffers()::used);
     gauge("buffer.capacity.bytes", "The most that they may hold.", proxy.buffers()::capacity);
     group(cache);
+    loops(cache);
     disk();
     proxy.icp().ifPresent(port -> icp(port.counters()));
     process();
@@ -132,6 +134,25 @@ final class Metrics {
     counter("messages.sent", "Messages sent to other members.", () -> now.messagesSent());
   }
 
+  private void loops(CooperativeCache cache) {
+    for (int i = 0; i < cache.loopLoads().size(); i++) {
+      int loop = i;
+      Supplier<LoopLoad> load = () -> cache.loopLoads().get(loop);
+      counter(
+          "loop.busy.seconds",
+          "Time spent in the tasks of a loop.",
+          () -> load.get().busy().toNanos() / 1e9,
+          "loop",
+          String.valueOf(loop));
+      gauge(
+          "loop.lag.seconds",
+          "How long a task waits for its turn.",
+          () -> load.get().lag().toNanos() / 1e9,
+          "loop",
+          String.valueOf(loop));
+    }
+  }
+
   private void disk() {
     Supplier<DiskStore.Status> disk = () -> Objects.requireNonNullElse(now.disk(), NO_DISK);
     gauge("disk.objects", "Objects on disk.", () -> disk.get().objects());
@@ -188,8 +209,8 @@ final class Metrics {
     }
   }
 
-  private void gauge(String name, String help, Supplier<Number> value) {
-    Gauge.builder("covey." + name, value).description(help).register(registry);
+  private void gauge(String name, String help, Supplier<Number> value, String... labels) {
+    Gauge.builder("covey." + name, value).description(help).tags(labels).register(registry);
   }
 
   /** Micrometer holds a counter's subject weakly, so the subject is this long-lived object. */

@@ -2,7 +2,11 @@ package covey.cache.store;
 
 import covey.cache.ByteSize;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.stream.Stream;
 import org.ehcache.shadow.org.terracotta.offheapstore.ReadWriteLockedOffHeapHashMap;
 import org.ehcache.shadow.org.terracotta.offheapstore.buffersource.OffHeapBufferSource;
 import org.ehcache.shadow.org.terracotta.offheapstore.exceptions.OversizeMappingException;
@@ -16,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * all its memory at the start, copies each value twice in each direction, and evicts when one of
  * its segments is full or fragmented.
  *
+ * <p>The allocator is one, so that any hole can take any block, and its lock is held only to find
+ * or free room. Bytes are copied under one of many locks, chosen by the block's name.
+ *
  * <p>The memory is direct, so {@code -XX:MaxDirectMemorySize} must leave room for it.
  */
 public final class EhcacheBlockStore implements BlockStore {
@@ -25,6 +32,10 @@ public final class EhcacheBlockStore implements BlockStore {
   private static final long MIN_SLACK_BYTES = 1 << 20;
   private static final long MAX_SLACK_BYTES = 32 << 20;
 
+  private static final int STRIPES = 64;
+
+  private final List<ReadWriteLock> stripes =
+      Stream.<ReadWriteLock>generate(ReentrantReadWriteLock::new).limit(STRIPES).toList();
   private final OffHeapPages pages;
   private final OffHeapChains chains;
   private final ReadWriteLockedOffHeapHashMap<OffHeapChains.Name, Long> addresses;
@@ -44,37 +55,25 @@ public final class EhcacheBlockStore implements BlockStore {
 
   @Override
   public void put(long id, int index, ByteBuffer bytes) {
-    Lock lock = addresses.writeLock();
+    OffHeapChains.Name name = new OffHeapChains.Name(id, index);
+    Lock lock = stripe(name).writeLock();
     lock.lock();
     try {
-      remove(id, index);
-      long address = closed ? OffHeapChains.NONE : chains.write(bytes);
+      long address = closed ? OffHeapChains.NONE : replace(name, bytes.remaining());
       if (address != OffHeapChains.NONE) {
-        enter(new OffHeapChains.Name(id, index), address);
+        chains.fill(address, bytes);
       }
     } finally {
       lock.unlock();
     }
   }
 
-  /**
-   * The map's {@code fill} would not throw, but it doubles the table at any long run of collisions.
-   * A removal then halves it again, and each table left behind waits for a full collection.
-   */
-  private void enter(OffHeapChains.Name name, long address) {
-    try {
-      addresses.put(name, address);
-    } catch (OversizeMappingException e) {
-      chains.erase(address);
-    }
-  }
-
   @Override
   public @Nullable ByteBuffer get(long id, int index) {
-    Lock lock = addresses.readLock();
+    OffHeapChains.Name name = new OffHeapChains.Name(id, index);
+    Lock lock = stripe(name).readLock();
     lock.lock();
     try {
-      OffHeapChains.Name name = new OffHeapChains.Name(id, index);
       Long address = closed ? null : addresses.get(name);
       ByteBuffer shared = address == null ? null : recent.find(name);
       if (address == null || shared != null) {
@@ -90,14 +89,12 @@ public final class EhcacheBlockStore implements BlockStore {
 
   @Override
   public void remove(long id, int index) {
-    Lock lock = addresses.writeLock();
+    OffHeapChains.Name name = new OffHeapChains.Name(id, index);
+    Lock lock = stripe(name).writeLock();
     lock.lock();
     try {
-      OffHeapChains.Name name = new OffHeapChains.Name(id, index);
-      Long address = closed ? null : addresses.remove(name);
-      if (address != null) {
-        recent.forget(name);
-        chains.erase(address);
+      if (!closed) {
+        erase(name);
       }
     } finally {
       lock.unlock();
@@ -106,13 +103,57 @@ public final class EhcacheBlockStore implements BlockStore {
 
   @Override
   public void close() {
-    Lock lock = addresses.writeLock();
-    lock.lock();
+    stripes.forEach(stripe -> stripe.writeLock().lock());
     try {
       if (!closed) {
         closed = true;
         addresses.destroy();
         pages.clear();
+      }
+    } finally {
+      stripes.forEach(stripe -> stripe.writeLock().unlock());
+    }
+  }
+
+  private ReadWriteLock stripe(OffHeapChains.Name name) {
+    return stripes.get(Math.floorMod(name.hashCode(), STRIPES));
+  }
+
+  /** Gives a name new room, and returns its address, or {@link OffHeapChains#NONE}. */
+  private long replace(OffHeapChains.Name name, int size) {
+    Lock lock = addresses.writeLock();
+    lock.lock();
+    try {
+      erase(name);
+      long address = chains.allocate(size);
+      return address != OffHeapChains.NONE && enter(name, address) ? address : OffHeapChains.NONE;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * The map's {@code fill} would not throw, but it doubles the table at any long run of collisions.
+   * A removal then halves it again, and each table left behind waits for a full collection.
+   */
+  private boolean enter(OffHeapChains.Name name, long address) {
+    try {
+      addresses.put(name, address);
+      return true;
+    } catch (OversizeMappingException e) {
+      chains.erase(address);
+      return false;
+    }
+  }
+
+  private void erase(OffHeapChains.Name name) {
+    Lock lock = addresses.writeLock();
+    lock.lock();
+    try {
+      Long address = addresses.remove(name);
+      if (address != null) {
+        recent.forget(name);
+        chains.erase(address);
       }
     } finally {
       lock.unlock();

@@ -54,7 +54,7 @@ public final class Entry {
   volatile @Nullable Entry next;
 
   /** False once lookups no longer find the entry; its readers may still finish. */
-  boolean listed = true;
+  volatile boolean listed = true;
 
   volatile @Nullable StoredResponse hotHead;
   volatile long lastUsedAt;
@@ -170,7 +170,10 @@ public final class Entry {
     return pin == null ? null : pin.file();
   }
 
-  /** Keeps the blocks readable, should the entry be replaced or purged, until {@link #release}. */
+  /**
+   * Keeps the blocks readable, should the entry be replaced or purged, until {@link #release}. A
+   * thread other than the writer must then check that it {@link #isListed}.
+   */
   public void retain() {
     READERS.incrementAndGet(this);
   }

@@ -29,7 +29,7 @@ final class RecentCopies {
     }
   }
 
-  /** No {@link #add} may run at the same time. */
+  /** No {@link #add} of the same name may run at the same time. */
   void forget(OffHeapChains.Name name) {
     slots.set(slot(name), null);
   }

@@ -374,24 +374,28 @@ public final class Store {
     }
     spared.forEach(ranking::add);
     boolean admitted = room >= needed && policy.displaces(newcomer, victims);
-    victims.forEach(admitted ? this::evict : ranking::add);
+    victims.forEach(admitted ? victim -> evict(victim, false) : ranking::add);
     return admitted;
   }
 
   private void shrinkToBudget() {
     while (used().bytes() > budget) {
-      evict(Objects.requireNonNull(ranking.least()));
+      evict(Objects.requireNonNull(ranking.least()), true);
     }
   }
 
-  private void evict(Block block) {
+  private void evict(Block block, boolean despiteReaders) {
     Entry entry = block.entry;
     if (entry.listed) {
       listeners.forEach(listener -> listener.evicting(entry, block.index, block));
     }
     if (!entry.resumable || entry.blockCount() == 1) {
       remove(entry);
-      free(block);
+      if (!despiteReaders && !entry.resumable && retired.contains(entry) && entry.isBeingRead()) {
+        ranking.add(block); // A reader on another thread has come since the block was chosen.
+      } else {
+        free(block);
+      }
       return;
     }
     boolean wasComplete = entry.isComplete();

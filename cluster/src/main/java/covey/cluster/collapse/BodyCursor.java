@@ -12,7 +12,10 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one version of a body from wherever this node has it: a fetch's window or the store. */
+/**
+ * Reads one version of a body from wherever this node has it: a fetch's window or the store. While
+ * it follows a fetch it belongs to the loop.
+ */
 public final class BodyCursor {
   private final Store store;
   private final String key;
@@ -74,8 +77,19 @@ public final class BodyCursor {
     catchUp();
   }
 
-  /** The next bytes, short of {@code end}; null if they are not here now. */
+  /** The next bytes, short of {@code end}; null if they are not here now. On the loop only. */
   public @Nullable ByteBuffer read(long end) {
+    ByteBuffer bytes = tryRead(end);
+    int index = Blocks.indexOf(position);
+    if (bytes == null && entry != null && entry.has(index) && store.read(entry, index) == null) {
+      store.remove(entry); // The bytes have vanished, and the index must not promise them again.
+      release();
+    }
+    return bytes;
+  }
+
+  /** The same, but it changes nothing in the store, and so needs no loop. */
+  public @Nullable ByteBuffer tryRead(long end) {
     ByteBuffer bytes = fetch == null ? null : fetch.read(position);
     if (bytes == null) {
       bytes = stored();
@@ -148,10 +162,6 @@ public final class BodyCursor {
     ByteBuffer block = entry == null ? null : store.read(entry, index);
     if (entry != null && entry.length() != Response.UNKNOWN_LENGTH) {
       length = Math.min(length, entry.length());
-    }
-    if (block == null && entry != null && entry.has(index)) {
-      store.remove(entry); // The bytes have vanished, and the index must not promise them again.
-      release();
     }
     int offset = (int) (position - Blocks.startOf(index));
     return block == null || offset >= block.limit() ? null : block.position(offset);

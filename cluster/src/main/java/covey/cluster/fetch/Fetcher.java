@@ -81,12 +81,24 @@ public final class Fetcher {
       fetch.await(waiter);
     }
     if (plan.mode() == FetchPlan.Mode.UNCOLLAPSED || plan.mode() == FetchPlan.Mode.ORIGIN_ONLY) {
-      origins.fetch(
-          plan, fetch, plan.known(), Span.OPEN, () -> fetch.hold(lookups.claim(plan.spec())));
+      origins.fetch(plan, fetch, plan.known(), Span.OPEN, this::claim);
     } else {
       disk.find(
           plan.spec().key(), plan.spec().selectors(), item -> lookedOnDisk(plan, fetch, item));
     }
+  }
+
+  /**
+   * Asks the origin, from any thread, for an answer that will most likely be the leader's alone.
+   * The loop hears of the fetch only if it is not.
+   */
+  public void startUnlisted(FetchPlan plan) {
+    origins.fetch(plan, null, null, Span.OPEN, this::claim);
+  }
+
+  /** Tells the group of a fetch that took no lease, now that its answer is worth waiting for. */
+  private void claim(SharedFetch fetch) {
+    fetch.hold(lookups.claim(fetch.spec()));
   }
 
   private void lookedOnDisk(FetchPlan plan, SharedFetch fetch, Disk.@Nullable Item item) {
@@ -182,7 +194,7 @@ public final class Fetcher {
     if (plan.mode() == FetchPlan.Mode.PEERS_ONLY) {
       fetch.abandon(FetchFailure.NOT_SHAREABLE);
     } else {
-      origins.fetch(plan, fetch, known, result.resumesAt(), () -> {});
+      origins.fetch(plan, fetch, known, result.resumesAt(), shared -> {});
     }
   }
 }

@@ -4,43 +4,48 @@ import covey.cache.Digest;
 import covey.cache.message.ForwardReason;
 import covey.cluster.loop.Loop;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The keys whose last answer could not be shared, so that their next requests neither wait for each
- * other nor ask the group. The table is small and forgets: a lost mark costs one wait.
+ * other nor ask the group. The table is small and forgets: a lost mark costs one wait. Any thread
+ * may use it.
  */
 public final class HitForMiss {
   private static final long KEPT_NANOS = Duration.ofMinutes(2).toNanos();
   private static final int SLOTS = 1 << 14;
 
+  private record Mark(long digest, ForwardReason reason, long expiry) {}
+
   private final Loop loop;
-  private final long[] digests = new long[SLOTS];
-  private final long[] expiries = new long[SLOTS];
-  private final @Nullable ForwardReason[] reasons = new ForwardReason[SLOTS];
+  private final AtomicReferenceArray<@Nullable Mark> marks = new AtomicReferenceArray<>(SLOTS);
 
   public HitForMiss(Loop loop) {
     this.loop = loop;
   }
 
   public boolean has(String key) {
-    long digest = Digest.of(key);
-    return digests[slot(digest)] == digest && expiries[slot(digest)] > loop.nanos();
+    return why(key) != null;
   }
 
   /** Why a key is marked, if it is. */
   public @Nullable ForwardReason why(String key) {
-    return has(key) ? reasons[slot(Digest.of(key))] : null;
+    long digest = Digest.of(key);
+    Mark mark = marks.get(slot(digest));
+    return mark != null && mark.digest() == digest && mark.expiry() > loop.nanos()
+        ? mark.reason()
+        : null;
   }
 
   /** Marks a key or, without a reason, clears it. */
   void set(String key, @Nullable ForwardReason reason) {
-    boolean hitForMiss = reason != null;
     long digest = Digest.of(key);
-    if (hitForMiss || digests[slot(digest)] == digest) {
-      digests[slot(digest)] = digest;
-      reasons[slot(digest)] = reason;
-      expiries[slot(digest)] = hitForMiss ? loop.nanos() + KEPT_NANOS : 0;
+    Mark old = marks.get(slot(digest));
+    if (reason != null) {
+      marks.set(slot(digest), new Mark(digest, reason, loop.nanos() + KEPT_NANOS));
+    } else if (old != null && old.digest() == digest) {
+      marks.set(slot(digest), null);
     }
   }
 

@@ -35,6 +35,10 @@ sealed interface OriginDecision {
   /** The answer is to the cache's version of the request, and of no use to the client. */
   record Discard() implements OriginDecision {}
 
+  default boolean isForLeaderAlone() {
+    return this instanceof Pass || this instanceof Refused;
+  }
+
   static OriginDecision on(
       OriginRequest originRequest, Response response, ResponseTiming timing, long version) {
     int status = response.status();

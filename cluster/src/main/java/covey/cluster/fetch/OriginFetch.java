@@ -1,5 +1,7 @@
 package covey.cluster.fetch;
 
+import static java.util.Objects.requireNonNull;
+
 import covey.cache.http.ResponsePlan;
 import covey.cache.http.ResponseTiming;
 import covey.cache.http.Span;
@@ -17,13 +19,18 @@ import covey.cluster.collapse.FetchResult;
 import covey.cluster.collapse.FetchSource;
 import covey.cluster.collapse.SharedFetch;
 import covey.cluster.loop.Loop;
+import covey.cluster.loop.SerialExecutor;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One request to the origin, whose answer fills a fetch or goes to one client alone. */
+/**
+ * One request to the origin, whose answer fills a fetch or goes to one client alone. The head is
+ * judged on the thread that read it, and the loader is called outside the loop.
+ */
 final class OriginFetch implements Sink, FetchSource {
   /** An origin that hangs up after being kept waiting this long is not at fault. */
   private static final long LONG_PAUSE_NANOS = Duration.ofSeconds(5).toNanos();
@@ -36,9 +43,13 @@ final class OriginFetch implements Sink, FetchSource {
   private final Loop loop;
   private final OriginRequest originRequest;
   private final Request request;
-  private final SharedFetch fetch;
-  private final Runnable onShare;
+  private final Consumer<SharedFetch> onShare;
+  private final SerialExecutor calls;
   private final long askedAt;
+
+  /** Null while the loop knows nothing of this request. */
+  private @Nullable SharedFetch listed;
+
   private Cancellable call = Cancellable.NOTHING;
   private Span extent = Span.NOTHING;
   private @Nullable Done paused;
@@ -51,32 +62,48 @@ final class OriginFetch implements Sink, FetchSource {
   private volatile @Nullable Sink shortcut;
 
   OriginFetch(
-      OriginFetcher origins, OriginRequest originRequest, SharedFetch fetch, Runnable onShare) {
+      OriginFetcher origins,
+      OriginRequest originRequest,
+      @Nullable SharedFetch fetch,
+      Consumer<SharedFetch> onShare) {
     this.origins = origins;
     this.loop = origins.loop;
     this.originRequest = originRequest;
     this.request = originRequest.request();
-    this.fetch = fetch;
+    this.listed = fetch;
+    this.calls = new SerialExecutor(loop);
     this.onShare = onShare;
     this.askedAt = loop.nanos();
   }
 
   void start() {
-    fetch.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
-    call = origins.load(originRequest.plan().loader(), request, this);
+    if (listed != null) {
+      listed.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
+    }
+    calls.execute(() -> call = origins.load(originRequest.plan().loader(), request, this));
   }
 
   @Override
   public void interim(int status, Headers headers) {
     FetchPlan.Leader leader = originRequest.plan().leader();
-    if (leader != null) {
+    if (leader != null && listed == null) {
+      leader.interim(status, headers);
+    } else if (leader != null) {
       loop.execute(() -> leader.interim(status, headers));
     }
   }
 
   @Override
   public void head(Response response) {
-    loop.execute(() -> received(response));
+    ResponseTiming timing = new ResponseTiming(request, askedAt, loop.nanos(), loop.epochSeconds());
+    OriginDecision decision =
+        OriginDecision.on(originRequest, response, timing, origins.newVersion());
+    if (listed == null && decision.isForLeaderAlone()) {
+      act(decision, response, timing);
+      shortcut = passage;
+    } else {
+      loop.execute(() -> act(decision, response, timing));
+    }
   }
 
   @Override
@@ -97,10 +124,11 @@ final class OriginFetch implements Sink, FetchSource {
   @Override
   public void proceed() {
     Done done = paused;
-    if (done != null && (fetch.isOver() || fetch.received() < fetch.limit())) {
+    if (done != null && (fetch().isOver() || fetch().received() < fetch().limit())) {
       paused = null;
       keptWaiting |= loop.nanos() - pausedAt > LONG_PAUSE_NANOS;
-      done.done(!stopped);
+      boolean wanted = !stopped;
+      calls.execute(() -> done.done(wanted));
     }
   }
 
@@ -108,13 +136,23 @@ final class OriginFetch implements Sink, FetchSource {
   public void cancel() {
     stopped = true;
     proceed();
-    call.cancel();
+    calls.execute(() -> call.cancel());
   }
 
-  private void received(Response response) {
-    ResponseTiming timing = new ResponseTiming(request, askedAt, loop.nanos(), loop.epochSeconds());
-    OriginDecision decision =
-        OriginDecision.on(originRequest, response, timing, origins.newVersion());
+  /** The fetch that this request fills. One that began unlisted is opened now, on the loop. */
+  private SharedFetch fetch() {
+    SharedFetch fetch = listed;
+    if (fetch == null) {
+      FetchPlan plan = originRequest.plan();
+      fetch = origins.fetchTable.adopt(plan.spec(), plan.lookedUpAt());
+      listed = fetch;
+      fetch.await(requireNonNull(plan.leader()));
+      fetch.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
+    }
+    return fetch;
+  }
+
+  private void act(OriginDecision decision, Response response, ResponseTiming timing) {
     if (decision instanceof OriginDecision.Share share) {
       share(share, response, timing);
     } else if (decision instanceof OriginDecision.Pass pass) {
@@ -127,19 +165,19 @@ final class OriginFetch implements Sink, FetchSource {
       askAgain(originRequest.verbatim());
     } else if (decision instanceof OriginDecision.ServeStale) {
 
-      fetch.abandon(new FetchFailure.OriginError(response.status()));
+      fetch().abandon(new FetchFailure.OriginError(response.status()));
     } else if (decision instanceof OriginDecision.RetryUnconditional) {
-      fetch.discard(originRequest.known());
+      fetch().discard(originRequest.known());
       askAgain(originRequest.unconditional());
     } else {
-      fetch.discard(originRequest.continued());
-      fetch.abandon(FetchFailure.NOT_SHAREABLE);
+      fetch().discard(originRequest.continued());
+      fetch().abandon(FetchFailure.NOT_SHAREABLE);
     }
   }
 
   private void askAgain(OriginRequest next) {
     cancel();
-    new OriginFetch(origins, next, fetch, onShare).start();
+    new OriginFetch(origins, next, fetch(), onShare).start();
   }
 
   private void share(OriginDecision.Share share, Response response, ResponseTiming timing) {
@@ -159,11 +197,15 @@ final class OriginFetch implements Sink, FetchSource {
     }
     origins.counters.originAnswered(request.key(), timing.receivedAt() - askedAt);
     if (worthWaitingFor) {
-      onShare.run();
+      onShare.accept(fetch());
     }
-    fetch.begin(
-        new FetchResult(
-            head, extent, share.split().personal(), new FetchResult.FromOrigin(response.status())));
+    fetch()
+        .begin(
+            new FetchResult(
+                head,
+                extent,
+                share.split().personal(),
+                new FetchResult.FromOrigin(response.status())));
   }
 
   /** Notes what an answer that cannot be kept says of the resource, and of its stored copy. */
@@ -177,10 +219,13 @@ final class OriginFetch implements Sink, FetchSource {
     StoredResponse known = originRequest.known();
     if (!request.isHead()) {
       origins.hitForMiss.set(request.key(), head.freshness().refusal());
-      fetch.discard(known);
-    } else if (known != null && !Validators.describes(response, known)) {
-      fetch.discard(known);
-    } else if (known != null && !origins.fetchTable.isBanned(fetch, known)) {
+    }
+    if (known == null) {
+      return;
+    }
+    if (!request.isHead() || !Validators.describes(response, known)) {
+      fetch().discard(known);
+    } else if (!origins.fetchTable.isBanned(fetch(), known)) {
       origins.store.update(request.key(), timing.refresh(known, response.headers()).head());
     }
   }
@@ -198,14 +243,18 @@ final class OriginFetch implements Sink, FetchSource {
             ? null
             : RangeFilter.reply(originRequest.plan().request(), head, headers, sent);
     if (leader != null && (reply != null || originRequest.isVerbatim())) {
-      fetch.leave(leader);
-      fetch.turnTo(SharedFetch.Stage.AT_ORIGIN, FetchSource.NONE);
+      if (listed != null) {
+        listed.leave(leader);
+        listed.turnTo(SharedFetch.Stage.AT_ORIGIN, FetchSource.NONE);
+      }
       boolean telling = refusal != ForwardReason.STATUS || !PASSING.contains(response.status());
       Sink client = leader.takePrivately(telling ? refusal : null, response.status());
       passage = reply == null ? client : RangeFilter.of(client, reply, sent);
       passage.head(new Response(response.status(), headers, response.length()));
     }
-    fetch.abandon(FetchFailure.NOT_SHAREABLE);
+    if (listed != null) {
+      listed.abandon(FetchFailure.NOT_SHAREABLE);
+    }
   }
 
   private void received(ByteBuffer bytes, boolean last, Done done) {
@@ -214,15 +263,15 @@ final class OriginFetch implements Sink, FetchSource {
       passage.write(bytes, last, done);
       return;
     }
-    boolean tooLong = bytes.remaining() > extent.end() - fetch.received();
+    boolean tooLong = bytes.remaining() > extent.end() - fetch().received();
     if (stopped || tooLong) {
       failed(Failure.badGateway("the origin sent more than it declared"));
-      done.done(false);
+      calls.execute(() -> done.done(false));
       return;
     }
-    fetch.append(bytes);
+    fetch().append(bytes);
     if (last && extent.end() == Span.OPEN) {
-      fetch.finish();
+      fetch().finish();
     } else if (last) {
       failed(Failure.badGateway("the origin sent less than it declared"));
     }
@@ -235,8 +284,8 @@ final class OriginFetch implements Sink, FetchSource {
     if (passage != null) {
       passage.fail(failure);
     } else if (!stopped) {
-      fetch.abandon(
-          keptWaiting ? FetchFailure.INTERRUPTED : new FetchFailure.OriginFailed(failure));
+      fetch()
+          .abandon(keptWaiting ? FetchFailure.INTERRUPTED : new FetchFailure.OriginFailed(failure));
     }
   }
 }

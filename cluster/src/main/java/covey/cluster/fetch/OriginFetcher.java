@@ -11,7 +11,10 @@ import covey.cluster.collapse.FetchTable;
 import covey.cluster.collapse.SharedFetch;
 import covey.cluster.loop.Loop;
 import covey.cluster.placement.PopularitySync;
+import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +25,7 @@ public final class OriginFetcher {
   final FetchTable fetchTable;
   final HitForMiss hitForMiss;
   final PopularitySync counters;
-  private final RandomGenerator random;
+  private final AtomicLong nextSeed;
   private final LongAdder requests = new LongAdder();
 
   public OriginFetcher(
@@ -37,7 +40,7 @@ public final class OriginFetcher {
     this.fetchTable = fetchTable;
     this.hitForMiss = hitForMiss;
     this.counters = counters;
-    this.random = random;
+    this.nextSeed = new AtomicLong(random.nextLong());
   }
 
   /** Calls a loader, from any thread. One that throws has failed. */
@@ -55,23 +58,24 @@ public final class OriginFetcher {
     return requests.sum();
   }
 
-  /** A name for a body that has just come from an origin. */
+  /** A name for a body that has just come from an origin. Any thread may ask. */
   public long newVersion() {
-    return random.nextLong() | 1;
+    return new SplittableRandom(nextSeed.getAndIncrement()).nextLong() | 1;
   }
 
   /**
    * Fills a fetch.
    *
+   * @param fetch null to open one only if the answer can be shared; any thread may then call
    * @param until where the wanted bytes may stop, since a peer has the next ones
    * @param onShare runs if the answer is one that others could wait for
    */
   void fetch(
       FetchPlan plan,
-      SharedFetch fetch,
+      @Nullable SharedFetch fetch,
       @Nullable StoredResponse known,
       long until,
-      Runnable onShare) {
+      Consumer<SharedFetch> onShare) {
     new OriginFetch(this, new OriginRequest(plan, known, until, false), fetch, onShare).start();
   }
 }

@@ -1,26 +1,37 @@
 package covey.cluster.group;
 
 import covey.cluster.loop.Loop;
+import covey.cluster.loop.SerialExecutor;
 import covey.cluster.transport.NodeId;
 import covey.cluster.transport.Transport;
 import covey.cluster.wire.Codec;
 import covey.cluster.wire.Message;
 import covey.cluster.wire.PlacementMessages.Counts;
 import covey.cluster.wire.PlacementMessages.Ride;
+import covey.cluster.wire.QueryMessages;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Sends messages, and hands each one that arrives to the handler of its kind, on the loop. */
+/**
+ * Sends messages, and hands each one that arrives to the handler of its kind, on the loop. They are
+ * encoded, decoded and given to the transport outside it.
+ */
 public final class MessageBus {
   private static final Logger LOG = LoggerFactory.getLogger(MessageBus.class);
 
+  /** Messages to one peer keep their order, and those to different peers seldom wait for it. */
+  private static final int LANES = 16;
+
+  private final List<SerialExecutor> lanes;
   private final Transport transport;
   private final Loop loop;
   private final Map<Class<?>, BiConsumer<NodeId, Message>> handlers = new HashMap<>();
@@ -31,6 +42,7 @@ public final class MessageBus {
   public MessageBus(Transport transport, Loop loop) {
     this.transport = transport;
     this.loop = loop;
+    this.lanes = Stream.generate(() -> new SerialExecutor(loop)).limit(LANES).toList();
   }
 
   public NodeId self() {
@@ -54,13 +66,16 @@ public final class MessageBus {
     } else {
       sent.increment();
       Counts rider = message instanceof Counts ? null : riders.apply(to);
-      transport.send(to, Codec.encode(rider == null ? message : new Ride(rider, message)));
+      Message whole = rider == null ? message : new Ride(rider, message);
+      lanes
+          .get(Math.floorMod(to.hashCode(), LANES))
+          .execute(() -> transport.send(to, Codec.encode(whole)));
     }
   }
 
   public void multicast(Message message) {
     sent.increment();
-    transport.multicast(Codec.encode(message));
+    loop.defer(() -> transport.multicast(Codec.encode(message)));
   }
 
   public boolean hasMulticast() {
@@ -94,7 +109,9 @@ public final class MessageBus {
 
   private void deliver(NodeId from, Message message) {
     BiConsumer<NodeId, Message> handler = handlers.get(message.getClass());
-    if (handler != null) {
+    // An asker does without an answer. Every other kind is sent only as fast as it is dealt with.
+    boolean shed = message instanceof QueryMessages.Query && loop.isOverloaded();
+    if (handler != null && !shed) {
       loop.execute(() -> handler.accept(from, message));
     }
   }

@@ -3,6 +3,7 @@ package covey.cluster.loop;
 import covey.cache.Daemons;
 import covey.cache.message.Cancellable;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
@@ -11,24 +12,45 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * A loop on real time that mostly has no thread of its own. Whoever submits a task to the idle loop
- * runs it, and those that arrive meanwhile, so a miss pays for no hand-over between threads. Nobody
- * waits for the loop: if it is busy, the submitter leaves its task and goes on.
+ * runs it, and those that arrive meanwhile, so a miss pays for no hand-over between threads. That
+ * thread then gives the loop up, and does the work that the tasks deferred. Nobody waits long for
+ * the loop: if it stays busy, the submitter leaves its task and goes on.
  */
 public final class SystemLoop implements Loop, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(SystemLoop.class);
 
   /** A borrowed thread has other work, and passes the rest on after this many tasks. */
-  private static final int TASKS_PER_TURN = 256;
+  private static final int TASKS_PER_TURN = 64;
 
+  private static final int DEFERRED_PER_TURN = 1024;
+  private static final int MOST_WAITING_TASKS = 20_000;
+
+  /** A few microseconds, which most tasks take. A thread that runs its own keeps its own socket. */
+  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 300 : 0;
+
+  /** The work that one thread has yet to do outside the loop. */
+  private static final class Deferred {
+    final Queue<Runnable> work = new ArrayDeque<>();
+    boolean running;
+  }
+
+  private final ThreadLocal<Deferred> deferred = ThreadLocal.withInitial(Deferred::new);
   private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
-  private final AtomicInteger pending = new AtomicInteger();
+  private final AtomicInteger waiting = new AtomicInteger();
+  private final AtomicReference<@Nullable Thread> owner = new AtomicReference<>();
   private final ScheduledThreadPoolExecutor timer;
   private final long origin = System.nanoTime();
+  private final LongAdder busyNanos = new LongAdder();
+  private volatile long turnBegan;
+  private volatile long timerLag;
 
   public SystemLoop(String name) {
     timer = new ScheduledThreadPoolExecutor(1, Daemons.named(name));
@@ -38,18 +60,34 @@ public final class SystemLoop implements Loop, AutoCloseable {
 
   @Override
   public void execute(Runnable task) {
-    tasks.add(task);
-    if (pending.getAndIncrement() == 0) {
-      drain();
+    if (isCurrent()) {
+      enqueue(task);
+      return;
+    }
+    for (int spins = SPINS; spins > 0 && owner.get() != null; spins--) {
+      Thread.onSpinWait();
+    }
+    enqueue(task);
+    takeTurn();
+  }
+
+  @Override
+  public void defer(Runnable work) {
+    if (isCurrent()) {
+      deferred.get().work.add(work);
+    } else {
+      work.run();
     }
   }
 
   @Override
   public Cancellable schedule(Duration delay, Runnable task) {
     AtomicBoolean due = new AtomicBoolean(true);
+    long dueAt = nanos() + delay.toNanos();
     Runnable unlessCancelled =
         () -> {
           if (due.get()) {
+            timerLag = nanos() - dueAt;
             task.run();
           }
         };
@@ -63,6 +101,23 @@ public final class SystemLoop implements Loop, AutoCloseable {
     } catch (RejectedExecutionException closed) {
       return Cancellable.NOTHING;
     }
+  }
+
+  @Override
+  public boolean isCurrent() {
+    return Thread.currentThread().equals(owner.get());
+  }
+
+  @Override
+  public boolean isOverloaded() {
+    return waiting.get() >= MOST_WAITING_TASKS;
+  }
+
+  @Override
+  public LoopLoad load() {
+    long turn = owner.get() == null ? 0 : nanos() - turnBegan;
+    return new LoopLoad(
+        Duration.ofNanos(busyNanos.sum()), Duration.ofNanos(Math.max(timerLag, turn)));
   }
 
   @Override
@@ -81,24 +136,64 @@ public final class SystemLoop implements Loop, AutoCloseable {
     timer.shutdown();
   }
 
-  private void drain() {
-    int done = 0;
-    do {
-      if (++done > TASKS_PER_TURN && passOn()) {
-        return;
-      }
-      try {
-        tasks.remove().run();
-      } catch (RuntimeException | Error e) {
-        // Whatever one task does, the loop must go on, or every later request would hang.
-        LOG.error("A task failed", e);
-      }
-    } while (pending.decrementAndGet() > 0);
+  /** Whatever one task or call does, the next must run, or every later request would hang. */
+  static void runLogged(Runnable task) {
+    try {
+      task.run();
+    } catch (RuntimeException | Error e) {
+      LOG.error("A task failed", e);
+    }
   }
 
-  private boolean passOn() {
+  private void enqueue(Runnable task) {
+    waiting.incrementAndGet();
+    tasks.add(task);
+  }
+
+  /** Looks again after giving the loop up, since a task may have been left just before. */
+  private void takeTurn() {
+    int left = TASKS_PER_TURN;
+    while (!tasks.isEmpty()
+        && (left > 0 || !passOn(this::takeTurn))
+        && owner.compareAndSet(null, Thread.currentThread())) {
+      left -= runTasks(Math.max(1, left));
+    }
+    runDeferred();
+  }
+
+  private int runTasks(int most) {
+    long began = nanos();
+    turnBegan = began;
+    int done = 0;
+    while (done < most && !tasks.isEmpty()) {
+      waiting.decrementAndGet();
+      runLogged(tasks.remove());
+      done++;
+    }
+    busyNanos.add(nanos() - began);
+    owner.set(null);
+    return done;
+  }
+
+  /** Work may submit tasks, which defer more. The outermost call does it all, so none nests. */
+  private void runDeferred() {
+    Deferred mine = deferred.get();
+    if (mine.running) {
+      return;
+    }
+    mine.running = true;
+    for (int done = 0; !mine.work.isEmpty(); done++) {
+      Runnable next = mine.work.remove();
+      if (done < DEFERRED_PER_TURN || !passOn(() -> runLogged(next))) {
+        runLogged(next);
+      }
+    }
+    mine.running = false;
+  }
+
+  private boolean passOn(Runnable work) {
     try {
-      timer.execute(this::drain);
+      timer.execute(work);
       return true;
     } catch (RejectedExecutionException closed) {
       return false;

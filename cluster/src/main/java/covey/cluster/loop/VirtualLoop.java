@@ -12,13 +12,29 @@ public final class VirtualLoop implements Loop {
   private static final long START_EPOCH_SECONDS = 1_700_000_000L;
 
   private final Queue<Runnable> ready = new ArrayDeque<>();
+  private final Queue<Runnable> deferred = new ArrayDeque<>();
   private final Queue<Timer> timers = new PriorityQueue<>();
   private long now;
   private long sequence;
+  private boolean inTask;
 
   @Override
   public void execute(Runnable task) {
     ready.add(task);
+  }
+
+  @Override
+  public void defer(Runnable work) {
+    if (inTask) {
+      deferred.add(work);
+    } else {
+      work.run();
+    }
+  }
+
+  @Override
+  public boolean isCurrent() {
+    return inTask;
   }
 
   @Override
@@ -43,7 +59,7 @@ public final class VirtualLoop implements Loop {
     long end = now + atMost.toNanos();
     while (true) {
       for (Runnable task = ready.poll(); task != null; task = ready.poll()) {
-        task.run();
+        run(task);
       }
       if (condition.getAsBoolean()) {
         return true;
@@ -55,7 +71,19 @@ public final class VirtualLoop implements Loop {
       }
       timers.remove();
       now = next.at;
-      next.task.run();
+      run(next.task);
+    }
+  }
+
+  private void run(Runnable task) {
+    inTask = true;
+    try {
+      task.run();
+    } finally {
+      inTask = false;
+    }
+    while (!deferred.isEmpty()) {
+      deferred.remove().run();
     }
   }
 

@@ -10,6 +10,7 @@ import covey.cache.http.StoredResponse;
 import covey.cache.http.Validators;
 import covey.cache.http.Variant;
 import covey.cache.message.CacheStatus;
+import covey.cache.message.Failure;
 import covey.cache.message.ForwardReason;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
@@ -18,6 +19,8 @@ import covey.cache.message.Sink;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
+import covey.cluster.loop.SerialExecutor;
+import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.wire.LookupSpec;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -25,11 +28,13 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where every request starts. A plain hit is answered here, on the caller's thread, with no lock,
- * no message and no copy of a hot body. Everything else goes to the loop.
+ * Where every request starts, on the caller's thread. A fresh hit, a request that bypasses the
+ * cache and one for a key that is known to be uncacheable stay there. The rest go to the loop.
  */
 public final class CacheLookup {
   private static final ByteBuffer NO_BYTES = ByteBuffer.allocate(0);
+
+  private static final Failure OVERLOADED = new Failure(503, "The cache has too much to do.");
 
   private final NodeContext node;
   private final Store store;
@@ -43,21 +48,26 @@ public final class CacheLookup {
     RequestDirectives directives = RequestDirectives.of(request.headers());
     ForwardReason bypass = reasonToBypass(request, directives);
     SelectingHeaders selectors = SelectingHeaders.of(request.headers());
+    PurgeEpoch epoch = node.fence().epoch();
+    long now = node.loop().nanos();
     Entry entry = bypass == null ? store.find(request.key(), selectors) : null;
-    if (entry != null && hit(request, directives, entry, sink)) {
+    StoredResponse fresh = entry == null ? null : freshHead(entry, directives, now);
+    if (entry != null && fresh != null && sendInOneWrite(request, entry, fresh, now, sink)) {
       return;
     }
+    CacheRequest parsed = new CacheRequest(request, loader, redirect, directives, selectors);
     if (!node.buffers().clients().hasRoom()) {
       sink.fail(BufferBudget.SPENT);
+    } else if (entry != null && fresh != null) {
+      transaction(parsed, sink).freshHit(entry, fresh, epoch);
+    } else if (node.loop().isOverloaded()) {
+      sink.fail(OVERLOADED);
     } else if (bypass != null) {
       new PassThrough(node, request, bypass, sink).start(loader);
+    } else if (isHitForMiss(parsed)) {
+      transaction(parsed, sink).hitForMiss();
     } else {
-      CacheRequest cacheRequest =
-          new CacheRequest(request, loader, redirect, directives, selectors);
-      node.loop()
-          .execute(
-              new CacheTransaction(node, cacheRequest, new RestartableSink(sink, node.responses()))
-                  ::lookup);
+      node.loop().execute(transaction(parsed, sink)::lookup);
     }
   }
 
@@ -80,7 +90,12 @@ public final class CacheLookup {
     if (head != null && spec.accepts(head, now)) {
       answer.complete(true);
     } else {
-      node.loop().execute(() -> node.fetcher().probe(spec, answer::complete));
+      node.loop()
+          .execute(
+              () ->
+                  node.fetcher()
+                      .probe(
+                          spec, found -> node.callbacks().execute(() -> answer.complete(found))));
     }
     return answer;
   }
@@ -97,15 +112,32 @@ public final class CacheLookup {
     return forOrigin && !directives.onlyIfCached() ? ForwardReason.REQUEST : null;
   }
 
-  /** Answers if the copy is fresh and the answer lies in one block. */
-  private boolean hit(Request request, RequestDirectives directives, Entry entry, Sink sink) {
-    long now = node.loop().nanos();
+  private CacheTransaction transaction(CacheRequest request, Sink sink) {
+    return new CacheTransaction(
+        node,
+        request,
+        new RestartableSink(sink, new SerialExecutor(node.loop()), node.responses()));
+  }
+
+  private boolean isHitForMiss(CacheRequest request) {
+    return node.hitForMiss().has(request.key())
+        && !request.directives().onlyIfCached()
+        && store.latest(request.key()) == null;
+  }
+
+  /** The head of a whole copy that can be served without a word to the origin. */
+  private @Nullable StoredResponse freshHead(Entry entry, RequestDirectives directives, long now) {
     StoredResponse head = trustedHead(entry, now);
-    if (head == null
-        || !head.hasLength()
-        || !(CacheStrategy.decide(directives, head, now) instanceof CacheStrategy.Serve)) {
-      return false;
-    }
+    return head != null
+            && head.hasLength()
+            && CacheStrategy.decide(directives, head, now) instanceof CacheStrategy.Serve
+        ? head
+        : null;
+  }
+
+  /** Answers if the answer lies in one block, with no lock and no copy of a hot body. */
+  private boolean sendInOneWrite(
+      Request request, Entry entry, StoredResponse head, long now, Sink sink) {
     ResponsePlan reply = ResponsePlan.to(request, head);
     ByteBuffer body = reply.parts().size() > 1 ? null : withinOneBlock(entry, reply.reach());
     if (body == null || (body.hasArray() && body.capacity() > node.buffers().pieceSize())) {

@@ -34,7 +34,8 @@ import org.jspecify.annotations.Nullable;
  *                           └───────────────┴─ fail
  * </pre>
  *
- * <p>The steps run on the loop.
+ * <p>The steps run on the loop. Two shorter ways begin on the caller's thread, and mostly never
+ * need it: {@link #freshHit} and {@link #hitForMiss}.
  */
 final class CacheTransaction implements FetchPlan.Leader {
   private static final int MOST_ATTEMPTS = 8;
@@ -79,6 +80,31 @@ final class CacheTransaction implements FetchPlan.Leader {
     this.node = node;
     this.request = request;
     this.client = client;
+  }
+
+  /**
+   * Delivers a whole, fresh copy, from any thread.
+   *
+   * @param foundAt read before the copy was
+   */
+  void freshHit(Entry entry, StoredResponse copy, PurgeEpoch foundAt) {
+    known.forget(foundAt);
+    known.hold(entry);
+    if (entry.isListed()) {
+      long now = node.loop().nanos();
+      node.store().touch(entry, now);
+      deliver(copy, Headers.EMPTY, aged(CacheStatus.HIT, copy, now), null);
+    } else {
+      // It went before it was held, and its bytes may have gone too.
+      node.loop().execute(this::lookup);
+    }
+  }
+
+  /** Asks the origin, from any thread, for a key whose last answer could not be shared. */
+  void hitForMiss() {
+    known.forget(node.fence().epoch());
+    beginAttempt(Mode.UNCOLLAPSED, false);
+    node.fetcher().startUnlisted(plan(request.spec(expected, null, Mode.UNCOLLAPSED)));
   }
 
   /** Looks in this node's memory. */

@@ -11,10 +11,12 @@ import covey.cluster.placement.PopularitySync;
 import covey.cluster.purge.PauseDetector;
 import covey.cluster.purge.PurgeFence;
 import covey.cluster.purge.Purges;
+import java.util.concurrent.Executor;
 
 /** The parts of a node that a request uses. */
 public record NodeContext(
     Loop loop,
+    Executor callbacks,
     Store store,
     Disk disk,
     Fetcher fetcher,

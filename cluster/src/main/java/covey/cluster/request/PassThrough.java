@@ -95,12 +95,12 @@ final class PassThrough implements Sink {
             keys.stream().map(Ban::ofKey).toList(),
             result -> {
               newState = PostResponseStore.expect(node, request, response, afterOwnPurge);
-              release();
+              node.loop().defer(this::release);
             });
   }
 
   private void inTurn(Runnable call) {
-    if (!defer(call)) {
+    if (!holdsBack(call)) {
       call.run();
     }
   }
@@ -115,7 +115,7 @@ final class PassThrough implements Sink {
     held = new ArrayDeque<>();
   }
 
-  private synchronized boolean defer(Runnable call) {
+  private synchronized boolean holdsBack(Runnable call) {
     return held != null && held.add(call);
   }
 

@@ -38,6 +38,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The head goes out with the first bytes, and only once the first gap has a source. Until then
  * any trouble can still end in a whole other response.
+ *
+ * <p>While it follows or awaits a fetch it runs on the loop. Otherwise each piece is read on the
+ * thread that finished writing the one before.
  */
 final class ResponseDelivery implements Waiter {
   private static final ByteBuffer NO_BYTES = ByteBuffer.allocate(0);
@@ -106,7 +109,11 @@ final class ResponseDelivery implements Waiter {
       if (!gap.isEmpty()) {
         gapCursor = new BodyCursor(node.store(), cacheRequest.key(), head, () -> {});
         gapCursor.seek(gap.start());
-        fetch(gap);
+        if (node.loop().isCurrent()) {
+          fetch(gap);
+        } else {
+          node.loop().execute(() -> fetch(gap));
+        }
         return;
       }
     }
@@ -147,11 +154,21 @@ final class ResponseDelivery implements Waiter {
     return client.hasBegun();
   }
 
-  private void proceed() {
-    busy = false;
-    pump();
+  /** With no fetch to hear from, nothing on the loop knows this delivery, which so needs none. */
+  private boolean readsOnlyTheStore() {
+    return cursor.fetch() == null && gapCursor == null;
   }
 
+  private void proceed() {
+    busy = false;
+    if (readsOnlyTheStore()) {
+      node.loop().defer(this::pump);
+    } else {
+      pump();
+    }
+  }
+
+  /** Writes the next piece. The client's answer may come on another thread, so nothing follows. */
   private void pump() {
     List<ResponsePlan.Part> parts = reply.parts();
     while (!busy) {
@@ -159,25 +176,32 @@ final class ResponseDelivery implements Waiter {
       long end = part < 0 ? 0 : Math.min(parts.get(part).span().end(), cursor.length());
       if (cursor.position() < end) {
         ByteBuffer bytes = nextPiece(end);
-        if (bytes == null) {
+        if (bytes == null && node.loop().isCurrent()) {
           starve(end);
+          return;
+        }
+        if (bytes == null) {
+          node.loop().execute(this::pump);
           return;
         }
         fetches = 0;
         if (!text.isEmpty()) {
           cursor.seek(cursor.position() - bytes.remaining());
           writeText();
-          continue;
+          return;
         }
         FileChannel file = bytes.isDirect() ? cursor.fileOfLastRead() : null;
         if (file != null) {
           client.alsoIn(file, bytes);
         }
         write(bytes, isLastPart && cursor.position() == end);
+        return;
       } else if (!text.isEmpty()) {
         writeText();
+        return;
       } else if (isLastPart) {
         write(NO_BYTES, true);
+        return;
       } else {
         ResponsePlan.Part next = parts.get(++part);
         cursor.seek(next.span().start());
@@ -189,7 +213,8 @@ final class ResponseDelivery implements Waiter {
   /** While memory is short, a client that stalls must not keep a whole block alive. */
   private @Nullable ByteBuffer nextPiece(long end) {
     int most = node.buffers().pieceSize();
-    ByteBuffer bytes = cursor.read(Math.min(end, cursor.position() + most));
+    long until = Math.min(end, cursor.position() + most);
+    ByteBuffer bytes = node.loop().isCurrent() ? cursor.read(until) : cursor.tryRead(until);
     return bytes == null || most >= Blocks.SIZE || bytes.isDirect()
         ? bytes
         : ByteBuffer.allocate(bytes.remaining()).put(bytes).flip();
@@ -214,9 +239,18 @@ final class ResponseDelivery implements Waiter {
     if (last) {
       close();
       client.write(bytes, true, Sink.Done.IGNORED);
+    } else if (readsOnlyTheStore()) {
+      client.write(bytes, false, this::written);
     } else {
-      client.write(
-          bytes, false, wanted -> node.loop().execute(wanted ? this::proceed : this::close));
+      client.write(bytes, false, wanted -> node.loop().execute(() -> written(wanted)));
+    }
+  }
+
+  private void written(boolean wanted) {
+    if (wanted) {
+      proceed();
+    } else {
+      close();
     }
   }
 

@@ -13,13 +13,15 @@ import java.nio.channels.FileChannel;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A client's sink, to which a response can be sent a second time.
+ * A client's sink, to which a response can be sent a second time. The client is called through an
+ * executor, so that no socket is written on the loop.
  *
  * <p>A body without a strong validator cannot be resumed by range. If a client falls behind a
  * shared fetch of one, it is fetched again from the start. The bytes that the client already has
@@ -35,6 +37,7 @@ final class RestartableSink implements Sink {
       Headers.names("Date", "Age", "Expires", "Set-Cookie", "Content-Length", "Accept-Ranges");
 
   private final Sink client;
+  private final Executor calls;
   private final ResponseCounters responses;
   private @Nullable Response first;
   private @Nullable CacheStatus label;
@@ -50,8 +53,9 @@ final class RestartableSink implements Sink {
   private boolean lacksLength;
   private boolean broken;
 
-  RestartableSink(Sink client, ResponseCounters responses) {
+  RestartableSink(Sink client, Executor calls, ResponseCounters responses) {
     this.client = client;
+    this.calls = calls;
     this.responses = responses;
   }
 
@@ -85,17 +89,18 @@ final class RestartableSink implements Sink {
   @Override
   public void interim(int status, Headers headers) {
     if (first == null) {
-      client.interim(status, headers);
+      calls.execute(() -> client.interim(status, headers));
     }
   }
 
   @Override
   public void head(Response response) {
     if (first == null) {
-      first = label == null ? response : response.with(label);
+      Response labelled = label == null ? response : response.with(label);
+      first = labelled;
       sentSum = repeatable && label == null ? new CRC32C() : null;
       responses.count(first.outcome());
-      client.head(first);
+      calls.execute(() -> client.head(labelled));
     } else if (resembles(first, response)) {
       lacksLength =
           response.length() != first.length() && first.length() != Response.UNKNOWN_LENGTH;
@@ -113,7 +118,8 @@ final class RestartableSink implements Sink {
       skip(bytes, last);
     }
     if (broken || toSkip > 0) {
-      done.done(!broken);
+      boolean wanted = !broken;
+      calls.execute(() -> done.done(wanted));
     } else if (lacksLength) {
       sendMeasured(bytes, last, done);
     } else {
@@ -123,23 +129,27 @@ final class RestartableSink implements Sink {
 
   @Override
   public void alsoIn(FileChannel file, ByteBuffer bytes) {
-    client.alsoIn(file, bytes);
+    calls.execute(() -> client.alsoIn(file, bytes));
   }
 
   @Override
   public void fail(Failure failure) {
     if (!broken) {
       broken = true;
-      client.fail(failure);
+      calls.execute(() -> client.fail(failure));
     }
   }
 
   private void send(ByteBuffer bytes, boolean last, Done done) {
     sent += bytes.remaining();
-    if (sentSum != null) {
-      sentSum.update(bytes.duplicate());
-    }
-    client.write(bytes, last, done);
+    CRC32C sum = last ? null : sentSum;
+    calls.execute(
+        () -> {
+          if (sum != null) {
+            sum.update(bytes.duplicate());
+          }
+          client.write(bytes, last, done);
+        });
   }
 
   /** A client that has all the bytes it was promised takes the body for whole. */
@@ -147,7 +157,7 @@ final class RestartableSink implements Sink {
     long owed = requireNonNull(first).length() - sent - (withheld == null ? 0 : 1);
     if (last ? bytes.remaining() != owed : bytes.remaining() > owed) {
       changed();
-      done.done(false);
+      calls.execute(() -> done.done(false));
     } else if (last) {
       send(withheld == null ? bytes : withheld, true, done);
     } else if (owed > 0 && bytes.remaining() == owed) {

@@ -63,6 +63,11 @@ public final class PlacementMessages {
    */
   public record Counts(List<Count> reported, List<Count> totals, Room room, boolean wantsReply)
       implements Message {
+    public Counts {
+      reported = List.copyOf(reported);
+      totals = List.copyOf(totals);
+    }
+
     @Override
     public void write(Encoder out) {
       out.list(reported, (o, count) -> count.write(o)).list(totals, (o, count) -> count.write(o));
@@ -95,6 +100,10 @@ public final class PlacementMessages {
 
   /** A home promotes and demotes. */
   public record Roles(List<Assignment> assignments) implements Message {
+    public Roles {
+      assignments = List.copyOf(assignments);
+    }
+
     @Override
     public void write(Encoder out) {
       out.list(assignments, (o, a) -> o.number(a.digest).number(a.variant).constant(a.role));

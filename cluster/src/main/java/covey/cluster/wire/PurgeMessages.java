@@ -72,6 +72,10 @@ public final class PurgeMessages {
       long stamp,
       long quoted)
       implements Message {
+    public Sync {
+      purges = List.copyOf(purges);
+    }
+
     @Override
     public void write(Encoder out) {
       position.write(out);

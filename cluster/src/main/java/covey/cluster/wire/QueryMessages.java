@@ -126,6 +126,11 @@ public final class QueryMessages {
   /** The home says "ask these, in this order". Some of them hold a lease. */
   public record Referral(long id, List<NodeId> nodes, List<NodeId> lessees, long serial)
       implements Message {
+    public Referral {
+      nodes = List.copyOf(nodes);
+      lessees = List.copyOf(lessees);
+    }
+
     @Override
     public void write(Encoder out) {
       out.number(id)

@@ -32,6 +32,7 @@ class RestartableSinkTest {
               got.append(" broken");
             }
           },
+          Runnable::run,
           new ResponseCounters());
 
   @ParameterizedTest
