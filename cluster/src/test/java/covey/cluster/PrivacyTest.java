@@ -3,6 +3,7 @@ package covey.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.message.CacheStatus;
+import covey.cache.store.Ban;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +55,28 @@ class PrivacyTest extends SimulatedGroup {
     get(a, page);
 
     assertThat(get(b, page).source()).isEqualTo(CacheStatus.Source.PEER);
+  }
+
+  @Test
+  void aKeyThatBecomesCacheableWhileItIsPurgedIsNotKept() {
+    OriginObject page = site.page(SMALL).with("Cache-Control", "no-store");
+    get(a, page);
+    page.with("Cache-Control", "max-age=60").delay = SLOW;
+    SimulatedClient overtaken = begin(a, page);
+    until(a.purge(List.of(Ban.ofKey(page.key)))::isDone);
+
+    assertBody(finish(overtaken), page.body());
+    assertThat(get(a, page).source()).isEqualTo(CacheStatus.Source.ORIGIN);
+    assertThat(get(a, page).source()).isEqualTo(CacheStatus.Source.LOCAL);
+  }
+
+  @Test
+  void aKeyKnownToBeUncacheableFailsWithItsOrigin() {
+    OriginObject page = site.page(SMALL).with("Cache-Control", "no-store");
+    get(a, page);
+    page.unreachable = true;
+
+    assertThat(get(a, page).failure.status()).isEqualTo(502);
   }
 
   @Test
