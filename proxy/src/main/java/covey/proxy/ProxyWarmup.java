@@ -51,8 +51,8 @@ final class ProxyWarmup {
     try (ProxyServer site = bind("site", URI.create("http://warm-up.invalid"));
         ProxyServer front =
             bind("front", URI.create("http://" + LOOPBACK + ":" + site.address().getPort()))) {
-      site.startWith((request, loader, sink) -> answer(sink));
-      front.startWith((request, loader, sink) -> loader.load(request, sink));
+      site.startWith((request, loader, sink, redirect) -> answer(sink));
+      front.startWith((request, loader, sink, redirect) -> loader.load(request, sink));
       for (int i = 1; i < REQUESTS; i++) {
         ask(front.address());
       }

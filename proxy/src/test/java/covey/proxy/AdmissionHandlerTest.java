@@ -8,6 +8,7 @@ import covey.proxy.access.AccessLists;
 import covey.proxy.access.Domains;
 import covey.proxy.access.Passwords;
 import covey.proxy.downstream.Limits;
+import covey.proxy.route.Redirects;
 import covey.proxy.tls.Trust;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -41,7 +42,7 @@ class AdmissionHandlerTest extends ProxyFixture {
     proxy = closing(ProxyServer.bind(new ProxySettings("n1", anyPort, routing, protocols)));
     proxy.protect(ownPorts);
     proxy.startWith(
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           asked.add(request);
           loader.load(request, sink);
         },

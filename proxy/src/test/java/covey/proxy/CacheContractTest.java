@@ -33,7 +33,7 @@ class CacheContractTest extends ProxyFixture {
     AtomicInteger age = new AtomicInteger(5);
     BlockingQueue<Boolean> onSelector = new LinkedBlockingQueue<>();
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           sink.head(new Response(200, stored, 3, CacheStatus.HIT.aged(age.get(), 60 - age.get())));
           sink.write(shared.asReadOnlyBuffer(), true, wanted -> onSelector.add(isSelecting()));
         };
@@ -63,7 +63,7 @@ class CacheContractTest extends ProxyFixture {
     String value = "\u00e6\u0097{\\".repeat(100);
     Headers stored = Headers.of("X-Name", value);
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           sink.head(new Response(200, stored, 0, CacheStatus.HIT.aged(1, 1)));
           sink.write(ByteBuffer.allocate(0), true, wanted -> {});
         };
@@ -84,7 +84,7 @@ class CacheContractTest extends ProxyFixture {
   void theLoaderWorksAfterTheExchangeAndSendsTheCachesOwnFields() throws Exception {
     CompletableFuture<Loader> kept = new CompletableFuture<>();
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           kept.complete(loader);
           sink.head(new Response(200, Headers.EMPTY, 0));
           sink.write(ByteBuffer.allocate(0), true, Sink.Done.IGNORED);
@@ -114,7 +114,7 @@ class CacheContractTest extends ProxyFixture {
   void cancellingAFetchClosesItsConnection() throws Exception {
     CompletableFuture<Cancellable> fetch = new CompletableFuture<>();
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           fetch.complete(loader.load(request, new Recorder()));
           sink.fail(Failure.badGateway("The fetch is not for this client."));
         };
@@ -137,7 +137,7 @@ class CacheContractTest extends ProxyFixture {
   @Test
   void aFailureAfterAnUnsentHeadShowsNothingOfThatHead() throws Exception {
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           sink.head(new Response(200, Headers.of("Set-Cookie", "a=b"), 10));
           sink.fail(Failure.timeout("two\r\nlines"));
         };
@@ -150,7 +150,7 @@ class CacheContractTest extends ProxyFixture {
   @Test
   void aStoredValueCannotStartANewLine() throws Exception {
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           sink.head(new Response(200, Headers.of("A", "b\r\nC: d"), 0, CacheStatus.HIT));
           sink.write(ByteBuffer.allocate(0), true, Sink.Done.IGNORED);
         };

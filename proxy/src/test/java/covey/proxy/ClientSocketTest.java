@@ -66,7 +66,7 @@ class ClientSocketTest extends ProxyFixture {
 
   private void answerWith(FileChannel file, Supplier<ByteBuffer> buffer) {
     service =
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           ByteBuffer bytes = buffer.get();
           sink.head(new Response(200, Headers.EMPTY, bytes.remaining()));
           sink.alsoIn(file, bytes);

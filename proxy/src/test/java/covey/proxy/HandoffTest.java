@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.message.Headers;
 import covey.proxy.route.ClientRequest;
+import covey.proxy.route.Handoff;
 import covey.proxy.route.ProxyError;
 import covey.proxy.route.RouteSettings;
 import java.net.InetAddress;

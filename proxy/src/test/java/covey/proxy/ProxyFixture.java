@@ -26,7 +26,7 @@ abstract class ProxyFixture {
   static final Duration PATIENT = Duration.ofSeconds(30);
 
   final BlockingQueue<Request> asked = new LinkedBlockingQueue<>();
-  RequestHandler service = (request, loader, sink) -> loader.load(request, sink);
+  RequestHandler service = (request, loader, sink, redirect) -> loader.load(request, sink);
   ServerSocket origin;
   String authority;
   ProxyServer proxy;
@@ -78,9 +78,9 @@ abstract class ProxyFixture {
                     new Routing(site),
                     ConnectionSettings.plain(PATIENT, originTimeout))));
     proxy.startWith(
-        (request, loader, sink) -> {
+        (request, loader, sink, redirect) -> {
           asked.add(request);
-          service.serve(request, loader, sink);
+          service.serve(request, loader, sink, redirect);
         });
     return client();
   }

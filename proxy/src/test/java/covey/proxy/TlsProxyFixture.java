@@ -41,7 +41,8 @@ abstract class TlsProxyFixture extends ProxyFixture {
         new ConnectionSettings(PATIENT, originTimeout, site.trust(), parent);
     proxy = closing(ProxyServer.bind(new ProxySettings("n1", anyPort, routing, protocols)));
     tlsPort = proxy.bindTls(anyPort, shown).getPort();
-    proxy.startWith((request, loader, sink) -> service.serve(request, loader, sink));
+    proxy.startWith(
+        (request, loader, sink, redirect) -> service.serve(request, loader, sink, redirect));
   }
 
   /** Speaks TLS on the origin's end of a connection, with no ALPN. */

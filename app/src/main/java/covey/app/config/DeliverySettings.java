@@ -1,7 +1,7 @@
 package covey.app.config;
 
 import covey.cache.ByteSize;
-import covey.proxy.Redirects;
+import covey.proxy.route.Redirects;
 import java.net.URI;
 import java.util.List;
 

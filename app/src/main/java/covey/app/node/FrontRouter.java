@@ -57,7 +57,7 @@ public final class FrontRouter implements AutoCloseable {
               config,
               Settings.LISTEN,
               at ->
-                  RouterServer.bind(
+                  new RouterServer(
                       new ProxySettings(Node.name(config, at.getPort()), at, routing, protocols)));
       undo.push(server::close);
       RouterAdmin admin =
@@ -65,8 +65,8 @@ public final class FrontRouter implements AutoCloseable {
       undo.push(admin::close);
       MembershipObserver observer =
           MembershipObserver.join(
-              Node.name(config, server.port()),
-              Node.advertised(config.get(Settings.LISTEN), server.port(), group),
+              Node.name(config, server.address().getPort()),
+              Node.advertised(config.get(Settings.LISTEN), server.address().getPort(), group),
               Node.advertised(config.get(Settings.ADMIN), admin.port(), group),
               group);
       undo.push(observer::close);

@@ -5,18 +5,18 @@ import covey.cache.message.Cancellable;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
-import covey.proxy.downstream.ClientBody;
-import covey.proxy.failover.Failover;
+import covey.proxy.downstream.WebSockets;
+import covey.proxy.pipeline.OriginChain;
+import covey.proxy.pipeline.RequestContext;
+import covey.proxy.pipeline.UpstreamRequest;
 import covey.proxy.route.OriginTarget;
-import covey.proxy.route.RoutedRequest;
-import covey.proxy.upstream.ConnectionLogin;
 import covey.proxy.upstream.OriginClient;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The ways that are open to one request. */
+/** Chooses the nodes for one request, and sends it to them or to the origin. */
 final class BackendSelector implements RetryingCall.Ways {
   /** A client's connection, where that is what is allocated. */
   static final class Session {
@@ -28,44 +28,33 @@ final class BackendSelector implements RetryingCall.Ways {
     }
   }
 
-  /**
-   * A request as it is passed on.
-   *
-   * @param target as the client sent it
-   * @param bypass how the origin would be asked, if it may be
-   * @param login keeps the connections of a client that logs them in apart from those of others
-   * @param hop the router's member of {@code Via}
-   */
-  record Asked(
-      Request request,
-      String target,
-      @Nullable ClientBody body,
-      @Nullable RoutedRequest bypass,
-      @Nullable ConnectionLogin login,
-      String hop) {
-    boolean hasBody() {
-      return body != null && body.length() != 0;
-    }
-  }
-
   private final BackendPool backends;
   private final OriginClient nodes;
-  private final OriginClient origins;
-  private final Asked asked;
+  private final @Nullable OriginChain toOrigin;
+  private final RequestContext context;
+  private final String target;
   private final Session session;
   private final Predicate<Backend> allowed;
 
+  /**
+   * Serves one request.
+   *
+   * @param toOrigin null if the origin may not stand in for the nodes
+   * @param target as the client sent it
+   */
   BackendSelector(
       BackendPool backends,
       OriginClient nodes,
-      OriginClient origins,
-      Asked asked,
+      @Nullable OriginChain toOrigin,
+      RequestContext context,
+      String target,
       Session session,
       Predicate<Backend> allowed) {
     this.backends = backends;
     this.nodes = nodes;
-    this.origins = origins;
-    this.asked = asked;
+    this.toOrigin = toOrigin;
+    this.context = context;
+    this.target = target;
     this.session = session;
     this.allowed = allowed;
   }
@@ -74,40 +63,49 @@ final class BackendSelector implements RetryingCall.Ways {
   public @Nullable Backend enter(List<Backend> tried) {
     Backend node =
         backends.enter(
-            asked.target(),
-            asked.request().key(),
+            target,
+            context.request().key(),
             session.node,
             allowed.and(each -> !tried.contains(each)));
     session.node = node;
     return node;
   }
 
-  OriginTarget route(Backend node) {
-    return new OriginTarget(node.address(), asked.target(), CachePolicy.DEFAULT);
+  private OriginTarget route(Backend node) {
+    return new OriginTarget(node.address(), target, CachePolicy.DEFAULT);
+  }
+
+  /** Sends a WebSocket's handshake to one node. It holds no place there. */
+  void upgrade(Sink sink) {
+    Backend node = enter(List.of());
+    if (node == null) {
+      sink.fail(RetryingCall.NO_NODE);
+      return;
+    }
+    node.leave();
+    Headers fields = context.request().headers();
+    WebSockets.open(nodes, route(node), fields, context.hop(), context.exchange());
   }
 
   @Override
-  public Cancellable ask(Backend node, Headers fields, Sink sink) {
+  public Cancellable ask(Backend node, Headers fields, Runnable whenUnsent, Sink sink) {
+    Request request = context.request().with(fields);
     return nodes.fetch(
-        route(node), asked.request().with(fields), asked.hop(), asked.body(), asked.login(), sink);
+        route(node), request, context.hop(), context.body(), context.login(), whenUnsent, sink);
   }
 
   @Override
   public @Nullable Cancellable bypass(UnaryOperator<Headers> change, Sink sink) {
-    RoutedRequest plan = asked.bypass();
-    return plan == null
-        ? null
-        : Failover.fetch(
-            plan,
-            plan.request().with(change.apply(plan.request().headers())),
-            asked.hasBody(),
-            (route, outgoing, answer) ->
-                origins.fetch(route, outgoing, asked.hop(), asked.body(), asked.login(), answer),
-            sink);
+    if (toOrigin == null) {
+      return null;
+    }
+    Request routed = context.route().request();
+    return toOrigin.proceed(
+        UpstreamRequest.of(context, routed.with(change.apply(routed.headers()))), sink);
   }
 
   @Override
   public void served(long bytes) {
-    backends.learner().saw(session.first, asked.target(), bytes);
+    backends.learner().saw(session.first, target, bytes);
   }
 }

@@ -6,7 +6,6 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
-import covey.proxy.upstream.RetryAwareSink;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +28,8 @@ final class RetryingCall implements Cancellable {
     /** Takes a place at a node that has not been tried. */
     @Nullable Backend enter(List<Backend> tried);
 
-    Cancellable ask(Backend node, Headers fields, Sink sink);
+    /** The action runs before a failure in which nothing was sent. */
+    Cancellable ask(Backend node, Headers fields, Runnable whenUnsent, Sink sink);
 
     /** Null if there is no origin to ask. */
     @Nullable Cancellable bypass(UnaryOperator<Headers> change, Sink sink);
@@ -70,7 +70,8 @@ final class RetryingCall implements Cancellable {
       source = ways.bypass(change, attempt);
     } else {
       tried.add(node);
-      source = ways.ask(node, change.apply(request.headers()), attempt);
+      source =
+          ways.ask(node, change.apply(request.headers()), () -> attempt.unsent = true, attempt);
     }
     if (source == null) {
       client.fail(otherwise);
@@ -91,11 +92,12 @@ final class RetryingCall implements Cancellable {
     }
   }
 
-  private final class Attempt implements RetryAwareSink {
+  private final class Attempt implements Sink {
     private final @Nullable Backend node;
     private final @Nullable RangeResume rest;
     private final AtomicBoolean over = new AtomicBoolean();
     private volatile Cancellable source = Cancellable.NOTHING;
+    private volatile boolean unsent;
     private @Nullable Response head;
     private @Nullable ByteBuffer held;
 
@@ -175,13 +177,8 @@ final class RetryingCall implements Cancellable {
     }
 
     @Override
-    public void unsent(Failure failure) {
-      retry(true, node == null ? failure : NO_NODE);
-    }
-
-    @Override
     public void fail(Failure failure) {
-      retry(repeatable, failure);
+      retry(unsent || repeatable, unsent ? NO_NODE : failure);
     }
 
     private void retry(boolean harmless, Failure failure) {

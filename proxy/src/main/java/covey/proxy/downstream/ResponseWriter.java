@@ -6,7 +6,7 @@ import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Loader;
 import covey.cache.message.Sink;
-import covey.proxy.monitor.TrafficCounters;
+import covey.proxy.route.ProxyError;
 import java.io.IOException;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -35,12 +35,27 @@ public final class ResponseWriter implements Sink, Callback {
   private static final long UNKNOWN_LENGTH = covey.cache.message.Response.UNKNOWN_LENGTH;
   private static final HttpField CHUNKED = new HttpField(HttpHeader.TRANSFER_ENCODING, "chunked");
 
+  /** Hears how a response fares. */
+  public interface Listener {
+    /** The head is about to be sent. */
+    default void began(CacheStatus outcome) {}
+
+    default void sent(int bytes) {}
+
+    /** A response that had begun was cut short, and not by its client. */
+    default void brokeOff() {}
+
+    /** The client has left before its response began. */
+    default void abandoned() {}
+  }
+
+  private static final Listener NOBODY = new Listener() {};
+
   private final Response response;
   private final Callback exchange;
   private final ResponseFields fields;
-  private final @Nullable ClientBody body;
-  private final @Nullable TrafficCounters traffic;
-  private CacheStatus.Source supplier = CacheStatus.Source.ORIGIN;
+  private @Nullable ClientBody body;
+  private Listener listener = NOBODY;
   private int writing;
 
   /** Numbers the writes that have ended, and frees what the one under way was counted with. */
@@ -58,30 +73,34 @@ public final class ResponseWriter implements Sink, Callback {
   private volatile Cancellable source = Cancellable.NOTHING;
 
   /** The callback is completed when the response has been sent, or broken off. */
-  public ResponseWriter(
-      Response response, Callback exchange, ResponseFields fields, @Nullable ClientBody body) {
-    this(response, exchange, fields, body, null);
-  }
-
-  /** The same for a response of the cache, which is counted. */
-  public ResponseWriter(
-      Response response,
-      Callback exchange,
-      ResponseFields fields,
-      @Nullable ClientBody body,
-      @Nullable TrafficCounters traffic) {
+  public ResponseWriter(Response response, Callback exchange, ResponseFields fields) {
     this.response = response;
     this.exchange = exchange;
     this.fields = fields;
-    this.body = body;
-    this.traffic = traffic;
+  }
+
+  /** Call it before the response begins. */
+  public void reportTo(Listener listener) {
+    this.listener = listener;
+  }
+
+  /**
+   * Opens the request's body, before the response begins. The writer closes it with the exchange.
+   */
+  public void openBody() throws ProxyError {
+    body = ClientBody.of(request());
+  }
+
+  /** Null if the request declares none, or it has not been opened. */
+  public @Nullable ClientBody body() {
+    return body;
   }
 
   /**
    * Makes a loader whose request is cancelled if the client leaves. It is for a request whose
    * answer serves this client alone.
    */
-  public Loader tied(Loader loader) {
+  public Loader cancelOnDisconnect(Loader loader) {
     watch();
     return (request, sink) -> {
       Cancellable loading = loader.load(request, sink);
@@ -95,6 +114,19 @@ public final class ResponseWriter implements Sink, Callback {
 
   public Request request() {
     return response.getRequest();
+  }
+
+  /** For a caller that answers without this writer, and then completes the {@link #callback}. */
+  public Response response() {
+    return response;
+  }
+
+  public Callback callback() {
+    return exchange;
+  }
+
+  ResponseFields fields() {
+    return fields;
   }
 
   /** Sends the client elsewhere, in place of any other response. */
@@ -121,8 +153,8 @@ public final class ResponseWriter implements Sink, Callback {
   private void left() {
     gone = true;
     over = true;
-    if (traffic != null && !response.isCommitted()) {
-      traffic.abandoned(request());
+    if (!response.isCommitted()) {
+      listener.abandoned();
     }
     source.cancel();
     breakOff(new EofException("the client has left"));
@@ -212,10 +244,7 @@ public final class ResponseWriter implements Sink, Callback {
     boolean noContent = head.status() == 204 || head.status() == 304;
     long length = noContent ? UNKNOWN_LENGTH : head.length();
     response.setStatus(head.status());
-    supplier = head.outcome().source();
-    if (traffic != null) {
-      traffic.began(request(), head.outcome());
-    }
+    listener.began(head.outcome());
     HttpFields.Mutable out = response.getHeaders();
     List<HttpField> lines = fields.of(head, length);
     for (int i = 0; i < lines.size(); i++) {
@@ -248,9 +277,7 @@ public final class ResponseWriter implements Sink, Callback {
 
   private void refuseOrAbort(Failure failure) {
     if (response.isCommitted()) {
-      if (traffic != null) {
-        traffic.brokeOff();
-      }
+      listener.brokeOff();
       abort(new EofException(failure.cause()));
     } else {
       closeIfUnread();
@@ -274,9 +301,7 @@ public final class ResponseWriter implements Sink, Callback {
   public void succeeded() {
     writeEnded();
     Done waiting = done;
-    if (traffic != null) {
-      traffic.sent(supplier, writing);
-    }
+    listener.sent(writing);
     if (last) {
       over = true;
       finish();

@@ -11,13 +11,7 @@ import org.eclipse.jetty.util.Callback;
 
 /** WebSocket (RFC 6455): the handshake goes to the origin, past the cache. */
 public final class WebSockets {
-  private final OriginClient origins;
-  private final ResponseFields fields;
-
-  public WebSockets(OriginClient origins, ResponseFields fields) {
-    this.origins = origins;
-    this.fields = fields;
-  }
+  private WebSockets() {}
 
   /** Whether the request opens a WebSocket. */
   public static boolean isUpgrade(Request request) {
@@ -35,8 +29,15 @@ public final class WebSockets {
    * @param headers the end-to-end fields to send, as for {@link OriginClient#fetch}
    * @param hop this node's member of {@code Via}
    */
-  public void open(
-      OriginTarget route, Headers headers, String hop, Response response, Callback callback) {
+  public static void open(
+      OriginClient origins,
+      OriginTarget route,
+      Headers headers,
+      String hop,
+      ResponseWriter client) {
+    Response response = client.response();
+    Callback callback = client.callback();
+    ResponseFields fields = client.fields();
     origins.upgrade(
         route,
         headers,
@@ -50,6 +51,7 @@ public final class WebSockets {
               .put(HttpHeader.UPGRADE, "websocket");
           Splice.begin(response, callback, pipe);
         },
-        new ResponseWriter(response, callback, fields, null));
+        // A refused handshake is no response of the cache, so this writer reports to nobody.
+        new ResponseWriter(response, callback, fields));
   }
 }

@@ -6,9 +6,10 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
+import covey.proxy.pipeline.OriginChain;
+import covey.proxy.pipeline.UpstreamRequest;
 import covey.proxy.route.Health;
 import covey.proxy.route.RoutedRequest;
-import covey.proxy.upstream.RetryAwareSink;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Queue;
@@ -17,38 +18,36 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One fetch, which moves on to the next origin for as long as that can do no harm. */
-public final class Failover implements RetryAwareSink, Cancellable {
-
-  private final RoutedRequest plan;
+public final class Failover implements Sink, Cancellable {
+  private final UpstreamRequest fetch;
   private final List<RoutedRequest.Attempt> attempts;
-  private final Request request;
   private final boolean repeatable;
-  private final Caller caller;
+  private final OriginChain next;
   private final Sink sink;
   private final Queue<Cancellable> calls = new ConcurrentLinkedQueue<>();
   private final AtomicInteger current = new AtomicInteger();
   private volatile @Nullable ResponseBuffer held;
+  private volatile int lastUnsent = -1;
   private volatile boolean answered;
   private volatile boolean cancelled;
 
-  private Failover(RoutedRequest plan, Request asked, boolean hasBody, Caller caller, Sink sink) {
-    this.plan = plan;
-    this.attempts = plan.attempts();
-    this.request = plan.outgoing(asked);
-    this.repeatable = !hasBody && Request.isIdempotent(asked.method());
-    this.caller = caller;
+  private Failover(UpstreamRequest fetch, Sink sink, OriginChain next) {
+    this.fetch = fetch;
+    this.attempts = fetch.origins();
+    this.repeatable = !fetch.hasBody() && Request.isIdempotent(fetch.request().method());
+    this.next = next;
     this.sink = sink;
   }
 
-  public static Cancellable fetch(
-      RoutedRequest plan, Request asked, boolean hasBody, Caller caller, Sink sink) {
-    Failover failover = new Failover(plan, asked, hasBody, caller, sink);
+  /** The {@link covey.proxy.pipeline.OriginFilter}. Those after it run for each origin tried. */
+  public static Cancellable filter(UpstreamRequest fetch, Sink sink, OriginChain next) {
+    Failover failover = new Failover(fetch, sink, next);
     failover.attempt(0);
     return failover;
   }
 
   private void attempt(int index) {
-    calls.add(caller.call(attempts.get(index).route(), request, this));
+    calls.add(next.proceed(fetch.to(attempts.get(index), () -> lastUnsent = index), this));
     if (cancelled) {
       cancel();
     }
@@ -75,7 +74,7 @@ public final class Failover implements RetryAwareSink, Cancellable {
     if (health != null) {
       health.answered();
     }
-    sink.head(plan.incoming(response));
+    sink.head(response);
   }
 
   @Override
@@ -94,15 +93,7 @@ public final class Failover implements RetryAwareSink, Cancellable {
 
   @Override
   public void fail(Failure failure) {
-    moveOn(failure, false);
-  }
-
-  @Override
-  public void unsent(Failure failure) {
-    moveOn(failure, true);
-  }
-
-  private void moveOn(Failure failure, boolean unsent) {
+    boolean unsent = lastUnsent == current.get();
     held = null;
     // A status below 500 blames the client, as for a body that broke off.
     if (!answered && !cancelled && failure.status() >= 500) {

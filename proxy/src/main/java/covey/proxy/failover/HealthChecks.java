@@ -6,35 +6,51 @@ import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import covey.proxy.route.Probe;
+import covey.proxy.upstream.OriginClient;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs probes until it is closed. An origin passes by a 2xx or 3xx before its next check. */
+/**
+ * Runs the probes of the routes in force. An origin passes by a 2xx or 3xx before its next check.
+ */
 public final class HealthChecks implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(HealthChecks.class);
 
   private final Scheduler scheduler;
-  private final Caller caller;
-  private volatile boolean closed;
+  private final OriginClient origins;
+  private final String hop;
 
-  public HealthChecks(Scheduler scheduler, Caller caller) {
+  /** Counts replacements, by which the checks of earlier routes know that they are over. */
+  private final AtomicInteger generation = new AtomicInteger();
+
+  /** The hop is this node's member of {@code Via}. */
+  public HealthChecks(Scheduler scheduler, OriginClient origins, String hop) {
     this.scheduler = scheduler;
-    this.caller = caller;
+    this.origins = origins;
+    this.hop = hop;
   }
 
-  public void start(Probe probe) {
-    Check check = new Check(probe);
+  /** Runs these probes from now on, and no others. */
+  public void run(List<Probe> probes) {
+    int current = generation.incrementAndGet();
+    probes.forEach(probe -> start(new Check(probe, current)));
+  }
+
+  private void start(Check check) {
+    Probe probe = check.probe;
     Request request = Request.get(probe.route().key()).with(probe.headers());
-    Cancellable call = caller.call(probe.route(), request, check);
+    Cancellable call = origins.fetch(probe.route(), request, hop, null, check);
     scheduler.schedule(
         () -> {
           check.conclude(false, "no answer in time");
           call.cancel();
-          if (!closed) {
-            start(probe);
+          if (!check.isOver()) {
+            start(new Check(probe, check.startedIn));
           }
         },
         probe.interval());
@@ -42,19 +58,25 @@ public final class HealthChecks implements AutoCloseable {
 
   @Override
   public void close() {
-    closed = true;
+    generation.incrementAndGet();
   }
 
   private final class Check implements Sink {
     private final Probe probe;
+    private final int startedIn;
     private final AtomicBoolean concluded = new AtomicBoolean();
 
-    Check(Probe probe) {
+    Check(Probe probe, int startedIn) {
       this.probe = probe;
+      this.startedIn = startedIn;
+    }
+
+    boolean isOver() {
+      return startedIn != generation.get();
     }
 
     void conclude(boolean passed, String why) {
-      if (closed || concluded.getAndSet(true) || !probe.health().checked(passed)) {
+      if (isOver() || concluded.getAndSet(true) || !probe.health().checked(passed)) {
         return;
       }
       if (passed) {

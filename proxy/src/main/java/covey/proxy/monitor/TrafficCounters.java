@@ -5,7 +5,6 @@ import covey.cache.message.CacheStatus.Source;
 import covey.cache.message.ForwardReason;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
-import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,10 +13,6 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("EnumOrdinal")
 public final class TrafficCounters {
-  private static final String OUTCOME = CacheStatus.class.getName();
-  private static final String ABANDONED = TrafficCounters.class.getName();
-  private static final int CLIENT_LEFT = 499;
-
   private final LongAdder[] statusClasses = adders(6);
   private final LongAdder[] sources = adders(Source.values().length);
   private final LongAdder[] bytes = adders(Source.values().length);
@@ -31,15 +26,12 @@ public final class TrafficCounters {
   }
 
   /** The cache's response to a request is about to begin. */
-  public void began(Request request, CacheStatus outcome) {
-    latencies.add(System.nanoTime() - request.getHeadersNanoTime());
+  public void began(CacheStatus outcome, long waitedNanos) {
+    latencies.add(waitedNanos);
     sources[outcome.source().ordinal()].increment();
     ForwardReason reason = outcome.reason();
     if (reason != null) {
       reasons[reason.ordinal()].increment();
-    }
-    if (log != null) {
-      request.setAttribute(OUTCOME, outcome);
     }
   }
 
@@ -53,16 +45,9 @@ public final class TrafficCounters {
     broken.increment();
   }
 
-  /** The client has left before its response began. */
-  public void abandoned(Request request) {
-    request.setAttribute(ABANDONED, true);
-  }
-
-  /** Returns the status that is counted: Jetty's 500 for a client that left is no fault of ours. */
-  public int ended(Request request, int status) {
-    int counted = status >= 500 && request.getAttribute(ABANDONED) != null ? CLIENT_LEFT : status;
-    statusClasses[Math.max(1, Math.min(5, counted / 100))].increment();
-    return counted;
+  /** An exchange has ended, whether or not the cache saw it. */
+  public void ended(int status) {
+    statusClasses[Math.max(1, Math.min(5, status / 100))].increment();
   }
 
   /** Has every request logged from now on. The log closes with the proxy. */
@@ -72,11 +57,6 @@ public final class TrafficCounters {
 
   public @Nullable AccessLog log() {
     return log;
-  }
-
-  /** What the cache did for a request. It is kept only while there is a log. */
-  public static @Nullable CacheStatus outcome(Request request) {
-    return (CacheStatus) request.getAttribute(OUTCOME);
   }
 
   /** Takes a status's first digit, 1 to 5. */

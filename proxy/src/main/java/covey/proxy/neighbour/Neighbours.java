@@ -3,16 +3,17 @@ package covey.proxy.neighbour;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
-import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
 import covey.icp.v2.IcpPort;
 import covey.icp.v2.Offer;
+import covey.proxy.pipeline.OriginChain;
+import covey.proxy.pipeline.OriginFilter;
+import covey.proxy.pipeline.UpstreamRequest;
 import covey.proxy.route.DestinationPolicy;
 import covey.proxy.route.Origin;
 import covey.proxy.route.OriginTarget;
 import covey.proxy.route.ProxyError;
-import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
 import covey.proxy.upstream.OriginClient;
 import covey.proxy.upstream.Resolver;
@@ -22,8 +23,8 @@ import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.regex.Pattern;
 
-/** The outside caches, as a stop on the way to the origin. */
-public final class Neighbours implements AutoCloseable {
+/** Takes a response from an outside cache, in place of the origin, if one has it. */
+public final class Neighbours implements OriginFilter, AutoCloseable {
   /** A sibling only has to look in its store. A parent may have an origin to wait for. */
   private static final Duration HIT_TIMEOUT = Duration.ofSeconds(2);
 
@@ -61,14 +62,16 @@ public final class Neighbours implements AutoCloseable {
         new OriginClient(resolver, upstream.toward(HIT_TIMEOUT, upstream.originTimeout(), null));
   }
 
-  /** Does what the origin's loader would, but takes the response from a neighbour if one has it. */
-  public Cancellable load(RoutedRequest plan, Request asked, String hop, Loader origin, Sink sink) {
-    OriginTarget route = plan.attempts().get(0).route();
-    if (!isShareable(asked) || !isNamedByUrl(asked, route)) {
-      return origin.load(asked, sink);
+  @Override
+  public Cancellable filter(UpstreamRequest fetch, Sink sink, OriginChain next) {
+    Request asked = fetch.request();
+    OriginTarget route = fetch.target();
+    if (fetch.hasBody() || !isShareable(asked) || !isNamedByUrl(asked, route)) {
+      return next.proceed(fetch, sink);
     }
+    String hop = fetch.context().hop();
     NeighbourFetch attempt =
-        new NeighbourFetch(() -> origin.load(asked, sink), sink, port.counters(), buffers);
+        new NeighbourFetch(() -> next.proceed(fetch, sink), sink, port.counters(), buffers);
     // What a proxy has passed on goes to no parent, so two groups cannot pass it back and forth.
     boolean mayUseParent = !asked.headers().has("Via");
 

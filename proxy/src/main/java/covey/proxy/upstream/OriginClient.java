@@ -33,16 +33,17 @@ public final class OriginClient implements AutoCloseable {
   /** A fetch for a client whose connection has logged in to no origin. */
   public Cancellable fetch(
       OriginTarget route, Request request, String hop, @Nullable RequestBody body, Sink sink) {
-    return fetch(route, request, hop, body, null, sink);
+    return fetch(route, request, hop, body, null, () -> {}, sink);
   }
 
   /**
    * Does what {@link Loader#load} promises. A {@code Host} among the request's fields replaces the
-   * origin's own, though TLS still verifies the origin's name. A sink that is a {@link
-   * RetryAwareSink} learns of a failure in which nothing was sent.
+   * origin's own, though TLS still verifies the origin's name.
    *
    * @param hop this node's member of {@code Via}
    * @param login makes the request use a connection that no other client shares
+   * @param whenUnsent runs before the sink fails, if no connection could be made. Nothing was sent
+   *     and none of the body was read, so any request may be tried elsewhere.
    */
   public Cancellable fetch(
       OriginTarget route,
@@ -50,6 +51,7 @@ public final class OriginClient implements AutoCloseable {
       String hop,
       @Nullable RequestBody body,
       @Nullable ConnectionLogin login,
+      Runnable whenUnsent,
       Sink sink) {
     long forwards = MaxForwards.of(request);
     if (forwards == 0) {
@@ -68,7 +70,8 @@ public final class OriginClient implements AutoCloseable {
     if (forwards != MaxForwards.UNLIMITED) {
       head.setHeader(MaxForwards.FIELD, forwards - 1);
     }
-    return new UpstreamCall(pool, route.origin(), head, body, login, null, sink).start();
+    return new UpstreamCall(pool, route.origin(), head, body, login, null, whenUnsent, sink)
+        .start();
   }
 
   /** Asks for a WebSocket. Any answer but a 101 goes to the sink, as a failure does. */
@@ -78,7 +81,7 @@ public final class OriginClient implements AutoCloseable {
         head(route, route.target(), Request.get(route.origin().url()).with(headers), hop, null);
     head.setHeader("Connection", "Upgrade");
     head.setHeader("Upgrade", "websocket");
-    new UpstreamCall(pool, route.origin(), head, null, null, upgraded, sink).start();
+    new UpstreamCall(pool, route.origin(), head, null, null, upgraded, () -> {}, sink).start();
   }
 
   /** Opens a connection for a client's own bytes, and makes one of the two calls. */

@@ -8,6 +8,11 @@ import org.jspecify.annotations.Nullable;
 public interface RequestBody {
   long UNKNOWN_LENGTH = -1;
 
+  /** Whether there is a body that may have bytes. */
+  static boolean hasContent(@Nullable RequestBody body) {
+    return body != null && body.length() != 0;
+  }
+
   /** The declared length. A body that is declared empty is never read. */
   long length();
 

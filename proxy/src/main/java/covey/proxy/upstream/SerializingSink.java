@@ -100,14 +100,6 @@ final class SerializingSink implements Sink.Done {
     add(() -> sink.fail(failure), true);
   }
 
-  void unsent(Failure failure) {
-    if (sink instanceof RetryAwareSink fallback) {
-      add(() -> fallback.unsent(failure), true);
-    } else {
-      fail(failure);
-    }
-  }
-
   /** Writes no bytes if the sink is idle, to learn whether it still reads. False at the end. */
   boolean nudge() {
     synchronized (this) {

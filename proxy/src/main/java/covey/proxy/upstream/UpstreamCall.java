@@ -28,6 +28,7 @@ final class UpstreamCall implements Cancellable, UpstreamExchange.Listener {
   private final @Nullable ReplayableBody body;
   private final @Nullable ConnectionLogin login;
   private final @Nullable Upgraded upgraded;
+  private final Runnable whenUnsent;
   private final SerializingSink sink;
   private final CallQueue.Ticket ticket;
   private final long heldBytes;
@@ -44,12 +45,14 @@ final class UpstreamCall implements Cancellable, UpstreamExchange.Listener {
       @Nullable RequestBody content,
       @Nullable ConnectionLogin login,
       @Nullable Upgraded upgraded,
+      Runnable whenUnsent,
       Sink sink) {
     this.pool = pool;
     this.origin = origin;
     this.head = head;
     this.login = login;
     this.upgraded = upgraded;
+    this.whenUnsent = whenUnsent;
     // HTTP/2 would put other clients' streams on a connection that has logged in.
     Dialer.Use requests = login == null ? Dialer.Use.REQUESTS : Dialer.Use.HTTP1_REQUESTS;
     this.use = upgraded == null ? requests : Dialer.Use.UPGRADE;
@@ -159,11 +162,10 @@ final class UpstreamCall implements Cancellable, UpstreamExchange.Listener {
   }
 
   private void unreachable(Failure failure) {
-    if (sent) {
-      sink.fail(failure);
-    } else {
-      sink.unsent(failure);
+    if (!sent) {
+      whenUnsent.run();
     }
+    sink.fail(failure);
   }
 
   @Override

@@ -13,7 +13,6 @@ import covey.cache.message.Sink;
 import covey.cluster.group.Member;
 import covey.cluster.transport.NodeId;
 import covey.proxy.route.ProxyError;
-import covey.proxy.upstream.RetryAwareSink;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -28,6 +27,7 @@ class RetryingCallTest implements RetryingCall.Ways, Sink {
   private final List<Backend> nodes = new ArrayList<>();
   private final StringBuilder got = new StringBuilder();
   private Sink asked;
+  private Runnable whenUnsent;
   private Headers fields;
 
   private void start(String method) throws ProxyError {
@@ -97,8 +97,10 @@ class RetryingCallTest implements RetryingCall.Ways, Sink {
   @Test
   void aPostThatNeverLeftTriesEveryNode() throws ProxyError {
     start("POST");
-    ((RetryAwareSink) asked).unsent(Failure.badGateway("refused"));
-    ((RetryAwareSink) asked).unsent(Failure.badGateway("refused"));
+    whenUnsent.run();
+    asked.fail(Failure.badGateway("refused"));
+    whenUnsent.run();
+    asked.fail(Failure.badGateway("refused"));
     assertThat(got).hasToString("!503");
     assertThat(nodes).allMatch(Backend::isAside);
   }
@@ -109,7 +111,8 @@ class RetryingCallTest implements RetryingCall.Ways, Sink {
   }
 
   @Override
-  public Cancellable ask(Backend node, Headers sent, Sink sink) {
+  public Cancellable ask(Backend node, Headers sent, Runnable unsent, Sink sink) {
+    whenUnsent = unsent;
     asked = sink;
     fields = sent;
     return Cancellable.NOTHING;

@@ -9,9 +9,10 @@ import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
-import covey.proxy.failover.Caller;
 import covey.proxy.failover.Failover;
-import covey.proxy.upstream.RetryAwareSink;
+import covey.proxy.pipeline.OriginChain;
+import covey.proxy.pipeline.UpstreamRequest;
+import covey.proxy.upstream.RequestBody;
 import java.net.InetAddress;
 import java.net.URI;
 import java.nio.ByteBuffer;
@@ -114,6 +115,23 @@ class TableRouterTest {
     assertThat(List.of(pool.inOrder(later).get(0), pool.inOrder(later).get(0))).contains(first);
   }
 
+  private static final class OneByte implements RequestBody {
+    @Override
+    public long length() {
+      return 1;
+    }
+
+    @Override
+    public ByteBuffer read(Runnable whenMore) {
+      return ByteBuffer.allocate(1);
+    }
+
+    @Override
+    public boolean ended() {
+      return false;
+    }
+  }
+
   @ParameterizedTest
   @CsvSource({
     "GET, false, false, 2",
@@ -129,14 +147,13 @@ class TableRouterTest {
                 method, "/api", "www.a.test", false, null, Headers.EMPTY, Headers.EMPTY));
     List<OriginTarget> tried = new ArrayList<>();
     List<Object> told = new ArrayList<>();
-    Caller failing =
-        (route, request, sink) -> {
-          tried.add(route);
+    OriginChain failing =
+        (fetch, sink) -> {
+          tried.add(fetch.target());
           if (unsent) {
-            ((RetryAwareSink) sink).unsent(Failure.badGateway("down"));
-          } else {
-            sink.fail(Failure.badGateway("down"));
+            fetch.whenUnsent().run();
           }
+          sink.fail(Failure.badGateway("down"));
           return Cancellable.NOTHING;
         };
     Sink client =
@@ -156,7 +173,11 @@ class TableRouterTest {
             told.add(failure);
           }
         };
-    Failover.fetch(plan, plan.request(), hasBody, failing, client);
+    RequestBody body = hasBody ? new OneByte() : null;
+    Failover.filter(
+        new UpstreamRequest(null, plan.request(), body, plan.attempts(), () -> {}),
+        client,
+        failing);
     assertThat(tried).doesNotHaveDuplicates().hasSize(tries);
     assertThat(told).containsExactly(Failure.badGateway("down"));
   }

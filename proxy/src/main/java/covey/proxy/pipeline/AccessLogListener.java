@@ -1,5 +1,6 @@
-package covey.proxy.downstream;
+package covey.proxy.pipeline;
 
+import covey.proxy.downstream.Connectors;
 import covey.proxy.monitor.AccessLog;
 import covey.proxy.monitor.AccessLogEntry;
 import covey.proxy.monitor.TrafficCounters;
@@ -13,10 +14,15 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 
-/** Hears of the end of every exchange, those that the cache never saw included. */
+/**
+ * Counts and logs every exchange at its end, with the outcome from its context. It is not a filter,
+ * since it must also hear of requests that Jetty cannot parse, and of those over a limit.
+ */
 public final class AccessLogListener implements RequestLog {
   /** What Jetty calls the method of a request whose first line it cannot read. */
   private static final String UNREADABLE = "BAD";
+
+  private static final int CLIENT_LEFT = 499;
 
   private final TrafficCounters traffic;
 
@@ -26,7 +32,11 @@ public final class AccessLogListener implements RequestLog {
 
   @Override
   public void log(Request request, Response response) {
-    int status = traffic.ended(request, response.getStatus());
+    RequestContext context = RequestContext.attachedTo(request);
+    // Jetty's 500 for a client that has left is no fault of the server's.
+    boolean left = context != null && context.isAbandoned() && response.getStatus() >= 500;
+    int status = left ? CLIENT_LEFT : response.getStatus();
+    traffic.ended(status);
     AccessLog log = traffic.log();
     if (log != null) {
       HttpFields asked = request.getHeaders();
@@ -46,7 +56,7 @@ public final class AccessLogListener implements RequestLog {
               field(response.getHeaders(), "Content-Type"),
               field(asked, "Referer"),
               field(asked, "User-Agent"),
-              TrafficCounters.outcome(request)));
+              context == null ? null : context.outcome()));
     }
   }
 

@@ -1,8 +1,6 @@
-package covey.proxy;
+package covey.proxy.route;
 
 import covey.cache.ByteSize;
-import covey.proxy.route.Origin;
-import covey.proxy.route.ProxyError;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
 

@@ -1,16 +1,13 @@
-package covey.proxy;
+package covey.proxy.route;
 
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import covey.proxy.route.ClientRequest;
-import covey.proxy.route.ProxyError;
-import covey.proxy.route.Router;
 import java.net.InetAddress;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** The 307 that sends an ordinary client of a reverse proxy to a holder's public URL. */
-final class Handoff {
+public final class Handoff {
   /** Ends the query of a URL that was handed off, so that it is not handed off again. */
   private static final String MARK = "covey-handoff";
 
@@ -35,11 +32,11 @@ final class Handoff {
 
   private Handoff() {}
 
-  static String unmarked(String target) {
+  public static String unmarked(String target) {
     return isMarked(target) ? target.substring(0, target.length() - AS_QUERY.length()) : target;
   }
 
-  static boolean isMarked(String target) {
+  public static boolean isMarked(String target) {
     return target.endsWith(MARK)
         && target.endsWith(
             target.indexOf('?') == target.length() - AS_QUERY.length() ? AS_QUERY : IN_QUERY)
@@ -47,7 +44,7 @@ final class Handoff {
   }
 
   /** Where the client gets the very same object from the holder; empty if that is not certain. */
-  static Optional<String> location(Router router, ClientRequest clientRequest, String holder)
+  public static Optional<String> location(Router router, ClientRequest clientRequest, String holder)
       throws ProxyError {
     String target = clientRequest.target();
     boolean secure = holder.startsWith("https:");

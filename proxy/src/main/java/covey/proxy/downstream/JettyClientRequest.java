@@ -1,9 +1,8 @@
-package covey.proxy;
+package covey.proxy.downstream;
 
 import covey.cache.message.Headers;
-import covey.proxy.downstream.Connectors;
-import covey.proxy.downstream.RequestFields;
 import covey.proxy.route.ClientRequest;
+import covey.proxy.route.Handoff;
 import covey.proxy.route.ProxyError;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -12,7 +11,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 
 /** Jetty's request, as routing sees it. */
-public record JettyClientRequest(Request request, Headers headers, boolean reverse)
+public record JettyClientRequest(Request request, Headers headers, boolean takesHandoffs)
     implements ClientRequest {
   @Override
   public String method() {
@@ -22,7 +21,7 @@ public record JettyClientRequest(Request request, Headers headers, boolean rever
   @Override
   public String target() throws ProxyError {
     String target = Connectors.rawTarget(request);
-    return reverse ? Handoff.unmarked(target) : target;
+    return takesHandoffs ? Handoff.unmarked(target) : target;
   }
 
   @Override

@@ -1,0 +1,135 @@
+package covey.proxy;
+
+import covey.cache.BufferBudget;
+import covey.cache.message.Loader;
+import covey.cache.store.Ban;
+import covey.cluster.purge.PurgeResult;
+import covey.proxy.access.AccessControl;
+import covey.proxy.downstream.Descriptors;
+import covey.proxy.downstream.Tunnels;
+import covey.proxy.downstream.Via;
+import covey.proxy.failover.Failover;
+import covey.proxy.failover.HealthChecks;
+import covey.proxy.filter.CancelOnDisconnect;
+import covey.proxy.filter.ClientAccess;
+import covey.proxy.filter.ConnectFilter;
+import covey.proxy.filter.DestinationCheck;
+import covey.proxy.filter.ForwardedFields;
+import covey.proxy.filter.HolderRedirect;
+import covey.proxy.filter.LocationRewrite;
+import covey.proxy.filter.LoginBinding;
+import covey.proxy.filter.LoopDetection;
+import covey.proxy.filter.PurgeFilter;
+import covey.proxy.filter.RequestBodyFilter;
+import covey.proxy.filter.RouteFilter;
+import covey.proxy.filter.WebSocketFilter;
+import covey.proxy.neighbour.Neighbours;
+import covey.proxy.pipeline.ClientChain;
+import covey.proxy.pipeline.ClientFilter;
+import covey.proxy.pipeline.OriginChain;
+import covey.proxy.pipeline.OriginFilter;
+import covey.proxy.pipeline.UpstreamRequest;
+import covey.proxy.route.DestinationPolicy;
+import covey.proxy.route.Redirects;
+import covey.proxy.route.Router;
+import covey.proxy.upstream.OriginClient;
+import covey.proxy.upstream.Resolver;
+import covey.proxy.upstream.UpstreamSettings;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.eclipse.jetty.http.HttpVersion;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node's request path, and the parts that it is made of.
+ *
+ * <pre>
+ * AdmissionHandler, client filters, cache, origin filters, OriginClient
+ * </pre>
+ */
+final class ProxyPipeline implements AutoCloseable {
+  private final String name;
+  private final boolean forward;
+  private final Router router;
+  private final AccessControl access;
+  private final Resolver resolver;
+  private final OriginClient origins;
+  private final @Nullable Neighbours neighbours;
+  private final @Nullable Tunnels tunnels;
+  private final HealthChecks checks;
+
+  ProxyPipeline(ProxyServer server, AccessControl access, Descriptors descriptors) {
+    ConnectionSettings settings = server.settings().protocols();
+    BufferBudget buffers = server.buffers();
+    this.access = access;
+    name = server.settings().name();
+    forward = server.settings().routing().isForward();
+    router = server.settings().routing().router();
+    resolver = new Resolver(forward ? access : DestinationPolicy.ANYWHERE);
+    origins = new OriginClient(resolver, settings.upstream(descriptors.origins(), buffers));
+    UpstreamSettings toNeighbours = settings.upstream(descriptors.neighbours(), buffers);
+    neighbours = server.icp().map(icp -> new Neighbours(icp, router, toNeighbours)).orElse(null);
+    OriginClient parent = settings.parent() == null ? null : origins;
+    tunnels =
+        forward
+            ? server.manage(new Tunnels(resolver, settings.connectTimeout(), buffers, parent))
+            : null;
+    String hop = new Via(name).received(HttpVersion.HTTP_1_1);
+    checks = new HealthChecks(server.scheduler(), origins, hop);
+  }
+
+  /** The whole path, in the order in which a request takes it. A response takes it backward. */
+  ClientChain around(
+      RequestHandler cache,
+      Function<List<Ban>, CompletableFuture<PurgeResult>> purge,
+      Redirects redirects) {
+    List<ClientFilter> clientFilters =
+        List.of(
+            forward ? new ClientAccess(access) : ClientFilter.NONE,
+            new LoopDetection(name, "proxy"),
+            new ConnectFilter(tunnels),
+            new PurgeFilter(access, router, purge),
+            new RouteFilter(router),
+            // From here on, the context has a route, a key and a policy.
+            new LoginBinding(),
+            forward ? DestinationCheck.DOMAIN_AND_ADDRESS : ClientFilter.NONE,
+            new WebSocketFilter(origins),
+            new RequestBodyFilter(),
+            new CancelOnDisconnect(),
+            // A rule for the fields that a client is sent, hit or miss, belongs in this list.
+            new HolderRedirect(redirects, router, forward));
+
+    List<OriginFilter> originFilters =
+        List.of(
+            neighbours == null ? OriginFilter.NONE : neighbours,
+            // A rule for the fields that the origin is sent, or that are stored, belongs here.
+            new ForwardedFields(),
+            new LocationRewrite(),
+            Failover::filter);
+
+    OriginChain toOrigin = OriginChain.of(originFilters, origins);
+    return ClientChain.of(
+        clientFilters,
+        (context, sink) -> {
+          Loader miss =
+              (request, answer) -> toOrigin.proceed(UpstreamRequest.of(context, request), answer);
+          cache.serve(context.request(), context.cancelling(miss), sink, context.peerRedirect());
+        });
+  }
+
+  /** Runs the health checks of the routes in force, and no others. */
+  synchronized void restartChecks() {
+    checks.run(router.probes());
+  }
+
+  @Override
+  public void close() {
+    checks.close();
+    if (neighbours != null) {
+      neighbours.close();
+    }
+    origins.close();
+    resolver.close();
+  }
+}

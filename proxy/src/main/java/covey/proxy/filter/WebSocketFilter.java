@@ -1,0 +1,26 @@
+package covey.proxy.filter;
+
+import covey.cache.message.Headers;
+import covey.cache.message.Sink;
+import covey.proxy.downstream.WebSockets;
+import covey.proxy.pipeline.ClientChain;
+import covey.proxy.pipeline.ClientFilter;
+import covey.proxy.pipeline.RequestContext;
+import covey.proxy.route.OriginTarget;
+import covey.proxy.upstream.OriginClient;
+
+/**
+ * Sends a WebSocket's handshake straight to the first origin, with the route's forwarded fields.
+ */
+public record WebSocketFilter(OriginClient origins) implements ClientFilter {
+  @Override
+  public void filter(RequestContext context, Sink sink, ClientChain next) {
+    if (WebSockets.isUpgrade(context.exchange().request())) {
+      OriginTarget target = context.origins().get(0).route();
+      Headers headers = context.route().outgoing(context.request()).headers();
+      WebSockets.open(origins, target, headers, context.hop(), context.exchange());
+    } else {
+      next.proceed(context, sink);
+    }
+  }
+}

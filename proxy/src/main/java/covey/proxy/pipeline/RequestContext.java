@@ -1,0 +1,196 @@
+package covey.proxy.pipeline;
+
+import covey.cache.message.CacheStatus;
+import covey.cache.message.Failure;
+import covey.cache.message.Loader;
+import covey.cache.message.Request;
+import covey.cache.message.Sink;
+import covey.cluster.request.PeerRedirect;
+import covey.proxy.downstream.ResponseWriter;
+import covey.proxy.monitor.TrafficCounters;
+import covey.proxy.route.ClientRequest;
+import covey.proxy.route.RoutedRequest;
+import covey.proxy.upstream.ConnectionLogin;
+import covey.proxy.upstream.RequestBody;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+import org.eclipse.jetty.server.ConnectionMetaData;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * What is known of one request: what the client sent, what the filters have decided, and how it
+ * ended. Client filters fill it in one after another, so it needs no lock. Origin filters only read
+ * it, and leave the client's exchange alone, since a fetch can outlive that.
+ */
+public final class RequestContext implements ResponseWriter.Listener {
+  private static final Logger LOG = LoggerFactory.getLogger(RequestContext.class);
+  private static final String ATTRIBUTE = RequestContext.class.getName();
+
+  /** Random, since a counter would be shared by all threads, and repeat on other nodes. */
+  private final long id = ThreadLocalRandom.current().nextLong();
+
+  private final ClientRequest client;
+  private final String hop;
+  private final ResponseWriter writer;
+  private final TrafficCounters traffic;
+  private @Nullable RoutedRequest route;
+  private @Nullable Request request;
+  private @Nullable ConnectionLogin login;
+  private @Nullable List<RoutedRequest.Attempt> pinnedOrigins;
+  private PeerRedirect peerRedirect = PeerRedirect.NEVER;
+  private boolean cancelsOnDisconnect;
+  private @Nullable CacheStatus outcome;
+  private boolean abandoned;
+
+  RequestContext(ClientRequest client, String hop, ResponseWriter writer, TrafficCounters traffic) {
+    this.client = client;
+    this.hop = hop;
+    this.writer = writer;
+    this.traffic = traffic;
+  }
+
+  /** Lets {@link #attachedTo} find the context. It costs a map, so most requests go without. */
+  void attach() {
+    writer.request().setAttribute(ATTRIBUTE, this);
+  }
+
+  static @Nullable RequestContext attachedTo(org.eclipse.jetty.server.Request exchange) {
+    return (RequestContext) exchange.getAttribute(ATTRIBUTE);
+  }
+
+  public String id() {
+    return HexFormat.of().toHexDigits(id);
+  }
+
+  /** The request as the client sent it. */
+  public ClientRequest client() {
+    return client;
+  }
+
+  /** This server's member of {@code Via}. */
+  public String hop() {
+    return hop;
+  }
+
+  /** The client's own exchange, for a filter that reads or takes over the connection. */
+  public ResponseWriter exchange() {
+    return writer;
+  }
+
+  public ConnectionMetaData connection() {
+    return writer.request().getConnectionMetaData();
+  }
+
+  public RoutedRequest route() {
+    return Objects.requireNonNull(route, "the request has not been routed");
+  }
+
+  public void setRoute(RoutedRequest chosen) {
+    route = chosen;
+    request = chosen.request();
+  }
+
+  /** What the cache is asked: the key, the fields that it sees, and the policy in effect. */
+  public Request request() {
+    return Objects.requireNonNull(request, "the request has not been routed");
+  }
+
+  public void setRequest(Request changed) {
+    request = changed;
+  }
+
+  /** Makes the request neither use nor fill the cache. */
+  public void bypassCache() {
+    Request asked = request();
+    request = new Request(asked.method(), asked.key(), asked.headers(), asked.rules().bypassing());
+  }
+
+  /** Null if the request declares none. */
+  public @Nullable RequestBody body() {
+    return writer.body();
+  }
+
+  /** Null unless the request must go by connections that no other client shares. */
+  public @Nullable ConnectionLogin login() {
+    return login;
+  }
+
+  public void setLogin(@Nullable ConnectionLogin login) {
+    this.login = login;
+  }
+
+  /** The origins for one fetch, in order. They take turns from call to call, unless pinned. */
+  public List<RoutedRequest.Attempt> origins() {
+    return pinnedOrigins == null ? route().attempts() : pinnedOrigins;
+  }
+
+  public void pinOrigins(List<RoutedRequest.Attempt> origins) {
+    pinnedOrigins = origins;
+  }
+
+  /** What the cache calls if it finds the object at a peer. */
+  public PeerRedirect peerRedirect() {
+    return peerRedirect;
+  }
+
+  public void setPeerRedirect(PeerRedirect redirect) {
+    peerRedirect = redirect;
+  }
+
+  /** Marks a request whose fetch serves this client alone. */
+  public void cancelOnDisconnect() {
+    cancelsOnDisconnect = true;
+  }
+
+  /**
+   * The loader to use for this request: if it is so marked, one that stops when the client leaves.
+   */
+  public Loader cancelling(Loader loader) {
+    return cancelsOnDisconnect ? writer.cancelOnDisconnect(loader) : loader;
+  }
+
+  void refuse(Failure why, Sink sink) {
+    if (LOG.isDebugEnabled()) {
+      LOG.debug("Request {} is refused with {}", id(), why.status());
+    }
+    sink.fail(why);
+  }
+
+  /** What the cache did, and why; null if no response of its has begun. */
+  @Nullable CacheStatus outcome() {
+    return outcome;
+  }
+
+  /** Whether the client left before its response began. */
+  boolean isAbandoned() {
+    return abandoned;
+  }
+
+  @Override
+  public void began(CacheStatus status) {
+    outcome = status;
+    traffic.began(status, System.nanoTime() - writer.request().getHeadersNanoTime());
+  }
+
+  @Override
+  public void sent(int bytes) {
+    if (outcome != null) {
+      traffic.sent(outcome.source(), bytes);
+    }
+  }
+
+  @Override
+  public void brokeOff() {
+    traffic.brokeOff();
+  }
+
+  @Override
+  public void abandoned() {
+    abandoned = true;
+    attach();
+  }
+}

@@ -1,0 +1,52 @@
+package covey.proxy.pipeline;
+
+import covey.cache.message.Cancellable;
+import covey.cache.message.Request;
+import covey.cache.message.Sink;
+import covey.proxy.route.OriginTarget;
+import covey.proxy.route.RoutedRequest;
+import covey.proxy.upstream.OriginClient;
+import covey.proxy.upstream.RequestBody;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One fetch on its way through the origin filters.
+ *
+ * @param context of the request that began the fetch. That client may have had its answer and left.
+ * @param request as the cache asks it, perhaps with other conditions and ranges than the client's
+ * @param origins where it may go, in order. The end of the chain sends it to the first.
+ * @param whenUnsent runs before a failure in which nothing was sent
+ */
+public record UpstreamRequest(
+    RequestContext context,
+    Request request,
+    @Nullable RequestBody body,
+    List<RoutedRequest.Attempt> origins,
+    Runnable whenUnsent) {
+
+  public static UpstreamRequest of(RequestContext context, Request request) {
+    return new UpstreamRequest(context, request, context.body(), context.origins(), () -> {});
+  }
+
+  public UpstreamRequest with(Request other) {
+    return new UpstreamRequest(context, other, body, origins, whenUnsent);
+  }
+
+  /** The same fetch, for one of its origins. */
+  public UpstreamRequest to(RoutedRequest.Attempt origin, Runnable unsent) {
+    return new UpstreamRequest(context, request, body, List.of(origin), unsent);
+  }
+
+  public OriginTarget target() {
+    return origins.get(0).route();
+  }
+
+  public boolean hasBody() {
+    return RequestBody.hasContent(body);
+  }
+
+  Cancellable send(OriginClient client, Sink sink) {
+    return client.fetch(target(), request, context.hop(), body, context.login(), whenUnsent, sink);
+  }
+}
