@@ -12,7 +12,7 @@ import org.yaml.snakeyaml.Yaml;
 
 /** What other programs read: the metrics, and the description of this API. */
 final class MonitorRoutes {
-  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
+  static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
 
   private volatile @Nullable Monitor monitor;
 

@@ -1,18 +1,40 @@
 package covey.app.admin;
 
+import covey.app.monitor.RouterMonitor;
 import covey.cluster.MembershipObserver;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 
 /** A router's admin port, which only tells: it has no cache to act on. */
 public final class RouterAdmin implements AutoCloseable {
-  private static final List<Endpoint<ClusterReport>> ENDPOINTS =
-      List.of(
-          Endpoint.page("/ready", cluster -> AdminResponse.text(200, "ready")),
-          Endpoint.page("/api/cluster", AdminResponse::json));
+  /** What there is to tell once the router is ready. Metrics are read on the given threads. */
+  private record Ready(
+      String group, MembershipObserver observer, RouterMonitor monitor, Executor threads) {
+    AdminResponse cluster() {
+      return AdminResponse.json(
+          new ClusterReport(
+              group,
+              observer.self().name(),
+              observer.describeTransport(),
+              observer.members().stream().map(ClusterReport.Entry::of).toList()));
+    }
 
-  private final AdminHandler<ClusterReport> handler;
+    CompletableFuture<AdminResponse> metrics() {
+      return CompletableFuture.supplyAsync(
+          () -> new AdminResponse(200, MonitorRoutes.PROMETHEUS_TEXT, monitor.metrics()), threads);
+    }
+  }
+
+  private static final List<Endpoint<Ready>> ENDPOINTS =
+      List.of(
+          Endpoint.page("/ready", router -> AdminResponse.text(200, "ready")),
+          Endpoint.page("/api/cluster", Ready::cluster),
+          new Endpoint<>("GET", "/metrics", Ready::metrics));
+
+  private final AdminHandler<Ready> handler;
   private final AdminPort port;
 
   /** Listens at once, and answers 503 until {@link #ready}. */
@@ -25,14 +47,9 @@ public final class RouterAdmin implements AutoCloseable {
     return port.address().getPort();
   }
 
-  public void ready(String group, MembershipObserver observer) {
-    handler.answerWith(
-        (request, body) ->
-            new ClusterReport(
-                group,
-                observer.self().name(),
-                observer.describeTransport(),
-                observer.members().stream().map(ClusterReport.Entry::of).toList()));
+  public void ready(String group, MembershipObserver observer, RouterMonitor monitor) {
+    Ready ready = new Ready(group, observer, monitor, port.threads());
+    handler.answerWith((request, body) -> ready);
   }
 
   public void notReady() {

@@ -44,7 +44,7 @@ public final class AccessSettings {
           "allow-destinations",
           "Loopback and link-local addresses that a forward proxy may reach.");
 
-  private static final Setting<List<Network>> PURGERS =
+  public static final Setting<List<Network>> PURGERS =
       networks("allow-purge", "Who may send PURGE to the proxy port. Default: loopback.");
 
   private static final List<Setting<?>> FORWARD_ONLY =

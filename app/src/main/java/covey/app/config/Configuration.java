@@ -151,6 +151,16 @@ public final class Configuration {
     return value != null && value.given();
   }
 
+  /** Whether the value is the file's, and not a flag's, a variable's or the default. */
+  public boolean isFromFile(Setting<?> setting) {
+    return isGiven(setting) && !beyondFile.containsKey(setting);
+  }
+
+  /** Whether the file has a value, which a flag or a variable has replaced. */
+  public boolean isOverridden(Setting<?> setting) {
+    return beyondFile.containsKey(setting) && file.settings().containsKey(setting);
+  }
+
   /** Where to change the value: a flag, a variable, or a file's name, line and key. */
   public String source(Setting<?> setting) {
     Value value = values.get(setting);

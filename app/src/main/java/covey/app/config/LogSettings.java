@@ -9,7 +9,7 @@ import java.util.Optional;
 
 /** The settings of the access log. */
 public final class LogSettings {
-  static final Setting<Path> FILE =
+  public static final Setting<Path> FILE =
       new Setting<>(
           "access-log",
           "FILE",

@@ -32,7 +32,7 @@ public final class ProtocolSettings {
       new Setting<>(
           "tls-listen", "HOST:PORT", null, Addresses::listener, "Where clients connect with TLS.");
 
-  static final Setting<List<Path>> TLS_CERT =
+  public static final Setting<List<Path>> TLS_CERT =
       new Setting<>(
           "tls-cert",
           "FILE,...",
@@ -40,7 +40,7 @@ public final class ProtocolSettings {
           ProtocolSettings::files,
           "PEM certificates with their chains, chosen by the name that a client asks for.");
 
-  static final Setting<List<Path>> TLS_KEY =
+  public static final Setting<List<Path>> TLS_KEY =
       new Setting<>(
           "tls-key",
           "FILE,...",

@@ -6,11 +6,14 @@ import covey.cache.disk.DiskStore;
 import covey.cache.message.CacheStatus.Source;
 import covey.cache.message.ForwardReason;
 import covey.cluster.CooperativeCache;
+import covey.cluster.MembershipObserver;
 import covey.cluster.Statistics;
 import covey.cluster.group.Member;
 import covey.cluster.loop.LoopLoad;
 import covey.icp.v2.IcpCounters;
+import covey.proxy.FrontServer;
 import covey.proxy.ProxyServer;
+import covey.proxy.balancer.RouterServer;
 import covey.proxy.monitor.AccessLog;
 import covey.proxy.monitor.Latencies;
 import covey.proxy.monitor.TrafficCounters;
@@ -29,8 +32,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
-/** A node's counters in Prometheus's text format. Every series exists from the first scrape. */
+/**
+ * A node's or a router's counters in Prometheus's text format. Every series exists from the first
+ * scrape.
+ */
 final class Metrics {
   private static final DiskStore.Status NO_DISK =
       new DiskStore.Status(0, new ByteSize(0), new ByteSize(0), 0, null);
@@ -41,9 +48,8 @@ final class Metrics {
 
   Metrics(CooperativeCache cache, ProxyServer proxy) {
     now = cache.statistics();
-    traffic(proxy.traffic());
-    gauge("buffer.used.bytes", "Memory that connections and requests hold.", proxy.buffers()::used);
-    gauge("buffer.capacity.bytes", "The most that they may hold.", proxy.buffers()::capacity);
+    front(proxy);
+    sources(proxy.traffic());
     group(cache);
     loops(cache);
     disk();
@@ -51,12 +57,35 @@ final class Metrics {
     process();
   }
 
+  /** A router does not know who supplied a response, so it has no series by source. */
+  @SuppressWarnings("NullAway.Init") // Only a cache's series read its statistics.
+  Metrics(RouterServer router, MembershipObserver group) {
+    front(router);
+    counter(
+        "sent.bytes",
+        "Bytes of bodies sent to clients.",
+        () -> Stream.of(Source.values()).mapToLong(router.traffic()::bytes).sum());
+    gauge(
+        "members",
+        "Members that cache, as this router sees them.",
+        () -> group.members().stream().filter(each -> each.role() == Member.Role.CACHE).count());
+    process();
+  }
+
   synchronized String scrape(Statistics latest) {
     now = latest;
+    return scrape();
+  }
+
+  String scrape() {
     return registry.scrape();
   }
 
-  private void traffic(TrafficCounters traffic) {
+  private void front(FrontServer server) {
+    TrafficCounters traffic = server.traffic();
+    gauge(
+        "buffer.used.bytes", "Memory that connections and requests hold.", server.buffers()::used);
+    gauge("buffer.capacity.bytes", "The most that they may hold.", server.buffers()::capacity);
     for (int digit : new int[] {1, 2, 3, 4, 5}) {
       counter(
           "requests",
@@ -65,6 +94,20 @@ final class Metrics {
           "status",
           digit + "xx");
     }
+    counter(
+        "broken.responses", "Responses cut short because their source failed.", traffic::broken);
+    counter(
+        "access.log.dropped.lines",
+        "Lines that the access log has lost.",
+        () -> {
+          AccessLog log = traffic.log();
+          return log == null ? 0 : log.dropped();
+        });
+    // Micrometer cannot read a histogram that is kept elsewhere.
+    registry.getPrometheusRegistry().register((Collector) () -> histogram(traffic.latencies()));
+  }
+
+  private void sources(TrafficCounters traffic) {
     for (Source source : Source.values()) {
       counter(
           "responses",
@@ -87,17 +130,6 @@ final class Metrics {
           "reason",
           reason.label());
     }
-    counter(
-        "broken.responses", "Responses cut short because their source failed.", traffic::broken);
-    counter(
-        "access.log.dropped.lines",
-        "Lines that the access log has lost.",
-        () -> {
-          AccessLog log = traffic.log();
-          return log == null ? 0 : log.dropped();
-        });
-    // Micrometer cannot read a histogram that is kept elsewhere.
-    registry.getPrometheusRegistry().register((Collector) () -> histogram(traffic.latencies()));
   }
 
   private static HistogramSnapshot histogram(Latencies latencies) {

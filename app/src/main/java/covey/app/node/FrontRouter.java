@@ -2,12 +2,16 @@ package covey.app.node;
 
 import covey.app.admin.AdminAccess;
 import covey.app.admin.RouterAdmin;
+import covey.app.config.AccessSettings;
+import covey.app.config.Addresses;
 import covey.app.config.AllocationSettings;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
+import covey.app.config.LogSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
+import covey.app.monitor.RouterMonitor;
 import covey.cluster.MembershipObserver;
 import covey.cluster.group.Member;
 import covey.cluster.transport.GroupSettings;
@@ -16,6 +20,7 @@ import covey.proxy.ProxySettings;
 import covey.proxy.Routing;
 import covey.proxy.balancer.BalancerSettings;
 import covey.proxy.balancer.RouterServer;
+import covey.proxy.tls.Certificates;
 import covey.redirect.allocation.Allocation;
 import covey.redirect.allocation.Granularity;
 import covey.redirect.allocation.RequestCounts;
@@ -26,6 +31,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A router, its admin port and its view of the group, started and stopped in the right order. */
@@ -49,7 +55,7 @@ public final class FrontRouter implements AutoCloseable {
     Routing routing = RoutingSettings.of(config);
     ConnectionSettings protocols = ProtocolSettings.of(config);
     BalancerSettings sharing = sharing(config, warnings);
-    AdminAccess gate = AdminAccess.of(config);
+    AdminAccess adminAccess = AdminAccess.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       RouterServer server =
@@ -60,8 +66,17 @@ public final class FrontRouter implements AutoCloseable {
                   new RouterServer(
                       new ProxySettings(Node.name(config, at.getPort()), at, routing, protocols)));
       undo.push(server::close);
+      SharedFile file = new SharedFile(config, warnings);
+      file.apply(
+          () -> LogSettings.open(config).ifPresent(server.traffic()::logTo), LogSettings.FILE);
+      file.apply(
+          () -> bindTls(config, server),
+          ProtocolSettings.TLS_LISTEN,
+          ProtocolSettings.TLS_CERT,
+          ProtocolSettings.TLS_KEY);
+      file.apply(server::checkPurges, AccessSettings.PURGERS);
       RouterAdmin admin =
-          Ports.bind(config, Settings.ADMIN, address -> new RouterAdmin(address, gate));
+          Ports.bind(config, Settings.ADMIN, address -> new RouterAdmin(address, adminAccess));
       undo.push(admin::close);
       MembershipObserver observer =
           MembershipObserver.join(
@@ -71,11 +86,19 @@ public final class FrontRouter implements AutoCloseable {
               group);
       undo.push(observer::close);
       server.start(sharing, observer::members);
-      admin.ready(group.name(), observer);
+      admin.ready(group.name(), observer, new RouterMonitor(server, observer));
       undo.clear();
       return new FrontRouter(server, admin, observer);
     } finally {
       undo.forEach(Runnable::run);
+    }
+  }
+
+  private static void bindTls(Configuration config, RouterServer server)
+      throws ConfigException, IOException {
+    Optional<Certificates> certificates = ProtocolSettings.certificates(config);
+    if (certificates.isPresent()) {
+      Ports.bind(config, ProtocolSettings.TLS_LISTEN, at -> server.bindTls(at, certificates.get()));
     }
   }
 
@@ -117,7 +140,11 @@ public final class FrontRouter implements AutoCloseable {
         """
         .formatted(
             observer.self().name(),
-            observer.self().url(),
+            observer.self().url()
+                + server
+                    .tlsAddress()
+                    .map(tls -> "\n  tls     https://" + Addresses.format(tls))
+                    .orElse(""),
             observer.self().adminUrl(),
             observer.describeTransport(),
             nodes.isEmpty() ? "no node yet" : String.join(", ", nodes));

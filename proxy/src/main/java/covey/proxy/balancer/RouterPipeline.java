@@ -73,16 +73,14 @@ final class RouterPipeline implements AutoCloseable {
   }
 
   /** The whole path, in the order in which a request takes it. */
-  ClientChain chain(AccessControl access) {
-    // Without a list, the nodes alone decide whether the router's clients may purge.
-    boolean limitsPurges = settings.protocols().access().purgers() != null;
+  ClientChain chain(AccessControl access, boolean checksPurges) {
     return ClientChain.of(
         List.of(
             ifProxyRequest(new ClientAccess(access)),
             new LoopDetection(settings.name(), "router"),
             new ConnectFilter(
                 forward ? new NodeTunnels(backends, this::mayProxy, this::toNodes) : null),
-            limitsPurges ? PurgeFilter.accessOnly(access) : ClientFilter.NONE,
+            checksPurges ? PurgeFilter.accessOnly(access) : ClientFilter.NONE,
             this::route,
             ifProxyRequest(this::checkDomain),
             new RequestBodyFilter()),

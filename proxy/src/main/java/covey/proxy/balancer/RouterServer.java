@@ -17,10 +17,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RouterServer extends FrontServer {
   private @Nullable RouterPipeline pipeline;
+  private boolean checksPurges;
 
   /** Takes the port. With the routing of a reverse proxy, the origin stands in for the nodes. */
   public RouterServer(ProxySettings settings) throws IOException {
     super("covey-router", settings);
+  }
+
+  /**
+   * Makes the router apply {@code allow-purge} itself. Otherwise the nodes alone decide whether its
+   * clients may purge. Call before {@link #start}.
+   */
+  public void checkPurges() {
+    checksPurges = true;
   }
 
   /** The supplier must give the same list until the group changes, and never block. */
@@ -28,7 +37,10 @@ public final class RouterServer extends FrontServer {
     Descriptors descriptors = Descriptors.available();
     UpstreamSettings upstream = settings().protocols().upstream(descriptors.origins(), buffers());
     pipeline = new RouterPipeline(settings(), isOnLoopback(), upstream, sharing, members);
-    serve(pipeline.chain(openAccessControl(Set.of())), /* takesHandoffs= */ false, descriptors);
+    serve(
+        pipeline.chain(openAccessControl(Set.of()), checksPurges),
+        /* takesHandoffs= */ false,
+        descriptors);
   }
 
   @Override
