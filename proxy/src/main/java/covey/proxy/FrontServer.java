@@ -134,7 +134,7 @@ public abstract class FrontServer implements AutoCloseable {
     ConnectionLimiter limiter =
         new ConnectionLimiter(settings.protocols().limits(), descriptors, buffers());
     for (Connector connector : server.getConnectors()) {
-      limiter.guard((ServerConnector) connector);
+      limiter.applyTo((ServerConnector) connector);
     }
     server.setHandler(
         new AdmissionHandler(settings.name(), takesHandoffs, limiter, traffic, pipeline));

@@ -30,16 +30,16 @@ final class ProxyWarmup {
           .getBytes(StandardCharsets.US_ASCII);
   static final int BODY_BYTES = 100_000;
 
-  private static boolean played;
+  private static boolean done;
 
   private ProxyWarmup() {}
 
   /** A failure here makes the first requests slower, and is no reason not to serve them. */
   static synchronized void runOnce() {
-    if (!played) {
-      played = true;
+    if (!done) {
+      done = true;
       try {
-        play();
+        sendRequests();
       } catch (IOException e) {
         LOG.warn("Could not warm up over loopback: {}", e.toString());
       }
@@ -47,7 +47,7 @@ final class ProxyWarmup {
   }
 
   /** Returns the last response, head and body. */
-  static byte[] play() throws IOException {
+  static byte[] sendRequests() throws IOException {
     try (ProxyServer site = bind("site", URI.create("http://warm-up.invalid"));
         ProxyServer front =
             bind("front", URI.create("http://" + LOOPBACK + ":" + site.address().getPort()))) {

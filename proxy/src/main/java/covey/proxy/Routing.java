@@ -93,7 +93,7 @@ public final class Routing {
   /**
    * The keys of the object that a client gets at this URL.
    *
-   * @throws Refusal if it is not a whole URL, or no route serves it
+   * @throws ProxyError if it is not a whole URL, or no route serves it
    */
   public List<String> keys(String url) throws ProxyError {
     return router.keys(url);
@@ -103,7 +103,7 @@ public final class Routing {
     return router;
   }
 
-  /** A request keeps the plan that it was given, so a switch disturbs none under way. */
+  /** A request keeps the route that it was given, so a switch disturbs none under way. */
   private static final class SwitchedRouter implements Router {
     private volatile Router current;
 
@@ -112,8 +112,8 @@ public final class Routing {
     }
 
     @Override
-    public RoutedRequest plan(ClientRequest clientRequest) throws ProxyError {
-      return current.plan(clientRequest);
+    public RoutedRequest route(ClientRequest clientRequest) throws ProxyError {
+      return current.route(clientRequest);
     }
 
     @Override

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 class HandoffTest {
   private static final String HOLDER = "https://n2.test:443/";
 
-  private record Visit(
+  private record Asked(
       String method,
       String target,
       Headers headers,
@@ -51,7 +51,7 @@ class HandoffTest {
     InetAddress peer = InetAddress.getLoopbackAddress();
     return Handoff.location(
         Routing.by(List.of(routes), List.of(), List.of()).router(),
-        new Visit("GET", target, Headers.EMPTY, "www.test", true, peer, Headers.EMPTY),
+        new Asked("GET", target, Headers.EMPTY, "www.test", true, peer, Headers.EMPTY),
         holder);
   }
 

@@ -14,7 +14,7 @@ import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A scene with a certificate for loopback, which the proxy shows on its TLS port and trusts. */
+/** A fixture with a certificate for loopback, which the proxy shows on its TLS port and trusts. */
 abstract class TlsProxyFixture extends ProxyFixture {
   @TempDir static Path directory;
   static TestCertificate site;

@@ -81,7 +81,7 @@ final class ClientUrl implements ClientRequest {
   /** What the cache is asked when a client gets this URL without any fields. */
   Request request() throws Rejection {
     try {
-      return routing.router().plan(this).request();
+      return routing.router().route(this).request();
     } catch (ProxyError refusal) {
       throw rejection(refusal);
     }

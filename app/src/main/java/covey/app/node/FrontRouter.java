@@ -54,7 +54,7 @@ public final class FrontRouter implements AutoCloseable {
     GroupSettings group = GroupOptions.of(config);
     Routing routing = RoutingSettings.of(config);
     ConnectionSettings protocols = ProtocolSettings.of(config);
-    BalancerSettings sharing = sharing(config, warnings);
+    BalancerSettings balancing = balancing(config, warnings);
     AdminAccess adminAccess = AdminAccess.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
@@ -85,7 +85,7 @@ public final class FrontRouter implements AutoCloseable {
               Node.advertised(config.get(Settings.ADMIN), admin.port(), group),
               group);
       undo.push(observer::close);
-      server.start(sharing, observer::members);
+      server.start(balancing, observer::members);
       admin.ready(group.name(), observer, new RouterMonitor(server, observer));
       undo.clear();
       return new FrontRouter(server, admin, observer);
@@ -102,10 +102,10 @@ public final class FrontRouter implements AutoCloseable {
     }
   }
 
-  private static BalancerSettings sharing(Configuration config, Consumer<String> warnings)
+  private static BalancerSettings balancing(Configuration config, Consumer<String> warnings)
       throws ConfigException, IOException {
     Allocation allocation = config.get(AllocationSettings.ALLOCATE);
-    Granularity grain =
+    Granularity granularity =
         config
             .find(AllocationSettings.ALLOCATE_PER)
             .orElse(allocation == Allocation.SAA ? Granularity.CONNECTION : Granularity.REQUEST);
@@ -117,11 +117,11 @@ public final class FrontRouter implements AutoCloseable {
       }
       try (Workload log = Workload.read(config.get(AllocationSettings.LEARN_FROM).toString())) {
         log.log().warning().ifPresent(warnings);
-        traffic = TrainingSet.from(log, grain, access -> true);
+        traffic = TrainingSet.from(log, granularity, access -> true);
       }
     }
     return new BalancerSettings(
-        allocation, grain, config.get(AllocationSettings.NODE_REQUESTS), traffic);
+        allocation, granularity, config.get(AllocationSettings.NODE_REQUESTS), traffic);
   }
 
   /** Where the router listens and which nodes it has found, for a person. */

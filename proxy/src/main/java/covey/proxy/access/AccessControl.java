@@ -13,7 +13,7 @@ import java.util.concurrent.TimeUnit;
 import org.apache.hc.core5.concurrent.DefaultThreadFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Applies the access lists. What it finds out about a connection it keeps in a {@link Pass}. */
+/** Applies the access lists. What it finds out about a connection it keeps in a {@link Session}. */
 public final class AccessControl implements DestinationPolicy, AutoCloseable {
   private static final int MOST_WAITING_LOGINS = 256;
 
@@ -40,13 +40,13 @@ public final class AccessControl implements DestinationPolicy, AutoCloseable {
   }
 
   /** Lets a client of a forward proxy in. */
-  public Pass admit(InetAddress client) throws ProxyError {
+  public Session admit(InetAddress client) throws ProxyError {
     AccessLists lists = access;
     if (!lists.admits(client)) {
       throw new ProxyError(
           403, client.getHostAddress() + " may not use this proxy (allow-clients).");
     }
-    return new Pass(lists, client);
+    return new Session(lists, client);
   }
 
   /** Refuses a {@code PURGE} from this address, which may have relayed it for somebody else. */
@@ -72,13 +72,13 @@ public final class AccessControl implements DestinationPolicy, AutoCloseable {
   }
 
   /** One HTTP/1.1 connection's standing, so that a request like its last costs two comparisons. */
-  public final class Pass {
+  public final class Session {
     private final AccessLists lists;
     private final InetAddress client;
     private volatile @Nullable String credentials;
     private volatile @Nullable Origin lastOrigin;
 
-    private Pass(AccessLists lists, InetAddress client) {
+    private Session(AccessLists lists, InetAddress client) {
       this.lists = lists;
       this.client = client;
     }
@@ -110,11 +110,11 @@ public final class AccessControl implements DestinationPolicy, AutoCloseable {
     }
 
     /** Judges a request's destination by its name, which is all that a hit ever has. */
-    public void visit(Origin origin) throws ProxyError {
+    public void checkDestination(Origin origin) throws ProxyError {
       if (origin.equals(lastOrigin)) {
         return;
       }
-      tunnel(origin);
+      checkDomain(origin);
       String objection =
           destinations.objection(lists, origin.evidentAddress(), origin.port(), false);
       if (objection != null) {
@@ -123,8 +123,8 @@ public final class AccessControl implements DestinationPolicy, AutoCloseable {
       lastOrigin = origin;
     }
 
-    /** Judges a tunnel's domain. Its address and port are judged on connecting. */
-    public void tunnel(Origin end) throws ProxyError {
+    /** Judges the domain alone. A tunnel's address and port are judged on connecting. */
+    public void checkDomain(Origin end) throws ProxyError {
       if (!lists.allowsDomain(end.host())) {
         throw new ProxyError(
             403, "The domain " + end.host() + " is closed to this proxy's clients.");

@@ -20,19 +20,19 @@ final class AllocationLearner implements AutoCloseable {
 
   private record Seen(String first, String target, long bytes) {}
 
-  private final BalancerSettings sharing;
+  private final BalancerSettings settings;
   private final Supplier<List<Member>> nodes;
   private final BlockingQueue<Seen> waiting = new ArrayBlockingQueue<>(MOST_WAITING);
   private final Thread thread = Daemons.named("covey-learner").newThread(this::run);
   private volatile Map<String, NodeId> map = Map.of();
 
-  AllocationLearner(BalancerSettings sharing, Supplier<List<Member>> nodes) {
-    this.sharing = sharing;
+  AllocationLearner(BalancerSettings settings, Supplier<List<Member>> nodes) {
+    this.settings = settings;
     this.nodes = nodes;
   }
 
   void start() {
-    if (sharing.allocation().learns()) {
+    if (settings.allocation().learns()) {
       thread.start();
     }
   }
@@ -42,7 +42,7 @@ final class AllocationLearner implements AutoCloseable {
   }
 
   void saw(String first, String target, long bytes) {
-    if (sharing.allocation().learns()
+    if (settings.allocation().learns()
         && Math.max(first.length(), target.length()) <= RequestCounts.LONGEST_TARGET) {
       waiting.offer(new Seen(first, target, bytes));
     }
@@ -55,10 +55,10 @@ final class AllocationLearner implements AutoCloseable {
       while (true) {
         List<Seen> batch = new ArrayList<>();
         waiting.drainTo(batch);
-        batch.forEach(seen -> sharing.traffic().add(seen.first(), seen.target(), seen.bytes()));
+        batch.forEach(seen -> settings.traffic().add(seen.first(), seen.target(), seen.bytes()));
         List<Member> now = nodes.get();
         if (!now.equals(mapped) || System.nanoTime() - mappedAt > NANOS_BETWEEN_MAPS) {
-          map = sharing.traffic().map(sharing.allocation(), now, map);
+          map = settings.traffic().map(settings.allocation(), now, map);
           mapped = now;
           mappedAt = System.nanoTime();
         }

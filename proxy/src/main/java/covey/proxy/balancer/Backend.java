@@ -12,12 +12,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A node, and how the router has found it lately. Thread-safe. */
 final class Backend implements AutoCloseable {
-  private static final long ASIDE_NANOS = Duration.ofSeconds(2).toNanos();
+  private static final long PENALTY_NANOS = Duration.ofSeconds(2).toNanos();
 
   private final Origin address;
   private final boolean hasPublicName;
   private final AtomicInteger inFlight = new AtomicInteger();
-  private volatile long asideUntilNanos = System.nanoTime();
+  private volatile long penalizedUntilNanos = System.nanoTime();
   private @Nullable OriginClient tunnels;
 
   Backend(Member member) throws ProxyError {
@@ -43,20 +43,20 @@ final class Backend implements AutoCloseable {
   }
 
   /** Takes one of so many places, if one is free. */
-  boolean enter(int places) {
+  boolean acquire(int places) {
     return inFlight.getAndUpdate(taken -> Math.min(places, taken + 1)) < places;
   }
 
-  void leave() {
+  void release() {
     inFlight.decrementAndGet();
   }
 
-  void setAside() {
-    asideUntilNanos = System.nanoTime() + ASIDE_NANOS;
+  void penalize() {
+    penalizedUntilNanos = System.nanoTime() + PENALTY_NANOS;
   }
 
-  boolean isAside() {
-    return System.nanoTime() - asideUntilNanos < 0;
+  boolean isPenalized() {
+    return System.nanoTime() - penalizedUntilNanos < 0;
   }
 
   /** A client whose parent is this node, made when first needed. */

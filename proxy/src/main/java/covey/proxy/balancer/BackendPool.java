@@ -28,16 +28,16 @@ final class BackendPool implements AutoCloseable {
       List<Member> serving,
       Allocator allocator) {}
 
-  private final BalancerSettings sharing;
+  private final BalancerSettings settings;
   private final Supplier<List<Member>> members;
   private final AllocationLearner learner;
   private volatile View view;
 
-  BackendPool(BalancerSettings sharing, Supplier<List<Member>> members) {
-    this.sharing = sharing;
+  BackendPool(BalancerSettings settings, Supplier<List<Member>> members) {
+    this.settings = settings;
     this.members = members;
-    this.learner = new AllocationLearner(sharing, () -> serving(members.get()));
-    Allocator none = new Allocator(sharing.allocation(), List.of(), Map.of());
+    this.learner = new AllocationLearner(settings, () -> serving(members.get()));
+    Allocator none = new Allocator(settings.allocation(), List.of(), Map.of());
     this.view = new View(List.of(), Map.of(), Map.of(), List.of(), none);
     learner.start();
   }
@@ -58,24 +58,25 @@ final class BackendPool implements AutoCloseable {
   }
 
   /**
-   * Takes a place at a node, which the caller must {@link Backend#leave}; or returns null. Nodes
-   * that are set aside come last.
+   * Takes a place at a node, which the caller must {@link Backend#release}; or returns null. Nodes
+   * that have failed lately come last.
    */
-  @Nullable Backend enter(
+  @Nullable Backend acquire(
       String target, String key, @Nullable Backend preferred, Predicate<Backend> allowed) {
     View now = current();
     if (preferred != null
-        && !preferred.isAside()
+        && !preferred.isPenalized()
         && allowed.test(preferred)
         && now.serving().stream().anyMatch(node -> preferred.equals(backend(now, node)))
-        && preferred.enter(sharing.mostInFlight())) {
+        && preferred.acquire(settings.mostInFlight())) {
       return preferred;
     }
-    Backend well = enter(now, target, key, allowed.and(node -> !node.isAside()));
-    return well != null ? well : enter(now, target, key, allowed);
+    Backend well = acquire(now, target, key, allowed.and(node -> !node.isPenalized()));
+    return well != null ? well : acquire(now, target, key, allowed);
   }
 
-  private @Nullable Backend enter(View now, String target, String key, Predicate<Backend> allowed) {
+  private @Nullable Backend acquire(
+      View now, String target, String key, Predicate<Backend> allowed) {
     Set<Member> full = new HashSet<>();
     while (true) {
       Member chosen =
@@ -88,7 +89,7 @@ final class BackendPool implements AutoCloseable {
       if (chosen == null) {
         return null;
       }
-      if (backend(now, chosen).enter(sharing.mostInFlight())) {
+      if (backend(now, chosen).acquire(settings.mostInFlight())) {
         return backend(now, chosen);
       }
       full.add(chosen);
@@ -121,7 +122,8 @@ final class BackendPool implements AutoCloseable {
     List<Member> serving =
         serving(all.stream().filter(node -> backends.containsKey(node.id())).toList());
     Map<String, NodeId> map = learner.map();
-    view = new View(all, map, backends, serving, new Allocator(sharing.allocation(), serving, map));
+    view =
+        new View(all, map, backends, serving, new Allocator(settings.allocation(), serving, map));
     return view;
   }
 

@@ -17,7 +17,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses the nodes for one request, and sends it to them or to the origin. */
-final class BackendSelector implements RetryingCall.Ways {
+final class BackendSelector implements RetryingCall.Upstreams {
   /** A client's connection, where that is what is allocated. */
   static final class Session {
     private final String first;
@@ -60,9 +60,9 @@ final class BackendSelector implements RetryingCall.Ways {
   }
 
   @Override
-  public @Nullable Backend enter(List<Backend> tried) {
+  public @Nullable Backend acquire(List<Backend> tried) {
     Backend node =
-        backends.enter(
+        backends.acquire(
             target,
             context.request().key(),
             session.node,
@@ -77,12 +77,12 @@ final class BackendSelector implements RetryingCall.Ways {
 
   /** Sends a WebSocket's handshake to one node. It holds no place there. */
   void upgrade(Sink sink) {
-    Backend node = enter(List.of());
+    Backend node = acquire(List.of());
     if (node == null) {
       sink.fail(RetryingCall.NO_NODE);
       return;
     }
-    node.leave();
+    node.release();
     Headers fields = context.request().headers();
     WebSockets.open(nodes, route(node), fields, context.hop(), context.exchange());
   }

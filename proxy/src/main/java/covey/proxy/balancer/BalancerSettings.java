@@ -11,4 +11,4 @@ import covey.redirect.allocation.RequestCounts;
  * @param traffic what is known of the traffic; the router takes it over
  */
 public record BalancerSettings(
-    Allocation allocation, Granularity grain, int mostInFlight, RequestCounts traffic) {}
+    Allocation allocation, Granularity granularity, int mostInFlight, RequestCounts traffic) {}

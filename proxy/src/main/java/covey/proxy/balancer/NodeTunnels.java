@@ -38,7 +38,7 @@ record NodeTunnels(
       Origin end, List<Backend> tried, Failure otherwise, Response response, Callback callback) {
     Backend node =
         tried.size() < RetryingCall.MOST_NODES
-            ? backends.enter(end.url(), end.url(), null, allowed.and(n -> !tried.contains(n)))
+            ? backends.acquire(end.url(), end.url(), null, allowed.and(n -> !tried.contains(n)))
             : null;
     if (node == null) {
       ErrorResponses.answer(response, otherwise, callback);
@@ -49,12 +49,12 @@ record NodeTunnels(
         .tunnel(
             end,
             pipe -> {
-              node.leave();
+              node.release();
               response.setStatus(200);
               Splice.begin(response, callback, pipe);
             },
             failure -> {
-              node.leave();
+              node.release();
               open(end, tried, failure, response, callback);
             });
   }

@@ -24,9 +24,9 @@ final class RetryingCall implements Cancellable {
   static final Failure NO_NODE = new Failure(503, "No node can take the request now.");
 
   /** Where a request can go. */
-  interface Ways {
+  interface Upstreams {
     /** Takes a place at a node that has not been tried. */
-    @Nullable Backend enter(List<Backend> tried);
+    @Nullable Backend acquire(List<Backend> tried);
 
     /** The action runs before a failure in which nothing was sent. */
     Cancellable ask(Backend node, Headers fields, Runnable whenUnsent, Sink sink);
@@ -40,7 +40,7 @@ final class RetryingCall implements Cancellable {
 
   private final Request request;
   private final boolean repeatable;
-  private final Ways ways;
+  private final Upstreams upstreams;
   private final Sink client;
   private final List<Backend> tried = new ArrayList<>(1);
   private @Nullable Response begun;
@@ -48,10 +48,10 @@ final class RetryingCall implements Cancellable {
   private volatile @Nullable Attempt current;
   private volatile boolean cancelled;
 
-  RetryingCall(Request request, boolean hasBody, Ways ways, Sink client) {
+  RetryingCall(Request request, boolean hasBody, Upstreams upstreams, Sink client) {
     this.request = request;
     this.repeatable = !hasBody && Request.isIdempotent(request.method());
-    this.ways = ways;
+    this.upstreams = upstreams;
     this.client = client;
   }
 
@@ -62,16 +62,17 @@ final class RetryingCall implements Cancellable {
 
   private void attempt(@Nullable RangeResume rest, Failure otherwise) {
     UnaryOperator<Headers> change = rest == null ? UnaryOperator.identity() : rest::ask;
-    Backend node = tried.size() < MOST_NODES ? ways.enter(tried) : null;
+    Backend node = tried.size() < MOST_NODES ? upstreams.acquire(tried) : null;
     Attempt attempt = new Attempt(node, rest);
     current = attempt;
     Cancellable source;
     if (node == null) {
-      source = ways.bypass(change, attempt);
+      source = upstreams.bypass(change, attempt);
     } else {
       tried.add(node);
       source =
-          ways.ask(node, change.apply(request.headers()), () -> attempt.unsent = true, attempt);
+          upstreams.ask(
+              node, change.apply(request.headers()), () -> attempt.unsent = true, attempt);
     }
     if (source == null) {
       client.fail(otherwise);
@@ -110,7 +111,7 @@ final class RetryingCall implements Cancellable {
     private boolean end() {
       boolean first = over.compareAndSet(false, true);
       if (first && node != null) {
-        node.leave();
+        node.release();
       }
       return first;
     }
@@ -163,7 +164,7 @@ final class RetryingCall implements Cancellable {
       }
       bytesPassed += bytes.remaining();
       if (last && end() && request.isGet() && begun.status() == 200) {
-        ways.served(bytesPassed);
+        upstreams.served(bytesPassed);
       }
       client.write(
           bytes,
@@ -186,7 +187,7 @@ final class RetryingCall implements Cancellable {
         return;
       }
       if (node != null && failure.status() >= 500) {
-        node.setAside();
+        node.penalize();
       }
       RangeResume left =
           begun != null && request.isGet() ? RangeResume.of(begun, bytesPassed) : null;

@@ -57,14 +57,14 @@ final class RouterPipeline implements AutoCloseable {
       ProxySettings settings,
       boolean onLoopback,
       UpstreamSettings upstream,
-      BalancerSettings sharing,
+      BalancerSettings balancing,
       Supplier<List<Member>> members) {
     this.settings = settings;
     this.onLoopback = onLoopback;
     this.upstream = upstream;
     forward = settings.routing().isForward();
-    granularity = sharing.grain();
-    backends = new BackendPool(sharing, members);
+    granularity = balancing.granularity();
+    backends = new BackendPool(balancing, members);
     nodes = toNodes(null);
     origins = new OriginClient(resolver, upstream);
     toOrigin =
@@ -112,7 +112,7 @@ final class RouterPipeline implements AutoCloseable {
     // Without an origin of its own, a router leaves it to the nodes what a path means.
     boolean routed = !forward || !(target.startsWith("/") || target.equals("*"));
     if (routed) {
-      context.setRoute(settings.routing().router().plan(client));
+      context.setRoute(settings.routing().router().route(client));
     }
     String key = routed ? context.request().key() : target;
     context.setRequest(

@@ -33,10 +33,10 @@ public final class RouterServer extends FrontServer {
   }
 
   /** The supplier must give the same list until the group changes, and never block. */
-  public void start(BalancerSettings sharing, Supplier<List<Member>> members) throws IOException {
+  public void start(BalancerSettings balancing, Supplier<List<Member>> members) throws IOException {
     Descriptors descriptors = Descriptors.available();
     UpstreamSettings upstream = settings().protocols().upstream(descriptors.origins(), buffers());
-    pipeline = new RouterPipeline(settings(), isOnLoopback(), upstream, sharing, members);
+    pipeline = new RouterPipeline(settings(), isOnLoopback(), upstream, balancing, members);
     serve(
         pipeline.chain(openAccessControl(Set.of()), checksPurges),
         /* takesHandoffs= */ false,

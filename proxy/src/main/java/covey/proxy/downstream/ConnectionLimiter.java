@@ -48,7 +48,7 @@ public final class ConnectionLimiter {
   }
 
   /** Applies the limits to a port, before it starts. */
-  public void guard(ServerConnector port) {
+  public void applyTo(ServerConnector port) {
     boolean plain = port.getConnectionFactory(SslConnectionFactory.class) == null;
     port.setIdleTimeout(limits.clientTimeout().toMillis());
     port.getSelectorManager()

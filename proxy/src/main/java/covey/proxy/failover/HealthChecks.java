@@ -43,8 +43,8 @@ public final class HealthChecks implements AutoCloseable {
 
   private void start(Check check) {
     Probe probe = check.probe;
-    Request request = Request.get(probe.route().key()).with(probe.headers());
-    Cancellable call = origins.fetch(probe.route(), request, hop, null, check);
+    Request request = Request.get(probe.target().key()).with(probe.headers());
+    Cancellable call = origins.fetch(probe.target(), request, hop, null, check);
     scheduler.schedule(
         () -> {
           check.conclude(false, "no answer in time");
@@ -80,9 +80,9 @@ public final class HealthChecks implements AutoCloseable {
         return;
       }
       if (passed) {
-        LOG.info("The health check of {} passes again.", probe.route().key());
+        LOG.info("The health check of {} passes again.", probe.target().key());
       } else {
-        LOG.warn("The health check of {} fails: {}", probe.route().key(), why);
+        LOG.warn("The health check of {} fails: {}", probe.target().key(), why);
       }
     }
 

@@ -11,7 +11,7 @@ import org.eclipse.jetty.http.HttpHeader;
 
 /** Applies {@code allow-clients} and {@code htpasswd}. */
 public final class ClientAccess implements ClientFilter {
-  private static final String SESSION = AccessControl.Pass.class.getName();
+  private static final String SESSION = AccessControl.Session.class.getName();
 
   private final AccessControl access;
 
@@ -20,13 +20,13 @@ public final class ClientAccess implements ClientFilter {
   }
 
   /** What is known of the connection of a request that this filter has let through. */
-  static AccessControl.Pass sessionOf(RequestContext context) {
-    return (AccessControl.Pass) context.connection().getAttribute(SESSION);
+  static AccessControl.Session sessionOf(RequestContext context) {
+    return (AccessControl.Session) context.connection().getAttribute(SESSION);
   }
 
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) throws ProxyError {
-    AccessControl.Pass session = admit(context);
+    AccessControl.Session session = admit(context);
     String credentials =
         context.exchange().request().getHeaders().get(HttpHeader.PROXY_AUTHORIZATION);
     if (session.covers(credentials)) {
@@ -44,8 +44,8 @@ public final class ClientAccess implements ClientFilter {
             });
   }
 
-  private AccessControl.Pass admit(RequestContext context) throws ProxyError {
-    AccessControl.Pass session = sessionOf(context);
+  private AccessControl.Session admit(RequestContext context) throws ProxyError {
+    AccessControl.Session session = sessionOf(context);
     if (session == null || !session.isCurrent()) {
       try {
         session = access.admit(context.client().peer());

@@ -29,7 +29,7 @@ public record ConnectFilter(Request.@Nullable Handler tunnels) implements Client
   private static boolean open(Request.Handler tunnels, RequestContext context) throws ProxyError {
     ResponseWriter client = context.exchange();
     String authority = Objects.requireNonNullElse(client.request().getHttpURI().getAuthority(), "");
-    ClientAccess.sessionOf(context).tunnel(Origin.ofTunnel(authority));
+    ClientAccess.sessionOf(context).checkDomain(Origin.ofTunnel(authority));
     try {
       return tunnels.handle(client.request(), client.response(), client.callback());
     } catch (ProxyError refusal) {

@@ -19,12 +19,12 @@ public enum DestinationCheck implements ClientFilter {
 
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) throws ProxyError {
-    AccessControl.Pass session = ClientAccess.sessionOf(context);
+    AccessControl.Session session = ClientAccess.sessionOf(context);
     Origin destination = context.route().origin();
     if (this == DOMAIN_AND_ADDRESS) {
-      session.visit(destination);
+      session.checkDestination(destination);
     } else {
-      session.tunnel(destination);
+      session.checkDomain(destination);
     }
     next.proceed(context, sink);
   }

@@ -45,9 +45,9 @@ public final class LoginBinding implements ClientFilter {
   private static void bind(RequestContext context, ConnectionLogin login) {
     List<RoutedRequest.Attempt> knownFirst =
         context.origins().stream()
-            .sorted(Comparator.comparing(attempt -> !login.covers(attempt.route().origin())))
+            .sorted(Comparator.comparing(attempt -> !login.covers(attempt.target().origin())))
             .toList();
-    if (login.covers(knownFirst.get(0).route().origin())
+    if (login.covers(knownFirst.get(0).target().origin())
         || ConnectionLogin.isBegunBy(context.request().headers())) {
       context.bypassCache();
       context.setLogin(login);

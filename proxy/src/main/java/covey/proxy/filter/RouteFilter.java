@@ -11,7 +11,7 @@ import covey.proxy.route.Router;
 public record RouteFilter(Router router) implements ClientFilter {
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) throws ProxyError {
-    context.setRoute(router.plan(context.client()));
+    context.setRoute(router.route(context.client()));
     next.proceed(context, sink);
   }
 }

@@ -16,7 +16,7 @@ public record WebSocketFilter(OriginClient origins) implements ClientFilter {
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) {
     if (WebSockets.isUpgrade(context.exchange().request())) {
-      OriginTarget target = context.origins().get(0).route();
+      OriginTarget target = context.origins().get(0).target();
       Headers headers = context.route().outgoing(context.request()).headers();
       WebSockets.open(origins, target, headers, context.hop(), context.exchange());
     } else {

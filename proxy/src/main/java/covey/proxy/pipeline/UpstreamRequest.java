@@ -39,7 +39,7 @@ public record UpstreamRequest(
   }
 
   public OriginTarget target() {
-    return origins.get(0).route();
+    return origins.get(0).target();
   }
 
   public boolean hasBody() {

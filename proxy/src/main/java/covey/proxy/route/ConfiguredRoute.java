@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  */
 final class ConfiguredRoute {
   private final RouteSettings settings;
-  private final RuleSet book;
+  private final RuleSet ruleSet;
   private final OriginPool pool;
   private final String name;
   private final String stripped;
@@ -29,7 +29,7 @@ final class ConfiguredRoute {
   ConfiguredRoute(RouteSettings settings, List<Rule> common) {
     this.settings = settings;
     List<Rule> rules = Stream.concat(common.stream(), settings.rules().stream()).toList();
-    book = new RuleSet(CachePolicy.DEFAULT.asGateway(), rules);
+    ruleSet = new RuleSet(CachePolicy.DEFAULT.asGateway(), rules);
     pool = new OriginPool(settings.origins());
     name = name(settings, pool.members().get(0).upstream());
     stripped = settings.stripPath() ? settings.path() : "";
@@ -64,29 +64,29 @@ final class ConfiguredRoute {
     return settings.path();
   }
 
-  RuleSet.Ruling rule(String host, String target, Headers headers) {
-    return book.apply(host, target, headers);
+  RuleSet.Match rule(String host, String target, Headers headers) {
+    return ruleSet.apply(host, target, headers);
   }
 
-  RoutedRequest plan(ClientRequest clientRequest, ClientInfo client, String host, String target)
+  RoutedRequest route(ClientRequest clientRequest, ClientInfo client, String host, String target)
       throws ProxyError {
     if (confined) {
       Targets.requireNoClimb(target);
     }
-    RuleSet.Ruling ruling = rule(host, target, clientRequest.headers());
+    RuleSet.Match match = rule(host, target, clientRequest.headers());
     String authority = tellsHost ? checked(client).authority() : "route";
-    Headers headers = ruling.headers();
+    Headers headers = match.headers();
     if (tellsAddress) {
       // The address is not in the key, so Vary must be able to see it.
       headers =
           headers.plus(forwarding(client.chain(clientRequest.peer()), client.scheme(), authority));
     }
-    String key = key(client.scheme(), authority, target.equals("*") ? "" : ruling.target());
+    String key = key(client.scheme(), authority, target.equals("*") ? "" : match.target());
     return new Routed(
-        new Request(clientRequest.method(), key, headers, ruling.rules()),
+        new Request(clientRequest.method(), key, headers, match.rules()),
         client,
         authority,
-        ruling.target());
+        match.target());
   }
 
   private static Origin checked(ClientInfo client) throws ProxyError {

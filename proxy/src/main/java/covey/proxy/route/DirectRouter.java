@@ -27,42 +27,40 @@ public final class DirectRouter implements Router {
 
   private final ForwardRouter forward = new ForwardRouter();
   private final @Nullable OriginBase site;
-  private final RuleSet book;
+  private final RuleSet ruleSet;
 
   /** Sends everything to one origin; or, given none, wherever its URL says. */
   public DirectRouter(@Nullable URI origin, List<Rule> rules) {
     site = origin == null ? null : OriginBase.of(origin);
-    book =
+    ruleSet =
         new RuleSet(origin == null ? CachePolicy.DEFAULT : CachePolicy.DEFAULT.asGateway(), rules);
   }
 
   @Override
-  public RoutedRequest plan(ClientRequest clientRequest) throws ProxyError {
+  public RoutedRequest route(ClientRequest clientRequest) throws ProxyError {
     String host =
-        site == null || book.rules().isEmpty()
+        site == null || ruleSet.rules().isEmpty()
             ? ""
             : ClientInfo.of(clientRequest, List.of()).host();
-    return plan(
-        book, clientRequest.method(), host, clientRequest.target(), clientRequest.headers());
+    return route(
+        ruleSet, clientRequest.method(), host, clientRequest.target(), clientRequest.headers());
   }
 
-  private RoutedRequest plan(
+  private RoutedRequest route(
       RuleSet rules, String method, String host, String target, Headers headers) throws ProxyError {
     if (site == null) {
       OriginTarget asked = forward.route(method, target);
       String named = new ClientInfo("http", asked.origin().authority(), Headers.EMPTY).host();
-      RuleSet.Ruling ruling = rules.apply(named, asked.target(), headers);
+      RuleSet.Match match = rules.apply(named, asked.target(), headers);
       return new Direct(
-          method,
-          ruling.headers(),
-          new OriginTarget(asked.origin(), ruling.target(), ruling.rules()));
+          method, match.headers(), new OriginTarget(asked.origin(), match.target(), match.rules()));
     }
     String local = Targets.local(method, target);
     if (!site.base().isEmpty()) {
       Targets.requireNoClimb(local);
     }
-    RuleSet.Ruling ruling = rules.apply(host, local, headers);
-    return new Direct(method, ruling.headers(), site.route(ruling.target(), ruling.rules()));
+    RuleSet.Match match = rules.apply(host, local, headers);
+    return new Direct(method, match.headers(), site.route(match.target(), match.rules()));
   }
 
   @Override
@@ -75,13 +73,13 @@ public final class DirectRouter implements Router {
   @Override
   public List<String> keys(String url) throws ProxyError {
     String host = AbsoluteTarget.parse(url).origin().host();
-    return List.of(plan(book, "GET", host, url, Headers.EMPTY).request().key());
+    return List.of(route(ruleSet, "GET", host, url, Headers.EMPTY).request().key());
   }
 
   @Override
   public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
-    RuleSet none = new RuleSet(book.start(), List.of());
-    return List.of(plan(none, "GET", "", urlPrefix, Headers.EMPTY).request().key());
+    RuleSet none = new RuleSet(ruleSet.start(), List.of());
+    return List.of(route(none, "GET", "", urlPrefix, Headers.EMPTY).request().key());
   }
 
   @Override

@@ -61,10 +61,10 @@ public final class Handoff {
         holder
             .substring(holder.indexOf("//") + 2, holder.length() - 1)
             .replaceFirst(secure ? ":443$" : ":80$", "");
-    Request here = router.plan(clientRequest).request();
+    Request here = router.route(clientRequest).request();
     Request there =
         router
-            .plan(
+            .route(
                 new Followed(
                     "GET",
                     target,

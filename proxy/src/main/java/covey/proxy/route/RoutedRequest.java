@@ -15,7 +15,7 @@ public interface RoutedRequest {
 
   /** The first origin to try. */
   default Origin origin() {
-    return attempts().get(0).route().origin();
+    return attempts().get(0).target().origin();
   }
 
   /** What an origin is asked when the cache asks this. */
@@ -29,5 +29,5 @@ public interface RoutedRequest {
   }
 
   /** One origin's part in a request. Its health is null where there is no other to choose. */
-  record Attempt(OriginTarget route, @Nullable Health health) {}
+  record Attempt(OriginTarget target, @Nullable Health health) {}
 }

@@ -4,7 +4,7 @@ import java.util.List;
 
 /** Decides, without any I/O, where a request goes and what names it in the cache. Immutable. */
 public interface Router {
-  RoutedRequest plan(ClientRequest clientRequest) throws ProxyError;
+  RoutedRequest route(ClientRequest clientRequest) throws ProxyError;
 
   /** The whole URL that a request names, by the word of a trusted proxy if it came through one. */
   String url(ClientRequest clientRequest) throws ProxyError;

@@ -8,15 +8,15 @@ import java.util.Objects;
 /** Rules in their order. Each one that covers a URL applies, a later over an earlier. */
 record RuleSet(CachePolicy start, List<Rule> rules) {
   /** How a request is cached, and what is left of its target and its fields. */
-  record Ruling(CachePolicy rules, String target, Headers headers) {}
+  record Match(CachePolicy rules, String target, Headers headers) {}
 
-  Ruling apply(String host, String target, Headers headers) {
+  Match apply(String host, String target, Headers headers) {
     if (rules.isEmpty()) {
-      return new Ruling(start, target, headers);
+      return new Match(start, target, headers);
     }
     if (Targets.climbs(target)) {
       // The origin may take /static/../account for a page that other rules cover.
-      return new Ruling(start.bypassing(), target, headers);
+      return new Match(start.bypassing(), target, headers);
     }
     String path = Targets.plainPath(target);
     CachePolicy result = start;
@@ -32,9 +32,9 @@ record RuleSet(CachePolicy start, List<Rule> rules) {
       }
     }
     if (personal || result.bypass()) {
-      return new Ruling(result.bypassing(), kept, headers);
+      return new Match(result.bypassing(), kept, headers);
     }
-    return new Ruling(
+    return new Match(
         result, kept, ignoreReload ? headers.without("Cache-Control").without("Pragma") : headers);
   }
 }

@@ -10,29 +10,29 @@ import java.util.Map;
 /** Chooses among routes: the most exact host first, and then the longest path. */
 public final class TableRouter implements Router {
   /** The host is a name, the end of one from a dot on, or empty for all. */
-  private record Row(String host, ConfiguredRoute site) {}
+  private record Row(String host, ConfiguredRoute route) {}
 
-  private final List<ConfiguredRoute> sites;
+  private final List<ConfiguredRoute> configured;
   private final Map<String, List<Row>> byName = new HashMap<>();
   private final List<Row> wild = new ArrayList<>();
   private final List<Network> trusted;
 
   /** The rules apply on every route, before its own. */
   public TableRouter(List<RouteSettings> routes, List<Rule> rules, List<Network> trusted) {
-    this.sites = routes.stream().map(route -> new ConfiguredRoute(route, rules)).toList();
+    this.configured = routes.stream().map(route -> new ConfiguredRoute(route, rules)).toList();
     this.trusted = List.copyOf(trusted);
-    for (ConfiguredRoute site : sites) {
-      for (String host : site.hosts().isEmpty() ? List.of("*") : site.hosts()) {
+    for (ConfiguredRoute route : configured) {
+      for (String host : route.hosts().isEmpty() ? List.of("*") : route.hosts()) {
         if (host.startsWith("*")) {
-          wild.add(new Row(host.substring(1), site));
+          wild.add(new Row(host.substring(1), route));
         } else {
-          byName.computeIfAbsent(host, name -> new ArrayList<>()).add(new Row(host, site));
+          byName.computeIfAbsent(host, name -> new ArrayList<>()).add(new Row(host, route));
         }
       }
     }
     Comparator<Row> order =
         Comparator.<Row>comparingInt(row -> -row.host().length())
-            .thenComparingInt(row -> -row.site().path().length());
+            .thenComparingInt(row -> -row.route().path().length());
     wild.sort(order);
     byName.forEach(
         (name, rows) -> {
@@ -42,20 +42,20 @@ public final class TableRouter implements Router {
   }
 
   @Override
-  public RoutedRequest plan(ClientRequest clientRequest) throws ProxyError {
+  public RoutedRequest route(ClientRequest clientRequest) throws ProxyError {
     ClientInfo client = ClientInfo.of(clientRequest, trusted);
     String target = Targets.local(clientRequest.method(), clientRequest.target());
     String host = client.host();
-    return find(host, target).plan(clientRequest, client, host, target);
+    return find(host, target).route(clientRequest, client, host, target);
   }
 
   private ConfiguredRoute find(String host, String target) throws ProxyError {
     boolean known = false;
     for (Row row : byName.getOrDefault(host, wild)) {
       if (host.endsWith(row.host())) {
-        String path = row.site().path();
+        String path = row.route().path();
         if (path.isEmpty() || Targets.isBelow(path, target)) {
-          return row.site();
+          return row.route();
         }
         known = true;
       }
@@ -74,8 +74,8 @@ public final class TableRouter implements Router {
   public List<String> keys(String url) throws ProxyError {
     AbsoluteTarget asked = AbsoluteTarget.parse(url);
     String host = hostOf(asked);
-    ConfiguredRoute site = find(host, asked.rest());
-    return site.keys(asked.origin(), site.rule(host, asked.rest(), Headers.EMPTY).target());
+    ConfiguredRoute route = find(host, asked.rest());
+    return route.keys(asked.origin(), route.rule(host, asked.rest(), Headers.EMPTY).target());
   }
 
   @Override
@@ -84,10 +84,10 @@ public final class TableRouter implements Router {
     String host = hostOf(asked);
     List<String> prefixes = new ArrayList<>();
     for (Row row : byName.getOrDefault(host, wild)) {
-      String path = row.site().path();
+      String path = row.route().path();
       boolean covers = Targets.isBelow(path, asked.rest());
       if (host.endsWith(row.host()) && (covers || path.startsWith(asked.rest()))) {
-        prefixes.addAll(row.site().keys(asked.origin(), asked.rest()));
+        prefixes.addAll(row.route().keys(asked.origin(), asked.rest()));
         if (covers && !path.equals(asked.rest())) {
           break;
         }
@@ -105,6 +105,6 @@ public final class TableRouter implements Router {
 
   @Override
   public List<Probe> probes() {
-    return sites.stream().flatMap(site -> site.probes().stream()).toList();
+    return configured.stream().flatMap(route -> route.probes().stream()).toList();
   }
 }

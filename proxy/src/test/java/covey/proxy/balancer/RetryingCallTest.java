@@ -21,7 +21,7 @@ import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-class RetryingCallTest implements RetryingCall.Ways, Sink {
+class RetryingCallTest implements RetryingCall.Upstreams, Sink {
   private static final int LARGE = 100_000;
 
   private final List<Backend> nodes = new ArrayList<>();
@@ -60,7 +60,7 @@ class RetryingCallTest implements RetryingCall.Ways, Sink {
     answer(200, 4, "ab", false);
     answer(200, 3, "xyz", true);
     assertThat(got).hasToString("200 xyz.");
-    assertThat(nodes.get(0).isAside()).isTrue();
+    assertThat(nodes.get(0).isPenalized()).isTrue();
   }
 
   @Test
@@ -102,12 +102,12 @@ class RetryingCallTest implements RetryingCall.Ways, Sink {
     whenUnsent.run();
     asked.fail(Failure.badGateway("refused"));
     assertThat(got).hasToString("!503");
-    assertThat(nodes).allMatch(Backend::isAside);
+    assertThat(nodes).allMatch(Backend::isPenalized);
   }
 
   @Override
-  public Backend enter(List<Backend> tried) {
-    return nodes.stream().filter(n -> !tried.contains(n) && n.enter(1)).findFirst().orElse(null);
+  public Backend acquire(List<Backend> tried) {
+    return nodes.stream().filter(n -> !tried.contains(n) && n.acquire(1)).findFirst().orElse(null);
   }
 
   @Override

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 class AccessLogTest {
   @TempDir Path directory;
 
-  private static AccessLogEntry visit(String url, String agent) {
+  private static AccessLogEntry entry(String url, String agent) {
     return new AccessLogEntry(
         Instant.ofEpochMilli(1_700_000_000_042L),
         2500,
@@ -36,15 +36,15 @@ class AccessLogTest {
 
   @Test
   void hostileTextStaysInItsField() {
-    AccessLogEntry visit = visit("http://a/b c\"\\", "x\"\n\u001b[2J \u00e9");
-    assertThat(LogFormat.COMBINED.line(visit))
+    AccessLogEntry entry = entry("http://a/b c\"\\", "x\"\n\u001b[2J \u00e9");
+    assertThat(LogFormat.COMBINED.line(entry))
         .isEqualTo(
             "127.0.0.1 - - [14/Nov/2023:22:13:20 +0000] \"GET http://a/b%20c%22%5C HTTP/1.1\""
                 + " 200 12 \"-\" \"x%22%0A%1B[2J %E9\"");
-    assertThat(LogFormat.SQUID.line(visit))
+    assertThat(LogFormat.SQUID.line(entry))
         .isEqualTo(
             "1700000000.042      2 127.0.0.1 TCP_HIT/200 12 GET http://a/b%20c%22%5C - HIER_NONE/- text/html");
-    assertThat(LogFormat.JSON.line(visit))
+    assertThat(LogFormat.JSON.line(entry))
         .contains("\"url\":\"http://a/b%20c%22%5C\"", "\"source\":\"local\"")
         .endsWith("\"agent\":\"x%22%0A%1B[2J %E9\"}");
   }
@@ -110,7 +110,7 @@ class AccessLogTest {
           }
         };
     try (AccessLog log = AccessLog.to(file, LogFormat.COMBINED)) {
-      AccessLogEntry heavy = visit("/", "x".repeat(8000));
+      AccessLogEntry heavy = entry("/", "x".repeat(8000));
       for (int i = 0; i < 2000; i++) {
         log.add(heavy);
       }
@@ -129,10 +129,10 @@ class AccessLogTest {
     Path path = folder.resolve("log");
     try (AccessLog log = AccessLog.open(path, LogFormat.COMBINED)) {
       Files.move(folder, directory.resolve("gone"));
-      log.add(visit("/lost", ""));
+      log.add(entry("/lost", ""));
       await().until(() -> log.dropped() == 1);
       Files.createDirectory(folder);
-      log.add(visit("/kept", ""));
+      log.add(entry("/kept", ""));
       await()
           .untilAsserted(
               () -> assertThat(path).content().contains("/kept").doesNotContain("/lost"));

@@ -18,10 +18,10 @@ class RouterTest {
 
   private OriginTarget routeBelow(String method, String target) throws ProxyError {
     return below
-        .plan(new FakeClientRequest(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
+        .route(new FakeClientRequest(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
         .attempts()
         .get(0)
-        .route();
+        .target();
   }
 
   @ParameterizedTest

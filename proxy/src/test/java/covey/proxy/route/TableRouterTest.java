@@ -48,8 +48,8 @@ class TableRouterTest {
         List.of());
   }
 
-  private RoutedRequest plan(String host, String target) throws ProxyError {
-    return table.plan(
+  private RoutedRequest route(String host, String target) throws ProxyError {
+    return table.route(
         new FakeClientRequest("GET", target, host, false, null, Headers.EMPTY, Headers.EMPTY));
   }
 
@@ -63,7 +63,7 @@ class TableRouterTest {
     "other.test, http://b.test/only/x, http://b.test/x"
   })
   void theMostExactRouteWins(String host, String target, String asked) throws ProxyError {
-    assertThat(plan(host, target).attempts().get(0).route().key()).isEqualTo(asked);
+    assertThat(route(host, target).attempts().get(0).target().key()).isEqualTo(asked);
   }
 
   @ParameterizedTest
@@ -74,7 +74,7 @@ class TableRouterTest {
     "www.a.test, /api/.%2e/x, 400"
   })
   void whatHasNoRouteIsRefused(String host, String target, int status) {
-    assertThatThrownBy(() -> plan(host, target))
+    assertThatThrownBy(() -> route(host, target))
         .isInstanceOfSatisfying(
             ProxyError.class, e -> assertThat(e.failure().status()).isEqualTo(status));
   }
@@ -90,13 +90,13 @@ class TableRouterTest {
   })
   void referencesIntoTheRouteBecomeItsPaths(String sent, String seen) throws ProxyError {
     Response answer = new Response(302, Headers.of("Location", sent), 0);
-    assertThat(plan("www.a.test", "/api").incoming(answer).headers().first("Location"))
+    assertThat(route("www.a.test", "/api").incoming(answer).headers().first("Location"))
         .isEqualTo(seen);
   }
 
   @Test
   void aPurgeFindsTheKeysThatRequestsHave() throws ProxyError {
-    String key = plan("www.a.test", "/api/old/x").request().key();
+    String key = route("www.a.test", "/api/old/x").request().key();
     assertThat(table.keys("https://www.a.test/api/old/x")).containsExactly(key);
     for (String prefix : List.of("", "/ap", "/api", "/api/", "/api/old/x")) {
       assertThat(table.keyPrefixes("http://www.a.test" + prefix)).anyMatch(key::startsWith);
@@ -141,8 +141,8 @@ class TableRouterTest {
   })
   void aRequestIsRepeatedOnlyIfThatIsHarmless(
       String method, boolean hasBody, boolean unsent, int tries) throws ProxyError {
-    RoutedRequest plan =
-        table.plan(
+    RoutedRequest routed =
+        table.route(
             new FakeClientRequest(
                 method, "/api", "www.a.test", false, null, Headers.EMPTY, Headers.EMPTY));
     List<OriginTarget> tried = new ArrayList<>();
@@ -175,7 +175,7 @@ class TableRouterTest {
         };
     RequestBody body = hasBody ? new OneByte() : null;
     Failover.filter(
-        new UpstreamRequest(null, plan.request(), body, plan.attempts(), () -> {}),
+        new UpstreamRequest(null, routed.request(), body, routed.attempts(), () -> {}),
         client,
         failing);
     assertThat(tried).doesNotHaveDuplicates().hasSize(tries);
@@ -216,9 +216,9 @@ class TableRouterTest {
             null,
             List.of(),
             List.of());
-    RuleSet.Ruling ruling =
+    RuleSet.Match match =
         new RuleSet(CachePolicy.DEFAULT, List.of(rule)).apply("a.test", target, Headers.EMPTY);
-    assertThat(ruling.rules().bypass()).isEqualTo(bypass);
-    assertThat(ruling.target()).isEqualTo(target);
+    assertThat(match.rules().bypass()).isEqualTo(bypass);
+    assertThat(match.target()).isEqualTo(target);
   }
 }
