@@ -86,13 +86,10 @@ public final class ResponseWriter implements Sink, Callback {
 
   /**
    * Opens the request's body, before the response begins. The writer closes it with the exchange.
+   * Null if the request declares none.
    */
-  public void openBody() throws ProxyError {
+  public @Nullable ClientBody openBody() throws ProxyError {
     body = ClientBody.of(request());
-  }
-
-  /** Null if the request declares none, or it has not been opened. */
-  public @Nullable ClientBody body() {
     return body;
   }
 

@@ -15,7 +15,7 @@ import covey.proxy.upstream.RequestBody;
 public final class RequestBodyFilter implements ClientFilter {
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) throws ProxyError {
-    context.exchange().openBody();
+    context.setBody(context.exchange().openBody());
     Request request = context.request();
     if (RequestBody.hasContent(context.body()) && (request.isGet() || request.isHead())) {
       context.bypassCache();

@@ -39,6 +39,7 @@ public final class RequestContext implements ResponseWriter.Listener {
   private final TrafficCounters traffic;
   private @Nullable RoutedRequest route;
   private @Nullable Request request;
+  private @Nullable RequestBody body;
   private @Nullable ConnectionLogin login;
   private @Nullable List<RoutedRequest.Attempt> pinnedOrigins;
   private PeerRedirect peerRedirect = PeerRedirect.NEVER;
@@ -111,7 +112,11 @@ public final class RequestContext implements ResponseWriter.Listener {
 
   /** Null if the request declares none. */
   public @Nullable RequestBody body() {
-    return writer.body();
+    return body;
+  }
+
+  public void setBody(@Nullable RequestBody body) {
+    this.body = body;
   }
 
   /** Null unless the request must go by connections that no other client shares. */
