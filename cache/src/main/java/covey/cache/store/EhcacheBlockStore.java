@@ -20,8 +20,9 @@ import org.jspecify.annotations.Nullable;
  * all its memory at the start, copies each value twice in each direction, and evicts when one of
  * its segments is full or fragmented.
  *
- * <p>The allocator is one, so that any hole can take any block, and its lock is held only to find
- * or free room. Bytes are copied under one of many locks, chosen by the block's name.
+ * <p>Readers lock one of many stripes, chosen by the block's name, and so wait for no copy of
+ * another block. Writers also take turns at the allocator. It is one, so that any hole can take any
+ * block, and it writes through page buffers whose positions it shares.
  *
  * <p>The memory is direct, so {@code -XX:MaxDirectMemorySize} must leave room for it.
  */
@@ -59,9 +60,8 @@ public final class EhcacheBlockStore implements BlockStore {
     Lock lock = stripe(name).writeLock();
     lock.lock();
     try {
-      long address = closed ? OffHeapChains.NONE : replace(name, bytes.remaining());
-      if (address != OffHeapChains.NONE) {
-        chains.fill(address, bytes);
+      if (!closed) {
+        replace(name, bytes);
       }
     } finally {
       lock.unlock();
@@ -119,16 +119,11 @@ public final class EhcacheBlockStore implements BlockStore {
     return stripes.get(Math.floorMod(name.hashCode(), STRIPES));
   }
 
-  /** Gives a name new room, and returns its address, or {@link OffHeapChains#NONE}. */
-  private long replace(OffHeapChains.Name name, int size) {
-    Lock lock = addresses.writeLock();
-    lock.lock();
-    try {
-      erase(name);
-      long address = chains.allocate(size);
-      return address != OffHeapChains.NONE && enter(name, address) ? address : OffHeapChains.NONE;
-    } finally {
-      lock.unlock();
+  private synchronized void replace(OffHeapChains.Name name, ByteBuffer bytes) {
+    erase(name);
+    long address = chains.write(bytes);
+    if (address != OffHeapChains.NONE) {
+      enter(name, address);
     }
   }
 
@@ -136,27 +131,19 @@ public final class EhcacheBlockStore implements BlockStore {
    * The map's {@code fill} would not throw, but it doubles the table at any long run of collisions.
    * A removal then halves it again, and each table left behind waits for a full collection.
    */
-  private boolean enter(OffHeapChains.Name name, long address) {
+  private void enter(OffHeapChains.Name name, long address) {
     try {
       addresses.put(name, address);
-      return true;
     } catch (OversizeMappingException e) {
       chains.erase(address);
-      return false;
     }
   }
 
-  private void erase(OffHeapChains.Name name) {
-    Lock lock = addresses.writeLock();
-    lock.lock();
-    try {
-      Long address = addresses.remove(name);
-      if (address != null) {
-        recent.forget(name);
-        chains.erase(address);
-      }
-    } finally {
-      lock.unlock();
+  private synchronized void erase(OffHeapChains.Name name) {
+    Long address = addresses.remove(name);
+    if (address != null) {
+      recent.forget(name);
+      chains.erase(address);
     }
   }
 

@@ -8,8 +8,12 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.function.IntSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -120,6 +124,57 @@ class EhcacheBlockStoreTest {
         }
         assertThat(store.reservedBytes()).isLessThan(budget + budget / 8 + (2 << 20));
       }
+    }
+  }
+
+  @Test
+  void writersOnManyThreadsSpoilNothingOfEachOthers() throws Exception {
+    ExecutorService threads = Executors.newFixedThreadPool(6);
+    try (var store =
+        new WriteBehindBlockStore(new EhcacheBlockStore(ByteSize.mebibytes(4)), Runnable::run)) {
+      List<Future<?>> writers = new ArrayList<>();
+      for (int id = 0; id < 6; id++) {
+        long own = id;
+        writers.add(threads.submit(() -> churn(store, own)));
+      }
+      for (Future<?> writer : writers) {
+        writer.get();
+      }
+    } finally {
+      threads.shutdown();
+    }
+  }
+
+  private void churn(BlockStore store, long id) {
+    Random sizes = new Random(id);
+    ByteBuffer[] held = new ByteBuffer[8];
+    for (int i = 0; i < 50_000; i++) {
+      int index = i % held.length;
+      assertThat(Objects.equals(store.get(id, index), held[index])).isTrue();
+      held[index] = ByteBuffer.wrap(noise, sizes.nextInt(BLOCK), sizes.nextInt(20_000));
+      store.put(id, index, held[index]);
+    }
+  }
+
+  @Test
+  void aChangeThatIsWrittenBehindShowsAtOnceAndSurvivesAnyOrder() {
+    List<Runnable> copies = new ArrayList<>();
+    var beneath = new EhcacheBlockStore(ByteSize.mebibytes(4));
+    try (var store = new WriteBehindBlockStore(beneath, copies::add)) {
+      ByteBuffer last = bytes(300);
+      store.put(1, 0, bytes(100));
+      store.remove(1, 0);
+      store.put(1, 0, last);
+      store.put(2, 0, bytes(200));
+      store.remove(2, 0);
+      assertThat(store.get(1, 0)).isEqualTo(last);
+      assertThat(store.get(2, 0)).isNull();
+      assertThat(beneath.get(1, 0)).isNull();
+
+      Collections.reverse(copies);
+      copies.forEach(Runnable::run);
+      assertThat(beneath.get(1, 0)).isEqualTo(last);
+      assertThat(beneath.get(2, 0)).isNull();
     }
   }
 

@@ -16,6 +16,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -64,13 +65,24 @@ public final class MessageBus {
     if (to.equals(self())) {
       deliver(to, message);
     } else {
-      sent.increment();
-      Counts rider = message instanceof Counts ? null : riders.apply(to);
-      Message whole = rider == null ? message : new Ride(rider, message);
-      lanes
-          .get(Math.floorMod(to.hashCode(), LANES))
-          .execute(() -> transport.send(to, Codec.encode(whole)));
+      post(to, message instanceof Counts ? null : riders.apply(to), () -> message);
     }
+  }
+
+  /** Sends another node a message that is made outside the loop, since that takes a copy. */
+  public void sendLazily(NodeId to, Supplier<Message> message) {
+    post(to, riders.apply(to), message);
+  }
+
+  private void post(NodeId to, @Nullable Counts rider, Supplier<Message> message) {
+    sent.increment();
+    lanes
+        .get(Math.floorMod(to.hashCode(), LANES))
+        .execute(
+            () ->
+                transport.send(
+                    to,
+                    Codec.encode(rider == null ? message.get() : new Ride(rider, message.get()))));
   }
 
   public void multicast(Message message) {

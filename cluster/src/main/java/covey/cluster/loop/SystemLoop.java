@@ -10,7 +10,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
@@ -82,25 +81,9 @@ public final class SystemLoop implements Loop, AutoCloseable {
 
   @Override
   public Cancellable schedule(Duration delay, Runnable task) {
-    AtomicBoolean due = new AtomicBoolean(true);
-    long dueAt = nanos() + delay.toNanos();
-    Runnable unlessCancelled =
-        () -> {
-          if (due.get()) {
-            timerLag = nanos() - dueAt;
-            task.run();
-          }
-        };
-    try {
-      Future<?> future =
-          timer.schedule(() -> execute(unlessCancelled), delay.toNanos(), TimeUnit.NANOSECONDS);
-      return () -> {
-        due.set(false);
-        future.cancel(false);
-      };
-    } catch (RejectedExecutionException closed) {
-      return Cancellable.NOTHING;
-    }
+    Timeout timeout = new Timeout(nanos() + delay.toNanos(), task);
+    defer(timeout::arm);
+    return timeout;
   }
 
   @Override
@@ -197,6 +180,50 @@ public final class SystemLoop implements Loop, AutoCloseable {
       return true;
     } catch (RejectedExecutionException closed) {
       return false;
+    }
+  }
+
+  /** The timers' queue has a lock and wakes a thread, so it is changed outside the loop. */
+  private final class Timeout implements Cancellable {
+    private final long dueAt;
+    private final Runnable task;
+    private volatile boolean cancelled;
+    private volatile @Nullable Future<?> armed;
+
+    Timeout(long dueAt, Runnable task) {
+      this.dueAt = dueAt;
+      this.task = task;
+    }
+
+    void arm() {
+      try {
+        armed = timer.schedule(() -> execute(this::fire), dueAt - nanos(), TimeUnit.NANOSECONDS);
+      } catch (RejectedExecutionException closed) {
+        return;
+      }
+      if (cancelled) {
+        disarm();
+      }
+    }
+
+    @Override
+    public void cancel() {
+      cancelled = true;
+      defer(this::disarm);
+    }
+
+    private void disarm() {
+      Future<?> future = armed;
+      if (future != null) {
+        future.cancel(false);
+      }
+    }
+
+    private void fire() {
+      if (!cancelled) {
+        timerLag = nanos() - dueAt;
+        task.run();
+      }
     }
   }
 }

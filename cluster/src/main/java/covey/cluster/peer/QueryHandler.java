@@ -16,6 +16,7 @@ import covey.cluster.placement.PopularitySync;
 import covey.cluster.purge.PurgeFence;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
+import covey.cluster.wire.PlacementMessages.Popularity;
 import covey.cluster.wire.QueryMessages.Audience;
 import covey.cluster.wire.QueryMessages.Hit;
 import covey.cluster.wire.QueryMessages.InlineBody;
@@ -24,6 +25,7 @@ import covey.cluster.wire.QueryMessages.Query;
 import java.nio.ByteBuffer;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Answers queries: as a holder, and then as the home if it has no copy. */
@@ -106,10 +108,12 @@ public final class QueryHandler {
       return false;
     }
     if (isFirstAnswer(asker, query)) {
-      InlineBody inline = offer instanceof Stored copy ? inline(query.spec(), copy) : null;
-      bus.send(
-          asker,
-          new Hit(query.id(), fence.digest(), offer.length(), counters.popularity(digest), inline));
+      Supplier<@Nullable InlineBody> inline =
+          offer instanceof Stored copy ? inline(query.spec(), copy) : () -> null;
+      long purges = fence.digest();
+      long length = offer.length();
+      Popularity popularity = counters.popularity(digest);
+      bus.sendLazily(asker, () -> new Hit(query.id(), purges, length, popularity, inline.get()));
     }
     return true;
   }
@@ -129,19 +133,23 @@ public final class QueryHandler {
     return answered.add(new Asked(asker, query.id()));
   }
 
-  private @Nullable InlineBody inline(LookupSpec spec, Stored copy) {
+  /** Reads a small body later, on any thread. If it has gone by then, the asker pulls in vain. */
+  private Supplier<@Nullable InlineBody> inline(LookupSpec spec, Stored copy) {
     Span wanted = spec.blocksOf(copy.head());
     long size = copy.entry().storedUntil(wanted) - wanted.start();
     if (size > INLINE_BYTES) {
-      return null;
+      return () -> null;
     }
-    ByteBuffer bytes =
-        size == 0
-            ? ByteBuffer.allocate(0)
-            : store.read(copy.entry(), Blocks.indexOf(wanted.start()));
-    store.lend(copy.entry(), loop.nanos());
-    return bytes == null
-        ? null
-        : new InlineBody(copy.head().shifted(-loop.nanos()), wanted.start(), bytes);
+    long now = loop.nanos();
+    store.lend(copy.entry(), now);
+    return () -> {
+      ByteBuffer bytes =
+          size == 0
+              ? ByteBuffer.allocate(0)
+              : store.read(copy.entry(), Blocks.indexOf(wanted.start()));
+      return bytes == null
+          ? null
+          : new InlineBody(copy.head().shifted(-now), wanted.start(), bytes);
+    };
   }
 }

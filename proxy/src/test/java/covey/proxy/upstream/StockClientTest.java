@@ -75,6 +75,8 @@ class StockClientTest {
             .disableAutomaticRetries()
             .setConnectionManager(
                 PoolingAsyncClientConnectionManagerBuilder.create()
+                    .setMaxConnPerRoute(
+                        1) // A second request then waits for the first one's connection.
                     .setDnsResolver(dns)
                     .setTlsStrategy(new DefaultClientTlsStrategy(site.trust().context()))
                     .build())
