@@ -56,6 +56,17 @@ heap() {
   echo $((384 + $(mebibytes "${memory:-256M}") / 2 + $(mebibytes "${disk:-10G}") / 32 + $(mebibytes "${buffers:-0}") * 3 / 2))
 }
 
+# Prints the MiB of the young generation. More cores fill it faster, and all wait while it is emptied.
+young() {
+  cores=$(printf '%s\n' "${JAVA_OPTS:-}" | sed -n 's/.*ActiveProcessorCount=\([1-9][0-9]*\).*/\1/p')
+  [ -n "$cores" ] || cores=$(nproc 2>/dev/null) || cores=1
+  # A container's quota, in microseconds of each period.
+  if read -r quota period 2>/dev/null </sys/fs/cgroup/cpu.max && [ "$quota" != max ] && [ $((quota / period)) -lt "$cores" ]; then
+    cores=$((quota / period))
+  fi
+  echo $((cores < 4 ? 32 : cores > 24 ? 192 : 8 * cores))
+}
+
 # Runs a throwaway node on loopback, so that the JVM can keep its classes ready for the next start.
 # An archive fits one JVM and one jar, which the file "archived" names. It is written first, so that
 # a launcher that starts meanwhile does without rather than waits.
@@ -93,11 +104,13 @@ launch() {
   # JVM's bound is lifted.
   most=$(heap "$@")
   options="-Xmx${most}m -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=50 -XX:MaxDirectMemorySize=16384g"
-  case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms80m -Xmn32m" ;; esac
-  # The serial collector empties the heap before it grows it. A large index would make its pauses long.
+  young=$(young)
+  case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms$((young + 48))m -Xmn${young}m" ;; esac
+  # The serial collector takes the least memory and time, but stops everything while it goes through
+  # the whole index. Where that may be large, G1 does so beside the requests.
   case ${JAVA_OPTS:-} in
     *-XX:+Use*GC*) ;;
-    *) if [ "$most" -le 4096 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:GCTimeRatio=1"; fi ;;
+    *) if [ "$most" -le 1024 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:+UseG1GC -XX:MaxGCPauseMillis=40 -XX:GCTimeRatio=1"; fi ;;
   esac
   # A request's path is long and flat. Inlining as deeply as the JVM would by default gains little
   # on it, and costs three times the compiling, which on one core slows the first minute by half.

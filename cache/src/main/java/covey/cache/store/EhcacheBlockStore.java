@@ -20,9 +20,8 @@ import org.jspecify.annotations.Nullable;
  * all its memory at the start, copies each value twice in each direction, and evicts when one of
  * its segments is full or fragmented.
  *
- * <p>Readers lock one of many stripes, chosen by the block's name, and so wait for no copy of
- * another block. Writers also take turns at the allocator. It is one, so that any hole can take any
- * block, and it writes through page buffers whose positions it shares.
+ * <p>The allocator is one, so that any hole can take any block, and is locked only to find or free
+ * room. Bytes are copied under one of many locks, chosen by the block's name.
  *
  * <p>The memory is direct, so {@code -XX:MaxDirectMemorySize} must leave room for it.
  */
@@ -60,8 +59,9 @@ public final class EhcacheBlockStore implements BlockStore {
     Lock lock = stripe(name).writeLock();
     lock.lock();
     try {
-      if (!closed) {
-        replace(name, bytes);
+      long address = closed ? OffHeapChains.NONE : replace(name, bytes.remaining());
+      if (address != OffHeapChains.NONE) {
+        chains.fill(address, bytes);
       }
     } finally {
       lock.unlock();
@@ -119,23 +119,24 @@ public final class EhcacheBlockStore implements BlockStore {
     return stripes.get(Math.floorMod(name.hashCode(), STRIPES));
   }
 
-  private synchronized void replace(OffHeapChains.Name name, ByteBuffer bytes) {
+  /** Gives a name new room, and returns its address, or {@link OffHeapChains#NONE}. */
+  private synchronized long replace(OffHeapChains.Name name, int size) {
     erase(name);
-    long address = chains.write(bytes);
-    if (address != OffHeapChains.NONE) {
-      enter(name, address);
-    }
+    long address = chains.allocate(size);
+    return address != OffHeapChains.NONE && enter(name, address) ? address : OffHeapChains.NONE;
   }
 
   /**
    * The map's {@code fill} would not throw, but it doubles the table at any long run of collisions.
    * A removal then halves it again, and each table left behind waits for a full collection.
    */
-  private void enter(OffHeapChains.Name name, long address) {
+  private boolean enter(OffHeapChains.Name name, long address) {
     try {
       addresses.put(name, address);
+      return true;
     } catch (OversizeMappingException e) {
       chains.erase(address);
+      return false;
     }
   }
 

@@ -9,7 +9,7 @@ import org.ehcache.shadow.org.terracotta.offheapstore.storage.portability.Portab
  * Ehcache's storage engine for a map from names to addresses, with the blocks at those addresses in
  * the same memory. A block is one piece where a hole is large enough, and otherwise a chain of
  * pieces, so the holes that small blocks leave can hold a large one. The caller locks: the whole
- * store to write and erase, and one block to read it.
+ * store to allocate and erase, and one block to fill and read it.
  */
 final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name, Long> {
   static final long NONE = -1;
@@ -43,10 +43,10 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
     this.pages = pages;
   }
 
-  /** Copies the remaining bytes in, last piece first. Returns their address, or {@link #NONE}. */
-  long write(ByteBuffer bytes) {
+  /** Makes a chain, last piece first. Returns its address, or {@link #NONE}. */
+  long allocate(int size) {
     long first = NONE;
-    int left = bytes.remaining();
+    int left = size;
     int length = left;
     while (left > 0 || first == NONE) {
       long piece = storageArea.allocate((long) BYTES_OFFSET + length);
@@ -54,7 +54,6 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
         left -= length;
         storageArea.writeLong(piece, first);
         storageArea.writeInt(piece + LENGTH_OFFSET, length);
-        storageArea.writeBuffer(piece + BYTES_OFFSET, bytes.slice(bytes.position() + left, length));
 
         first = piece;
         length = Math.min(length, left);
@@ -68,6 +67,14 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
       }
     }
     return first;
+  }
+
+  void fill(long address, ByteBuffer bytes) {
+    int position = bytes.position();
+    for (long piece = address; piece != NONE; piece = storageArea.readLong(piece)) {
+      pages.write(piece + BYTES_OFFSET, bytes.slice(position, length(piece)));
+      position += length(piece);
+    }
   }
 
   byte[] read(long address) {
