@@ -97,13 +97,15 @@ final class ProxyPipeline implements AutoCloseable {
             new WebSocketFilter(origins),
             new RequestBodyFilter(),
             new CancelOnDisconnect(),
-            // A rule for the fields that a client is sent, hit or miss, belongs in this list.
+            // A rule for the fields that a client is sent, hit or miss, belongs here,
+            // or first in the list if it is to cover refusals, purges and WebSockets too.
             new HolderRedirect(redirects, router, forward));
 
     List<OriginFilter> originFilters =
         List.of(
             neighbours == null ? OriginFilter.NONE : neighbours,
             // A rule for the fields that the origin is sent, or that are stored, belongs here.
+            // A shared fetch has its first client's context. WebSockets skip these filters.
             new ForwardedFields(),
             new LocationRewrite(),
             Failover::filter);

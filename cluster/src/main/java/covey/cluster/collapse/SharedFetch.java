@@ -245,7 +245,7 @@ public final class SharedFetch {
   public void abandon(FetchFailure why) {
     if (!over) {
       end(why);
-      takeWaiters().forEach(waiter -> waiter.missed(this, why));
+      takeWaiters().forEach(waiter -> waiter.fetchFailed(this, why));
       wakeReaders();
     }
   }

@@ -5,7 +5,7 @@ public interface Waiter {
   /** The answer may not suit this waiter. To get its bytes, follow the fetch before returning. */
   void answered(SharedFetch fetch, FetchResult answer);
 
-  void missed(SharedFetch fetch, FetchFailure failure);
+  void fetchFailed(SharedFetch fetch, FetchFailure failure);
 
   /** Whether a response has begun that only this fetch can complete. */
   default boolean isCommitted() {

@@ -36,7 +36,7 @@ public record FetchPlan(
     return new FetchPlan(request, loader, spec, mode, stale, lookedUpAt, failedPeers, leader);
   }
 
-  FetchPlan withoutStarter() {
+  FetchPlan withoutLeader() {
     return new FetchPlan(request, loader, spec, mode, known, lookedUpAt, failedPeers, null);
   }
 

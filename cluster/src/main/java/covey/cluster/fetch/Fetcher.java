@@ -37,7 +37,7 @@ public final class Fetcher {
   private final GroupView view;
   private final PeerLookups lookups;
   private final StreamReceivers receivers;
-  private final RevalidationNotices confirmations;
+  private final RevalidationNotices revalidations;
   private final OriginFetcher origins;
   private final Disk disk;
   private final PauseDetector pauses;
@@ -48,7 +48,7 @@ public final class Fetcher {
       GroupView view,
       PeerLookups lookups,
       StreamReceivers receivers,
-      RevalidationNotices confirmations,
+      RevalidationNotices revalidations,
       OriginFetcher origins,
       Disk disk,
       PauseDetector pauses,
@@ -57,7 +57,7 @@ public final class Fetcher {
     this.view = view;
     this.lookups = lookups;
     this.receivers = receivers;
-    this.confirmations = confirmations;
+    this.revalidations = revalidations;
     this.origins = origins;
     this.disk = disk;
     this.pauses = pauses;
@@ -154,7 +154,7 @@ public final class Fetcher {
         && leader.goesTo(holder, found.length())) {
       fetch.leave(leader);
       if (fetch.hasWaiters()) {
-        found(plan.withoutStarter(), fetch, failedPeers, found);
+        found(plan.withoutLeader(), fetch, failedPeers, found);
       } else {
         fetch.abandon(FetchFailure.INTERRUPTED);
       }
@@ -186,7 +186,7 @@ public final class Fetcher {
       PeerLookupResult.Stale offered = result.stale();
       if (offered != null && (known == null || offered.head().askedAt() > known.askedAt())) {
         known = offered.head();
-        fetch.await(confirmations.owedTo(offered.holder()));
+        fetch.await(revalidations.owedTo(offered.holder()));
       }
       fetch.remember(known);
     }

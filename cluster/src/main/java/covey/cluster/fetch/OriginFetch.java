@@ -36,7 +36,7 @@ final class OriginFetch implements Sink, FetchSource {
   private static final long LONG_PAUSE_NANOS = Duration.ofSeconds(5).toNanos();
 
   /** Statuses that say something of one request or one moment, and nothing of the resource. */
-  private static final Set<Integer> PASSING =
+  private static final Set<Integer> TRANSIENT_STATUSES =
       Set.of(206, 304, 400, 401, 403, 407, 408, 412, 416, 429, 431);
 
   private final OriginFetcher origins;
@@ -48,7 +48,7 @@ final class OriginFetch implements Sink, FetchSource {
   private final long askedAt;
 
   /** Null while the loop knows nothing of this request. */
-  private @Nullable SharedFetch listed;
+  private @Nullable SharedFetch sharedFetch;
 
   private Cancellable call = Cancellable.NOTHING;
   private Span extent = Span.NOTHING;
@@ -56,10 +56,10 @@ final class OriginFetch implements Sink, FetchSource {
   private long pausedAt;
   private boolean keptWaiting;
   private boolean stopped;
-  private @Nullable Sink passage;
+  private @Nullable Sink privateSink;
 
-  /** The same as {@link #passage} once no write for it is queued on the loop. */
-  private volatile @Nullable Sink shortcut;
+  /** The same as {@link #privateSink} once no write for it is queued on the loop. */
+  private volatile @Nullable Sink offLoopSink;
 
   OriginFetch(
       OriginFetcher origins,
@@ -70,15 +70,15 @@ final class OriginFetch implements Sink, FetchSource {
     this.loop = origins.loop;
     this.originRequest = originRequest;
     this.request = originRequest.request();
-    this.listed = fetch;
+    this.sharedFetch = fetch;
     this.calls = new SerialExecutor(loop);
     this.onShare = onShare;
     this.askedAt = loop.nanos();
   }
 
   void start() {
-    if (listed != null) {
-      listed.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
+    if (sharedFetch != null) {
+      sharedFetch.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
     }
     calls.execute(() -> call = origins.load(originRequest.plan().loader(), request, this));
   }
@@ -86,7 +86,7 @@ final class OriginFetch implements Sink, FetchSource {
   @Override
   public void interim(int status, Headers headers) {
     FetchPlan.Leader leader = originRequest.plan().leader();
-    if (leader != null && listed == null) {
+    if (leader != null && sharedFetch == null) {
       leader.interim(status, headers);
     } else if (leader != null) {
       loop.execute(() -> leader.interim(status, headers));
@@ -98,9 +98,9 @@ final class OriginFetch implements Sink, FetchSource {
     ResponseTiming timing = new ResponseTiming(request, askedAt, loop.nanos(), loop.epochSeconds());
     OriginDecision decision =
         OriginDecision.on(originRequest, response, timing, origins.newVersion());
-    if (listed == null && decision.isForLeaderAlone()) {
+    if (sharedFetch == null && decision.isForLeaderAlone()) {
       act(decision, response, timing);
-      shortcut = passage;
+      offLoopSink = privateSink;
     } else {
       loop.execute(() -> act(decision, response, timing));
     }
@@ -108,7 +108,7 @@ final class OriginFetch implements Sink, FetchSource {
 
   @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
-    Sink direct = shortcut;
+    Sink direct = offLoopSink;
     if (direct != null) {
       direct.write(bytes, last, done);
     } else {
@@ -141,11 +141,11 @@ final class OriginFetch implements Sink, FetchSource {
 
   /** The fetch that this request fills. One that began unlisted is opened now, on the loop. */
   private SharedFetch fetch() {
-    SharedFetch fetch = listed;
+    SharedFetch fetch = sharedFetch;
     if (fetch == null) {
       FetchPlan plan = originRequest.plan();
       fetch = origins.fetchTable.adopt(plan.spec(), plan.lookedUpAt());
-      listed = fetch;
+      sharedFetch = fetch;
       fetch.await(requireNonNull(plan.leader()));
       fetch.turnTo(SharedFetch.Stage.AT_ORIGIN, this);
     }
@@ -212,7 +212,7 @@ final class OriginFetch implements Sink, FetchSource {
   private void learn(StoredResponse head, Response response, ResponseTiming timing) {
     int status = response.status();
     if (status >= 500
-        || PASSING.contains(head.status())
+        || TRANSIENT_STATUSES.contains(head.status())
         || request.headers().has("Authorization")) {
       return;
     }
@@ -243,24 +243,25 @@ final class OriginFetch implements Sink, FetchSource {
             ? null
             : RangeFilter.reply(originRequest.plan().request(), head, headers, sent);
     if (leader != null && (reply != null || originRequest.isVerbatim())) {
-      if (listed != null) {
-        listed.leave(leader);
-        listed.turnTo(SharedFetch.Stage.AT_ORIGIN, FetchSource.NONE);
+      if (sharedFetch != null) {
+        sharedFetch.leave(leader);
+        sharedFetch.turnTo(SharedFetch.Stage.AT_ORIGIN, FetchSource.NONE);
       }
-      boolean telling = refusal != ForwardReason.STATUS || !PASSING.contains(response.status());
+      boolean telling =
+          refusal != ForwardReason.STATUS || !TRANSIENT_STATUSES.contains(response.status());
       Sink client = leader.takePrivately(telling ? refusal : null, response.status());
-      passage = reply == null ? client : RangeFilter.of(client, reply, sent);
-      passage.head(new Response(response.status(), headers, response.length()));
+      privateSink = reply == null ? client : RangeFilter.of(client, reply, sent);
+      privateSink.head(new Response(response.status(), headers, response.length()));
     }
-    if (listed != null) {
-      listed.abandon(FetchFailure.NOT_SHAREABLE);
+    if (sharedFetch != null) {
+      sharedFetch.abandon(FetchFailure.NOT_SHAREABLE);
     }
   }
 
   private void received(ByteBuffer bytes, boolean last, Done done) {
-    if (passage != null) {
-      shortcut = passage;
-      passage.write(bytes, last, done);
+    if (privateSink != null) {
+      offLoopSink = privateSink;
+      privateSink.write(bytes, last, done);
       return;
     }
     boolean tooLong = bytes.remaining() > extent.end() - fetch().received();
@@ -281,8 +282,8 @@ final class OriginFetch implements Sink, FetchSource {
   }
 
   private void failed(Failure failure) {
-    if (passage != null) {
-      passage.fail(failure);
+    if (privateSink != null) {
+      privateSink.fail(failure);
     } else if (!stopped) {
       fetch()
           .abandon(keptWaiting ? FetchFailure.INTERRUPTED : new FetchFailure.OriginFailed(failure));

@@ -19,6 +19,11 @@ public interface Loop extends Executor {
    */
   void defer(Runnable work);
 
+  /** Runs work outside the loop on a spare thread, for a caller that has done its share. */
+  default void offload(Runnable work) {
+    execute(() -> defer(work));
+  }
+
   /** Runs a task later. Once cancelled on the loop, it does not run. */
   Cancellable schedule(Duration delay, Runnable task);
 

@@ -1,6 +1,5 @@
 package covey.cluster.loop;
 
-import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
@@ -35,6 +34,6 @@ public final class SerialExecutor implements Executor {
         return;
       }
     }
-    loop.schedule(Duration.ZERO, () -> loop.defer(this::drain));
+    loop.offload(this::drain);
   }
 }

@@ -7,8 +7,10 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -29,10 +31,11 @@ public final class SystemLoop implements Loop, AutoCloseable {
   /** A borrowed thread has other work, and passes the rest on after this many tasks. */
   private static final int TASKS_PER_TURN = 64;
 
+  private static final long IDLE = Long.MAX_VALUE;
   private static final int DEFERRED_PER_TURN = 1024;
   private static final int MOST_WAITING_TASKS = 20_000;
 
-  /** A few microseconds, which most tasks take. A thread that runs its own keeps its own socket. */
+  /** A few microseconds, so that a caller mostly runs its own task and writes its own socket. */
   private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 300 : 0;
 
   /** The work that one thread has yet to do outside the loop. */
@@ -46,13 +49,25 @@ public final class SystemLoop implements Loop, AutoCloseable {
   private final AtomicInteger waiting = new AtomicInteger();
   private final AtomicReference<@Nullable Thread> owner = new AtomicReference<>();
   private final ScheduledThreadPoolExecutor timer;
-  private final long origin = System.nanoTime();
+  private final ThreadPoolExecutor spare;
+  private final long startNanos = System.nanoTime();
   private final LongAdder busyNanos = new LongAdder();
-  private volatile long turnBegan;
+  private volatile long turnBegan = IDLE;
   private volatile long timerLag;
 
   public SystemLoop(String name) {
     timer = new ScheduledThreadPoolExecutor(1, Daemons.named(name));
+    int cores = Runtime.getRuntime().availableProcessors();
+    // Its queue has at most an entry for each client and fetch, and its threads end by themselves.
+    spare =
+        new ThreadPoolExecutor(
+            cores,
+            cores,
+            10,
+            TimeUnit.SECONDS,
+            new LinkedBlockingQueue<>(),
+            Daemons.named(name + "-spare"));
+    spare.allowCoreThreadTimeOut(true);
     timer.setRemoveOnCancelPolicy(true);
     timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
@@ -80,6 +95,11 @@ public final class SystemLoop implements Loop, AutoCloseable {
   }
 
   @Override
+  public void offload(Runnable work) {
+    spare.execute(() -> runLogged(work));
+  }
+
+  @Override
   public Cancellable schedule(Duration delay, Runnable task) {
     Timeout timeout = new Timeout(nanos() + delay.toNanos(), task);
     defer(timeout::arm);
@@ -98,14 +118,14 @@ public final class SystemLoop implements Loop, AutoCloseable {
 
   @Override
   public LoopLoad load() {
-    long turn = owner.get() == null ? 0 : nanos() - turnBegan;
+    long turn = nanos() - turnBegan;
     return new LoopLoad(
         Duration.ofNanos(busyNanos.sum()), Duration.ofNanos(Math.max(timerLag, turn)));
   }
 
   @Override
   public long nanos() {
-    return System.nanoTime() - origin;
+    return System.nanoTime() - startNanos;
   }
 
   @Override
@@ -136,10 +156,11 @@ public final class SystemLoop implements Loop, AutoCloseable {
   /** Looks again after giving the loop up, since a task may have been left just before. */
   private void takeTurn() {
     int left = TASKS_PER_TURN;
-    while (!tasks.isEmpty()
-        && (left > 0 || !passOn(this::takeTurn))
-        && owner.compareAndSet(null, Thread.currentThread())) {
-      left -= runTasks(Math.max(1, left));
+    while (left > 0 && !tasks.isEmpty() && owner.compareAndSet(null, Thread.currentThread())) {
+      left -= runTasks(left);
+    }
+    if (left == 0 && !tasks.isEmpty()) {
+      offload(this::takeTurn);
     }
     runDeferred();
   }
@@ -154,6 +175,7 @@ public final class SystemLoop implements Loop, AutoCloseable {
       done++;
     }
     busyNanos.add(nanos() - began);
+    turnBegan = IDLE;
     owner.set(null);
     return done;
   }
@@ -167,20 +189,13 @@ public final class SystemLoop implements Loop, AutoCloseable {
     mine.running = true;
     for (int done = 0; !mine.work.isEmpty(); done++) {
       Runnable next = mine.work.remove();
-      if (done < DEFERRED_PER_TURN || !passOn(() -> runLogged(next))) {
+      if (done < DEFERRED_PER_TURN) {
         runLogged(next);
+      } else {
+        offload(next);
       }
     }
     mine.running = false;
-  }
-
-  private boolean passOn(Runnable work) {
-    try {
-      timer.execute(work);
-      return true;
-    } catch (RejectedExecutionException closed) {
-      return false;
-    }
   }
 
   /** The timers' queue has a lock and wakes a thread, so it is changed outside the loop. */

@@ -59,7 +59,7 @@ public final class RevalidationNotices {
       }
 
       @Override
-      public void missed(SharedFetch fetch, FetchFailure failure) {}
+      public void fetchFailed(SharedFetch fetch, FetchFailure failure) {}
     };
   }
 

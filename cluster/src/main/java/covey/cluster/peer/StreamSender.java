@@ -87,7 +87,7 @@ final class StreamSender implements Waiter {
   }
 
   @Override
-  public void missed(SharedFetch fetch, FetchFailure failure) {
+  public void fetchFailed(SharedFetch fetch, FetchFailure failure) {
     end(failure instanceof FetchFailure.NotShareable ? Ending.UNSHAREABLE : Ending.SHORT);
   }
 

@@ -28,10 +28,10 @@ import org.jspecify.annotations.Nullable;
  * by calling the next, or by leaving the transaction with a fetch that will.
  *
  * <pre>
- * lookup ─┬─ hit ─────────────────────────────────┬─ deliver ─ (restart)
- *         ├─ validate ─┬─ fetch ─┬─ answered ─────┤
- *         └─ miss ─────┘    ↑    └─ missed ─┬─────┘ a stale copy stands in
- *                           └───────────────┴─ fail
+ * lookup ─┬─ hit ──────────────────────────────────────────────────┬─ deliver ─ (restart)
+ *         ├─ revalidateAfterPurge ─┬─ fetch ─┬─ answered ──────────┤
+ *         └─ miss, or stale ───────┘    ↑    └─ fetchFailed ─┬─────┘ a stale copy stands in
+ *                                       └────────────────────┴─ fail
  * </pre>
  *
  * <p>The steps run on the loop. Two shorter ways begin on the caller's thread, and mostly never
@@ -126,7 +126,7 @@ final class CacheTransaction implements FetchPlan.Leader {
     known.hold(entry);
     known.consider(copy, request);
     if (!node.pauses().trusts(copy.askedAt(), now) || isDoubtedByABan(copy)) {
-      validate(copy);
+      revalidateAfterPurge(copy);
     } else if (CacheStrategy.decide(request.directives(), copy, now)
         instanceof CacheStrategy.Revalidate revalidate) {
       reason = revalidate.reason();
@@ -165,7 +165,7 @@ final class CacheTransaction implements FetchPlan.Leader {
   }
 
   /** The copy may have missed a purge, so only the origin can vouch for it. */
-  private void validate(StoredResponse copy) {
+  private void revalidateAfterPurge(StoredResponse copy) {
     reason = ForwardReason.STALE;
     boolean shared =
         request.sharesFetches()
@@ -194,7 +194,10 @@ final class CacheTransaction implements FetchPlan.Leader {
     fetch(mode);
   }
 
-  /** Joins a running fetch or starts one, which then calls {@link #answered} or {@link #missed}. */
+  /**
+   * Joins a running fetch or starts one, which then calls {@link #answered} or {@link
+   * #fetchFailed}.
+   */
   private void fetch(Mode mode) {
     if (mode == Mode.UNCOLLAPSED && request.directives().onlyIfCached()) {
       fail(Failure.timeout("only-if-cached: there is no usable copy"));
@@ -240,7 +243,7 @@ final class CacheTransaction implements FetchPlan.Leader {
 
   /** The fetch has nothing for this request. */
   @Override
-  public void missed(SharedFetch fetch, FetchFailure failure) {
+  public void fetchFailed(SharedFetch fetch, FetchFailure failure) {
     boolean wasAlone = attempt.mode() == Mode.UNCOLLAPSED;
     if (!wasAlone) {
       known.consider(fetch.stale(), request);

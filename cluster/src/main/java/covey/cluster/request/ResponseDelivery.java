@@ -140,7 +140,7 @@ final class ResponseDelivery implements Waiter {
   }
 
   @Override
-  public void missed(SharedFetch fetch, FetchFailure failure) {
+  public void fetchFailed(SharedFetch fetch, FetchFailure failure) {
     freeRoom();
     if (failure instanceof FetchFailure.OriginFailed failed) {
       abort(failed.failure());
@@ -168,7 +168,9 @@ final class ResponseDelivery implements Waiter {
     }
   }
 
-  /** Writes the next piece. The client's answer may come on another thread, so nothing follows. */
+  /**
+   * Writes the next piece, and touches nothing after it: another thread may have gone on by then.
+   */
   private void pump() {
     List<ResponsePlan.Part> parts = reply.parts();
     while (!busy) {
@@ -177,7 +179,7 @@ final class ResponseDelivery implements Waiter {
       if (cursor.position() < end) {
         ByteBuffer bytes = nextPiece(end);
         if (bytes == null && node.loop().isCurrent()) {
-          starve(end);
+          awaitBytes(end);
           return;
         }
         if (bytes == null) {
@@ -255,7 +257,7 @@ final class ResponseDelivery implements Waiter {
   }
 
   /** The next byte is not here. */
-  private void starve(long end) {
+  private void awaitBytes(long end) {
     if (cursor.position() >= cursor.length()) {
       pump();
       return;

@@ -42,7 +42,7 @@ class SerialExecutorTest {
     CompletableFuture<String> thread = new CompletableFuture<>();
     calls.execute(() -> again(thread));
 
-    assertThat(thread.get()).isEqualTo("test-loop");
+    assertThat(thread.get()).isEqualTo("test-loop-spare");
   }
 
   private void again(CompletableFuture<String> thread) {

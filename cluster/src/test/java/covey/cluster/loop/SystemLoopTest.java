@@ -49,7 +49,7 @@ class SystemLoopTest {
           loop.execute(() -> thread.complete(Thread.currentThread().getName()));
         });
 
-    assertThat(thread.get()).isEqualTo("test-loop");
+    assertThat(thread.get()).isEqualTo("test-loop-spare");
   }
 
   @Test
