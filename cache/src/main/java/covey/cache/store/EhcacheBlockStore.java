@@ -4,12 +4,11 @@ import covey.cache.ByteSize;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReadWriteLock;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.stream.Stream;
 import org.ehcache.shadow.org.terracotta.offheapstore.ReadWriteLockedOffHeapHashMap;
 import org.ehcache.shadow.org.terracotta.offheapstore.buffersource.OffHeapBufferSource;
 import org.ehcache.shadow.org.terracotta.offheapstore.exceptions.OversizeMappingException;
+import org.ehcache.shadow.org.terracotta.offheapstore.paging.PageSource;
 import org.ehcache.shadow.org.terracotta.offheapstore.paging.UnlimitedPageSource;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +19,9 @@ import org.jspecify.annotations.Nullable;
  * all its memory at the start, copies each value twice in each direction, and evicts when one of
  * its segments is full or fragmented.
  *
- * <p>The allocator is one, so that any hole can take any block, and is locked only to find or free
- * room. Bytes are copied under one of many locks, chosen by the block's name.
+ * <p>The map is striped by the blocks' names. Bytes are copied under their stripe's lock, and a
+ * table that grows holds up one stripe for a moment. The allocator is one, so that any hole can
+ * take any block, and is locked only to find or free room.
  *
  * <p>The memory is direct, so {@code -XX:MaxDirectMemorySize} must leave room for it.
  */
@@ -32,13 +32,11 @@ public final class EhcacheBlockStore implements BlockStore {
   private static final long MIN_SLACK_BYTES = 1 << 20;
   private static final long MAX_SLACK_BYTES = 32 << 20;
 
-  private static final int STRIPES = 64;
+  private static final int STRIPE_BITS = 6;
 
-  private final List<ReadWriteLock> stripes =
-      Stream.<ReadWriteLock>generate(ReentrantReadWriteLock::new).limit(STRIPES).toList();
   private final OffHeapPages pages;
   private final OffHeapChains chains;
-  private final ReadWriteLockedOffHeapHashMap<OffHeapChains.Name, Long> addresses;
+  private final List<ReadWriteLockedOffHeapHashMap<OffHeapChains.Name, Long>> stripes;
   private final RecentCopies recent = new RecentCopies();
   private boolean closed;
 
@@ -48,9 +46,11 @@ public final class EhcacheBlockStore implements BlockStore {
     long slackWhenFragmented = MIN_SLACK_BYTES + budget.bytes() / 10;
     pages = new OffHeapPages(budget.bytes() + slack, budget.bytes() + slackWhenFragmented);
     chains = new OffHeapChains(pages);
-    addresses =
-        new ReadWriteLockedOffHeapHashMap<>(
-            new UnlimitedPageSource(new OffHeapBufferSource()), chains);
+    PageSource tables = new UnlimitedPageSource(new OffHeapBufferSource());
+    stripes =
+        Stream.generate(() -> new ReadWriteLockedOffHeapHashMap<>(tables, chains))
+            .limit(1 << STRIPE_BITS)
+            .toList();
   }
 
   @Override
@@ -74,7 +74,7 @@ public final class EhcacheBlockStore implements BlockStore {
     Lock lock = stripe(name).readLock();
     lock.lock();
     try {
-      Long address = closed ? null : addresses.get(name);
+      Long address = closed ? null : stripe(name).get(name);
       ByteBuffer shared = address == null ? null : recent.find(name);
       if (address == null || shared != null) {
         return shared;
@@ -107,7 +107,7 @@ public final class EhcacheBlockStore implements BlockStore {
     try {
       if (!closed) {
         closed = true;
-        addresses.destroy();
+        stripes.forEach(ReadWriteLockedOffHeapHashMap::destroy);
         pages.clear();
       }
     } finally {
@@ -115,8 +115,9 @@ public final class EhcacheBlockStore implements BlockStore {
     }
   }
 
-  private ReadWriteLock stripe(OffHeapChains.Name name) {
-    return stripes.get(Math.floorMod(name.hashCode(), STRIPES));
+  /** By the high bits, since a table places by the low ones. */
+  private ReadWriteLockedOffHeapHashMap<OffHeapChains.Name, Long> stripe(OffHeapChains.Name name) {
+    return stripes.get(name.hashCode() >>> (Integer.SIZE - STRIPE_BITS));
   }
 
   /** Gives a name new room, and returns its address, or {@link OffHeapChains#NONE}. */
@@ -132,7 +133,7 @@ public final class EhcacheBlockStore implements BlockStore {
    */
   private boolean enter(OffHeapChains.Name name, long address) {
     try {
-      addresses.put(name, address);
+      stripe(name).put(name, address);
       return true;
     } catch (OversizeMappingException e) {
       chains.erase(address);
@@ -141,7 +142,7 @@ public final class EhcacheBlockStore implements BlockStore {
   }
 
   private synchronized void erase(OffHeapChains.Name name) {
-    Long address = addresses.remove(name);
+    Long address = stripe(name).remove(name);
     if (address != null) {
       recent.forget(name);
       chains.erase(address);
@@ -154,6 +155,8 @@ public final class EhcacheBlockStore implements BlockStore {
   }
 
   long tableBytes() {
-    return addresses.getAllocatedMemory() - chains.getAllocatedMemory();
+    return stripes.stream()
+        .mapToLong(stripe -> stripe.getAllocatedMemory() - chains.getAllocatedMemory())
+        .sum();
   }
 }

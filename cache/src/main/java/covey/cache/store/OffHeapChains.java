@@ -6,7 +6,7 @@ import org.ehcache.shadow.org.terracotta.offheapstore.storage.PointerSize;
 import org.ehcache.shadow.org.terracotta.offheapstore.storage.portability.Portability;
 
 /**
- * Ehcache's storage engine for a map from names to addresses, with the blocks at those addresses in
+ * Ehcache's storage engine for maps from names to addresses, with the blocks at those addresses in
  * the same memory. A block is one piece where a hole is large enough, and otherwise a chain of
  * pieces, so the holes that small blocks leave can hold a large one. The caller locks: the whole
  * store to allocate and erase, and one block to fill and read it.
@@ -42,6 +42,10 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
     super(PointerSize.LONG, pages, OffHeapPages.PAGE_BYTES, new Names(), new Addresses());
     this.pages = pages;
   }
+
+  /** Many maps share this engine. It would need its owner only to evict or to move entries. */
+  @Override
+  public void bind(Owner map) {}
 
   /** Makes a chain, last piece first. Returns its address, or {@link #NONE}. */
   long allocate(int size) {
