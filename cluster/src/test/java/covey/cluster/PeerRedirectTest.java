@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import covey.cache.message.Request;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,7 +20,7 @@ class PeerRedirectTest extends SimulatedGroup {
         Request.get(page.key),
         site,
         client,
-        (holder, length) -> offers.add(holder.name() + " " + length));
+        (holder, length) -> Optional.of(() -> offers.add(holder.name() + " " + length)));
     return client;
   }
 

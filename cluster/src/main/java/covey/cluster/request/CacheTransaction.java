@@ -20,6 +20,7 @@ import covey.cluster.group.Member;
 import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -302,15 +303,13 @@ final class CacheTransaction implements FetchPlan.Leader {
 
   @Override
   public boolean goesTo(Member holder, long length) {
-    boolean goes =
-        known.stale() == null
-            && !client.hasBegun()
-            && request.request().isGet()
-            && request.redirect().take(holder, length);
-    if (goes) {
+    boolean mayGo = known.stale() == null && !client.hasBegun() && request.request().isGet();
+    Optional<Runnable> redirect = mayGo ? request.redirect().to(holder, length) : Optional.empty();
+    if (redirect.isPresent()) {
       known.release();
+      node.loop().defer(redirect.get());
     }
-    return goes;
+    return redirect.isPresent();
   }
 
   @Override

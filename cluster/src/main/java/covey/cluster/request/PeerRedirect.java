@@ -2,17 +2,19 @@ package covey.cluster.request;
 
 import covey.cache.message.Response;
 import covey.cluster.group.Member;
+import java.util.Optional;
 
 /** A client's chance to go to the peer that has its object, rather than have it relayed. */
 @FunctionalInterface
 public interface PeerRedirect {
-  PeerRedirect NEVER = (holder, length) -> false;
+  PeerRedirect NEVER = (holder, length) -> Optional.empty();
 
   /**
    * Called on the loop, before anything has gone to the request's sink.
    *
    * @param length of the whole object, or {@link Response#UNKNOWN_LENGTH}
-   * @return whether the caller has taken the request over; the sink then hears nothing
+   * @return what sends the client there, if it is to go. That runs outside the loop, and the sink
+   *     hears nothing.
    */
-  boolean take(Member holder, long length);
+  Optional<Runnable> to(Member holder, long length);
 }

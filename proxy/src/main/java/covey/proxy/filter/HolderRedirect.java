@@ -52,26 +52,24 @@ public final class HolderRedirect implements ClientFilter {
     return word.equalsIgnoreCase(fields.get(RequestFields.PROXY_REDIRECT));
   }
 
-  private boolean redirect(RequestContext context, String holder, long length) {
+  private Optional<Runnable> redirect(RequestContext context, String holder, long length) {
     ResponseWriter client = context.exchange();
     try {
       if (holder.isEmpty()
           || says(context, "followed")
           || Handoff.isMarked(Connectors.rawTarget(client.request()))) {
-        return false;
+        return Optional.empty();
       }
       if (accepts317(context)) {
-        client.redirect(PROXY_REDIRECT, holder);
-        return true;
+        return Optional.of(() -> client.redirect(PROXY_REDIRECT, holder));
       }
       if (handoffSize == null || length <= handoffSize.bytes()) {
-        return false;
+        return Optional.empty();
       }
-      Optional<String> location = Handoff.location(router, context.client(), holder);
-      location.ifPresent(url -> client.redirect(HttpStatus.TEMPORARY_REDIRECT_307, url));
-      return location.isPresent();
+      return Handoff.location(router, context.client(), holder)
+          .map(url -> () -> client.redirect(HttpStatus.TEMPORARY_REDIRECT_307, url));
     } catch (ProxyError noRouteThere) {
-      return false;
+      return Optional.empty();
     }
   }
 }
