@@ -31,7 +31,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -51,6 +50,7 @@ public final class CooperativeCache implements AutoCloseable {
   private static final int MEMORY_PER_HOT_TIER = 16;
 
   private static final int LOADING_THREADS = 16;
+  private static final int CALLBACK_THREADS = 8;
   private static final int MOST_WAITING_LOADS = 10_000;
 
   /** Keeps a program's keys apart from the URLs of proxies in the same group. */
@@ -120,7 +120,7 @@ public final class CooperativeCache implements AutoCloseable {
             new Environment(
                 transport,
                 loop,
-                ForkJoinPool.commonPool(),
+                Daemons.pool("covey-callback", CALLBACK_THREADS),
                 bytes,
                 hotTier,
                 buffers,

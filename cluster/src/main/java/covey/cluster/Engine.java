@@ -98,7 +98,7 @@ final class Engine {
 
   Engine(NodeSettings settings, Environment environment) {
     loop = environment.loop();
-    callbacks = environment.callbacks();
+    callbacks = work -> loop.defer(() -> environment.callbacks().execute(work));
     cpu = environment.cpu();
     bus = new MessageBus(environment.transport(), loop);
     view = new GroupView(bus, settings.member(bus.self()));

@@ -51,7 +51,7 @@ public final class Simulation {
             new Environment(
                 transport,
                 loop,
-                loop::defer,
+                Runnable::run,
                 hollow ? new SizeOnlyBlockStore() : new HeapBlockStore(),
                 hollow ? new ByteSize(0) : settings.memory(),
                 new BufferBudget(IN_FLIGHT),

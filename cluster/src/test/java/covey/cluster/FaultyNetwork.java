@@ -52,7 +52,7 @@ final class FaultyNetwork {
             new Environment(
                 port,
                 host,
-                host::defer,
+                Runnable::run,
                 new HeapBlockStore(),
                 settings.memory(),
                 buffers,

@@ -2,6 +2,7 @@ package covey.cluster;
 
 import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
+import covey.cache.Daemons;
 import covey.cache.store.BlockStore;
 import covey.cache.store.EhcacheBlockStore;
 import covey.cache.store.WriteBehindBlockStore;
@@ -16,7 +17,6 @@ import java.lang.reflect.Proxy;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ForkJoinPool;
 
 /** A node with real threads, sockets and memory, which notes what is wrongly called on its loop. */
 final class ThreadedNode implements AutoCloseable {
@@ -35,7 +35,7 @@ final class ThreadedNode implements AutoCloseable {
         new Environment(
             transport,
             loop,
-            ForkJoinPool.commonPool(),
+            Daemons.pool("test-callback", 2),
             new WriteBehindBlockStore(offHeap, loop::defer),
             new ByteSize(settings.memory().bytes() / 2),
             new BufferBudget(ByteSize.mebibytes(200)),

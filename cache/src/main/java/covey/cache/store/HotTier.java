@@ -28,11 +28,16 @@ final class HotTier {
 
   private static final long MOST_IDLE_NANOS = Duration.ofMinutes(2).toNanos();
 
+  /** Taking an object in copies it on the writer's thread, so only so much comes at one moment. */
+  private static final long MOST_AT_ONCE = 2 * LARGEST_OBJECT;
+
   private final BlockStore cold;
   private final long capacity;
   private final ZeroCopyBuffers zeroCopy;
   private final Map<Entry, Long> costs = new LinkedHashMap<>();
   private long used;
+  private long takenAt;
+  private long taken;
 
   HotTier(BlockStore cold, long capacity) {
     this.cold = cold;
@@ -45,9 +50,15 @@ final class HotTier {
     long cost = entry.length + HEAD_COST + 2L * entry.headSize;
     boolean fits = entry.length <= LARGEST_OBJECT && cost <= capacity;
     long idleSince = now - Math.max(LEAST_IDLE_NANOS, MOST_IDLE_NANOS / uses);
-    if (!fits || costs.containsKey(entry) || !makeRoom(cost, idleSince)) {
+    taken = now == takenAt ? taken : 0;
+    takenAt = now;
+    if (!fits
+        || costs.containsKey(entry)
+        || taken + entry.length > MOST_AT_ONCE
+        || !makeRoom(cost, idleSince)) {
       return;
     }
+    taken += entry.length;
     for (Block block : entry.blocks()) {
       ByteBuffer bytes = cold.get(entry.id, block.index);
       if (bytes != null) {

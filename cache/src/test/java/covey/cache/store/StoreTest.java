@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -253,6 +254,25 @@ class StoreTest {
     store.resize(new ByteSize(0));
     assertThat(store.objects()).isZero();
     assertThat(store.used().bytes()).isZero();
+  }
+
+  @Test
+  void aCrowdOfLargeObjectsBecomesHotAFewAtATime() {
+    ByteSize room = ByteSize.mebibytes(32);
+    Store roomy = new Store(new HeapBlockStore(), room, room, Policy.LRU);
+    List<Entry> entries =
+        LongStream.rangeClosed(1, 5)
+            .mapToObj(i -> Sample.of("k" + i, i, 16 * BLOCK).fill(roomy, i))
+            .toList();
+    List<Long> hot = new ArrayList<>();
+    for (long now : new long[] {10, 11, 12}) {
+      entries.forEach(entry -> roomy.touch(entry, now));
+      entries.forEach(entry -> roomy.touch(entry, now));
+      roomy.upkeep(now);
+      hot.add(entries.stream().filter(entry -> entry.hotHead != null).count());
+    }
+
+    assertThat(hot).containsExactly(2L, 4L, 5L);
   }
 
   @Test

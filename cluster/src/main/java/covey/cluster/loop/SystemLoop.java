@@ -6,11 +6,10 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -49,7 +48,7 @@ public final class SystemLoop implements Loop, AutoCloseable {
   private final AtomicInteger waiting = new AtomicInteger();
   private final AtomicReference<@Nullable Thread> owner = new AtomicReference<>();
   private final ScheduledThreadPoolExecutor timer;
-  private final ThreadPoolExecutor spare;
+  private final Executor spare;
   private final long startNanos = System.nanoTime();
   private final LongAdder busyNanos = new LongAdder();
   private volatile long turnBegan = IDLE;
@@ -57,17 +56,8 @@ public final class SystemLoop implements Loop, AutoCloseable {
 
   public SystemLoop(String name) {
     timer = new ScheduledThreadPoolExecutor(1, Daemons.named(name));
-    int cores = Runtime.getRuntime().availableProcessors();
-    // Its queue has at most an entry for each client and fetch, and its threads end by themselves.
-    spare =
-        new ThreadPoolExecutor(
-            cores,
-            cores,
-            10,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(),
-            Daemons.named(name + "-spare"));
-    spare.allowCoreThreadTimeOut(true);
+    // Its queue has at most an entry for each client and fetch.
+    spare = Daemons.pool(name + "-spare", Runtime.getRuntime().availableProcessors());
     timer.setRemoveOnCancelPolicy(true);
     timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
