@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Locale;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -21,18 +22,22 @@ class ClientSocketTest extends ProxyFixture {
 
   @TempDir Path directory;
 
-  /** The buffer is all zeros, so the text shows where the bytes came from. */
+  /** The buffer has the text in capitals, which shows where each byte came from. */
   @Test
   void aPartOfAFileIsSentFromThereAtTheClientsPace() throws IOException {
     String text = "0123456789abcdefg".repeat(LARGE / 17);
     FileChannel file = closing(FileChannel.open(Files.writeString(directory.resolve("f"), text)));
-    answerWith(file, () -> ByteBuffer.allocate(LARGE).position(5).limit(text.length() - 3));
+    byte[] capitals = text.toUpperCase(Locale.ROOT).getBytes(ISO_8859_1);
+    answerWith(file, () -> ByteBuffer.wrap(capitals).position(5).limit(text.length() - 3));
 
     Wire client = reverse();
-    for (int i = 0; i < 2; i++) {
+    int fromTheFile = 0;
+    for (int i = 0; i < 2000 && fromTheFile < 2; i++) {
       String body = get(client, "/").message().body();
-      assertThat(body.equals(text.substring(5, text.length() - 3))).isTrue();
+      assertThat(body.equalsIgnoreCase(text.substring(5, text.length() - 3))).isTrue();
+      fromTheFile += body.contains("abc") ? 1 : 0;
     }
+    assertThat(fromTheFile).isEqualTo(2);
   }
 
   @Test
@@ -41,7 +46,11 @@ class ClientSocketTest extends ProxyFixture {
     file.close();
     answerWith(file, () -> ByteBuffer.wrap("copy".getBytes(ISO_8859_1)));
 
-    assertThat(get(reverse(), "/").message().body()).isEqualTo("copy");
+    // Enough for the file to be tried even where a plain write is cheaper.
+    Wire client = reverse();
+    for (int i = 0; i < 300; i++) {
+      assertThat(get(client, "/").message().body()).isEqualTo("copy");
+    }
   }
 
   @Test

@@ -7,6 +7,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
@@ -16,10 +17,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A client's socket, which spares the kernel work. It sends a buffer's bytes from a file if it is
- * told of one. And the selector goes on watching it during an exchange, so that the thread that
- * ends the exchange need not wake the selector to ask for that again.
+ * told of one, and that is cheaper. And the selector goes on watching it during an exchange, so
+ * that the thread that ends the exchange need not wake the selector to ask for that again.
  */
 final class ClientSocket extends SocketChannelEndPoint {
+  private static final SendfileCosts COSTS = new SendfileCosts();
+
   private final ClientBuffers buffers;
   private final BufferBudget.Reservation memory;
   private volatile @Nullable Filed filed;
@@ -117,6 +120,19 @@ final class ClientSocket extends SocketChannelEndPoint {
     if (next == null || last < 0 || buffers[last] != next.bytes()) {
       return super.flush(buffers);
     }
+    boolean sendfile = COSTS.choosesSendfile(ThreadLocalRandom.current());
+    int before = next.bytes().remaining();
+    long start = System.nanoTime();
+    boolean flushed = sendfile ? flushFromFile(next, buffers) : super.flush(buffers);
+    COSTS.record(sendfile, before - next.bytes().remaining(), System.nanoTime() - start);
+    if (flushed) {
+      filed = null;
+    }
+    return flushed;
+  }
+
+  private boolean flushFromFile(Filed next, ByteBuffer... buffers) throws IOException {
+    int last = buffers.length - 1;
     if (last > 0 && !super.flush(Arrays.copyOf(buffers, last))) {
       return false;
     }
@@ -132,11 +148,7 @@ final class ClientSocket extends SocketChannelEndPoint {
       filed = null;
       return super.flush(bytes);
     }
-    if (bytes.hasRemaining()) {
-      return false;
-    }
-    filed = null;
-    return true;
+    return !bytes.hasRemaining();
   }
 
   /**
