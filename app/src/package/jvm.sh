@@ -106,11 +106,13 @@ launch() {
   options="-Xmx${most}m -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=50 -XX:MaxDirectMemorySize=16384g"
   young=$(young)
   case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms$((young + 48))m -Xmn${young}m" ;; esac
-  # The serial collector takes the least memory and time, but stops everything while it goes through
-  # the whole index. Where that may be large, G1 does so beside the requests.
+  # The serial collector empties the heap before it grows it, but stops everything while it goes
+  # through the whole index. G1 does not, but lets large bodies that have passed fill the heap.
+  g1='-XX:MaxGCPauseMillis=40 -XX:GCTimeRatio=1'
   case ${JAVA_OPTS:-} in
+    *-XX:+UseG1GC*) options="$options $g1" ;;
     *-XX:+Use*GC*) ;;
-    *) if [ "$most" -le 1024 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:+UseG1GC -XX:MaxGCPauseMillis=40 -XX:GCTimeRatio=1"; fi ;;
+    *) if [ "$most" -le 4096 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:+UseG1GC $g1"; fi ;;
   esac
   # A request's path is long and flat. Inlining as deeply as the JVM would by default gains little
   # on it, and costs three times the compiling, which on one core slows the first minute by half.
