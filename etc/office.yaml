@@ -6,7 +6,13 @@ group: office
 # Loopback and all private networks may use the proxy, unless you name your own.
 # allow-clients: [192.168.10.0/24, "fd00:10::/64"]
 # htpasswd: /etc/covey/users
-deny-domains: [ads.example.com]
+# access-log: /var/log/covey/access.log
+# access-log-user: true
+deny-domains:
+  - ads.example.com
+  # A file of names, a hosts file or an Adblock list. A reload reads it again.
+  # - /etc/covey/blocked.txt
+# Ports, or ranges such as 8000-8999.
 connect-ports: [443, 8443]
 
 rules:

@@ -7,6 +7,7 @@ import covey.proxy.route.Network;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,33 +26,35 @@ public final class AccessSettings {
           Path::of,
           "The users of a forward proxy, who must then log in.");
 
-  private static final Setting<Domains> ALLOWED =
-      domains("allow-domains", "The only domains that a forward proxy serves. Default: all.");
+  private static final Setting<DomainSources> ALLOWED =
+      domains(
+          "allow-domains",
+          "The only domains that a forward proxy serves, or files of them. Default: all.");
 
-  private static final Setting<Domains> DENIED =
-      domains("deny-domains", "Domains that a forward proxy refuses.");
+  private static final Setting<DomainSources> DENIED =
+      domains("deny-domains", "Domains that a forward proxy refuses, or files of them.");
 
   private static final Setting<Set<Integer>> CONNECT_PORTS =
       new Setting<>(
           "connect-ports",
           "PORT,...",
           "443",
-          text -> Set.copyOf(words(text).map(Addresses::port).toList()),
-          "The ports that a tunnel may lead to.");
+          Addresses::ports,
+          "The ports that a tunnel may lead to, or ranges such as 1025-65535.");
 
   private static final Setting<List<Network>> DESTINATIONS =
       networks(
           "allow-destinations",
-          "Loopback and link-local addresses that a forward proxy may reach.");
+          "Loopback and link-local addresses that a forward proxy or a followed redirect may reach.");
 
   public static final Setting<List<Network>> PURGERS =
       networks("allow-purge", "Who may send PURGE to the proxy port. Default: loopback.");
 
   private static final List<Setting<?>> FORWARD_ONLY =
-      List.of(CLIENTS, HTPASSWD, ALLOWED, DENIED, CONNECT_PORTS, DESTINATIONS);
+      List.of(CLIENTS, HTPASSWD, ALLOWED, DENIED, CONNECT_PORTS);
 
   static final List<Setting<?>> ALL =
-      Stream.<Setting<?>>concat(FORWARD_ONLY.stream(), Stream.of(PURGERS)).toList();
+      Stream.<Setting<?>>concat(FORWARD_ONLY.stream(), Stream.of(DESTINATIONS, PURGERS)).toList();
 
   private AccessSettings() {}
 
@@ -64,8 +67,8 @@ public final class AccessSettings {
         help);
   }
 
-  private static Setting<Domains> domains(String key, String help) {
-    return new Setting<>(key, "DOMAIN,...", null, text -> Domains.of(words(text).toList()), help);
+  private static Setting<DomainSources> domains(String key, String help) {
+    return new Setting<>(key, "DOMAIN|FILE,...", null, DomainSources::parse, help);
   }
 
   private static Stream<String> words(String text) {
@@ -84,11 +87,17 @@ public final class AccessSettings {
     return new AccessLists(
         config.find(CLIENTS).orElse(AccessLists.DEFAULT.clients()),
         users(config),
-        config.find(ALLOWED).orElse(null),
-        config.find(DENIED).orElse(AccessLists.DEFAULT.deniedDomains()),
+        load(config, ALLOWED).orElse(null),
+        load(config, DENIED).orElse(AccessLists.DEFAULT.deniedDomains()),
         config.get(CONNECT_PORTS),
         config.find(DESTINATIONS).orElse(List.of()),
         config.find(PURGERS).orElse(null));
+  }
+
+  private static Optional<Domains> load(Configuration config, Setting<DomainSources> setting)
+      throws ConfigException {
+    DomainSources sources = config.find(setting).orElse(null);
+    return sources == null ? Optional.empty() : Optional.of(sources.load(config.source(setting)));
   }
 
   private static @Nullable Passwords users(Configuration config) throws ConfigException {

@@ -7,9 +7,12 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** Hosts and ports as operators write them. */
 public final class Addresses {
@@ -82,6 +85,25 @@ public final class Addresses {
       throw refusal(text, "is not a port between 0 and " + LAST_PORT);
     }
     return Integer.parseInt(text);
+  }
+
+  /** Ports and ranges of them, such as {@code 443,1025-65535}. */
+  static Set<Integer> ports(String text) {
+    BitSet ports = new BitSet();
+    // Word processors turn a hyphen into a dash.
+    for (String range : text.replaceAll("\\h*[-\\u2013]\\h*", "-").split("[,\\s]+")) {
+      if (!range.matches("\\d+(-\\d+)?")) {
+        throw refusal(range, "is not a port or a range of ports, such as 443 or 1025-65535");
+      }
+      String[] ends = range.split("-");
+      int first = port(ends[0]);
+      int last = port(ends[ends.length - 1]);
+      if (first > last) {
+        throw refusal(range, "runs backwards: write " + last + "-" + first);
+      }
+      ports.set(first, last + 1);
+    }
+    return ports.stream().boxed().collect(Collectors.toSet());
   }
 
   private static InetSocketAddress split(String text, int defaultPort) {

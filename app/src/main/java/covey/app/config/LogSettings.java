@@ -24,7 +24,15 @@ public final class LogSettings {
           text -> Values.choice(LogFormat.class, text),
           "The form of the access log's lines.");
 
-  static final List<Setting<?>> ALL = List.of(FILE, FORMAT);
+  static final Setting<Boolean> USER =
+      new Setting<>(
+          "access-log-user",
+          "true|false",
+          "false",
+          Values::truth,
+          "Whether the access log names the user who has logged in by htpasswd.");
+
+  static final List<Setting<?>> ALL = List.of(FILE, FORMAT, USER);
 
   private LogSettings() {}
 
@@ -34,7 +42,7 @@ public final class LogSettings {
     try {
       return file.isEmpty()
           ? Optional.empty()
-          : Optional.of(AccessLog.open(file.get(), config.get(FORMAT)));
+          : Optional.of(AccessLog.open(file.get(), config.get(FORMAT), config.get(USER)));
     } catch (IOException e) {
       // Its file system may be full, or not mounted yet.
       throw new ConfigException(

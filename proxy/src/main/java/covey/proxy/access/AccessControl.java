@@ -93,6 +93,14 @@ public final class AccessControl implements DestinationPolicy, AutoCloseable {
       return lists.users() == null || (field != null && field.equals(credentials));
     }
 
+    /**
+     * The user whom this {@code Proxy-Authorization} has logged in, or else the empty string. Each
+     * character stands for one byte.
+     */
+    public String user(@Nullable String field) {
+      return field != null && field.equals(credentials) ? Passwords.userIn(field) : "";
+    }
+
     /** Yields the refusal, if there is one. */
     public CompletableFuture<Optional<Failure>> logIn(@Nullable String field) {
       Passwords users = lists.users();

@@ -2,13 +2,15 @@ package covey.proxy.access;
 
 import covey.proxy.route.Network;
 import java.net.InetAddress;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The access lists. Immutable. All but the last are about a forward proxy.
+ * The access lists. Immutable. All but the last two are about a forward proxy.
  *
  * @param users null if no password is asked for
  * @param allowedDomains null for all
@@ -45,7 +47,8 @@ public record AccessLists(
 
   public AccessLists {
     clients = List.copyOf(clients);
-    connectPorts = Set.copyOf(connectPorts);
+    // Set.copyOf probes linearly, which takes long among the neighbouring numbers of a range.
+    connectPorts = Collections.unmodifiableSet(new HashSet<>(connectPorts));
     localDestinations = List.copyOf(localDestinations);
     purgers = purgers == null ? null : List.copyOf(purgers);
   }

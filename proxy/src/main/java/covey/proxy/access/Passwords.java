@@ -63,15 +63,7 @@ public final class Passwords {
 
   /** Whether a field's value holds a user's Basic credentials (RFC 7617). Slow by design. */
   boolean accepts(String field) {
-    if (!field.regionMatches(true, 0, "Basic ", 0, "Basic ".length())) {
-      return false;
-    }
-    byte[] pair;
-    try {
-      pair = Base64.getDecoder().decode(field.substring("Basic ".length()).strip());
-    } catch (IllegalArgumentException notBase64) {
-      return false;
-    }
+    byte[] pair = decoded(field);
     int colon = new String(pair, StandardCharsets.ISO_8859_1).indexOf(':');
     if (colon < 0) {
       return false;
@@ -79,6 +71,23 @@ public final class Passwords {
     String hash = hashes.get(new String(pair, 0, colon, StandardCharsets.UTF_8));
     byte[] password = Arrays.copyOfRange(pair, colon + 1, pair.length);
     return matches(hash == null ? decoy : hash, password) && hash != null;
+  }
+
+  /** The name in a field that was accepted. Each character stands for one byte. */
+  static String userIn(String field) {
+    String pair = new String(decoded(field), StandardCharsets.ISO_8859_1);
+    return pair.substring(0, pair.indexOf(':'));
+  }
+
+  /** Empty unless the field is of the Basic scheme. */
+  private static byte[] decoded(String field) {
+    try {
+      return field.regionMatches(true, 0, "Basic ", 0, "Basic ".length())
+          ? Base64.getDecoder().decode(field.substring("Basic ".length()).strip())
+          : new byte[0];
+    } catch (IllegalArgumentException notBase64) {
+      return new byte[0];
+    }
   }
 
   private static boolean matches(String hash, byte[] password) {

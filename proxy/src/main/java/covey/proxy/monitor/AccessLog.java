@@ -26,6 +26,7 @@ public final class AccessLog implements AutoCloseable {
 
   private final OutputStream out;
   private final LogFormat format;
+  private final boolean namesUsers;
   private final Queue<AccessLogEntry> waiting = new ConcurrentLinkedQueue<>();
   private final AtomicLong waitingBytes = new AtomicLong();
   private final LongAdder dropped = new LongAdder();
@@ -33,15 +34,16 @@ public final class AccessLog implements AutoCloseable {
   private volatile boolean closed;
   private boolean failing;
 
-  private AccessLog(OutputStream out, LogFormat format) {
+  private AccessLog(OutputStream out, LogFormat format, boolean namesUsers) {
+    this.namesUsers = namesUsers;
     this.out = out;
     this.format = format;
   }
 
   /** Appends to a file, or writes to standard output if its name is {@code -}. */
-  public static AccessLog open(Path file, LogFormat format) throws IOException {
+  public static AccessLog open(Path file, LogFormat format, boolean namesUsers) throws IOException {
     if (!file.toString().equals("-")) {
-      return to(new LogFile(file), format);
+      return to(new LogFile(file), format, namesUsers);
     }
     return to(
         new FileOutputStream(FileDescriptor.out) {
@@ -50,13 +52,19 @@ public final class AccessLog implements AutoCloseable {
             // Standard output is the process's.
           }
         },
-        format);
+        format,
+        namesUsers);
   }
 
-  static AccessLog to(OutputStream out, LogFormat format) {
-    AccessLog log = new AccessLog(out, format);
+  static AccessLog to(OutputStream out, LogFormat format, boolean namesUsers) {
+    AccessLog log = new AccessLog(out, format, namesUsers);
     log.writer.start();
     return log;
+  }
+
+  /** Whether entries are to have their user. */
+  public boolean namesUsers() {
+    return namesUsers;
   }
 
   /** Never waits. */

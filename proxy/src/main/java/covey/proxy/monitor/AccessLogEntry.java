@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * One finished exchange, as the client sent it. A character of its texts stands for one byte, and a
  * text that is missing is empty.
  *
+ * @param user whose password was right, if the log names users
  * @param bytes of the response's body
  * @param outcome null if the cache gave no response
  */
@@ -15,6 +16,7 @@ public record AccessLogEntry(
     Instant ended,
     long micros,
     String client,
+    String user,
     String method,
     String url,
     String protocol,
@@ -29,6 +31,7 @@ public record AccessLogEntry(
   /** Roughly the memory that it holds. */
   int weight() {
     return FIXED_BYTES
+        + user.length()
         + method.length()
         + url.length()
         + type.length()

@@ -30,7 +30,9 @@ public enum LogFormat {
 
   private static String combined(AccessLogEntry entry) {
     return word(entry.client())
-        + " - - ["
+        + " - "
+        + user(entry.user())
+        + " ["
         + TIME.format(entry.ended())
         + "] \""
         + word(entry.method())
@@ -59,7 +61,7 @@ public enum LogFormat {
     }
     return String.format(
         Locale.ROOT,
-        "%d.%03d %6d %s %s/%03d %d %s %s - %s %s",
+        "%d.%03d %6d %s %s/%03d %d %s %s %s %s %s",
         entry.ended().getEpochSecond(),
         entry.ended().toEpochMilli() % 1000,
         entry.micros() / 1000,
@@ -69,6 +71,7 @@ public enum LogFormat {
         entry.bytes(),
         word(entry.method()),
         url(entry.url()),
+        user(entry.user()),
         hierarchy,
         word(entry.type().split(";", 2)[0].strip()));
   }
@@ -92,6 +95,9 @@ public enum LogFormat {
     StringBuilder line = new StringBuilder(400);
     line.append("{\"time\":\"").append(entry.ended()).append('"');
     member(line, "client", word(entry.client()));
+    if (!entry.user().isEmpty()) {
+      member(line, "user", user(entry.user()));
+    }
     member(line, "method", word(entry.method()));
     member(line, "url", url(entry.url()));
     member(line, "protocol", word(entry.protocol()));
@@ -119,6 +125,13 @@ public enum LogFormat {
 
   private static String url(String url) {
     return escaped(Redaction.of(url), LONGEST_URL, '!');
+  }
+
+  /** No name may read as another, as none, or as the start of the Combined format's time. */
+  private static String user(String name) {
+    return name.equals("-")
+        ? "%2D"
+        : word(name.replace("%", "%25").replace("[", "%5B").replace("]", "%5D"));
   }
 
   private static String word(String text) {

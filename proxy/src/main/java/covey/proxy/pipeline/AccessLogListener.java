@@ -1,5 +1,6 @@
 package covey.proxy.pipeline;
 
+import covey.proxy.access.AccessControl;
 import covey.proxy.downstream.Connectors;
 import covey.proxy.monitor.AccessLog;
 import covey.proxy.monitor.AccessLogEntry;
@@ -23,6 +24,7 @@ public final class AccessLogListener implements RequestLog {
   private static final String UNREADABLE = "BAD";
 
   private static final int CLIENT_LEFT = 499;
+  private static final String SESSION = AccessControl.Session.class.getName();
 
   private final TrafficCounters traffic;
 
@@ -48,6 +50,7 @@ public final class AccessLogListener implements RequestLog {
                       instanceof InetSocketAddress client
                   ? client.getAddress().getHostAddress()
                   : "",
+              log.namesUsers() ? user(request) : "",
               request.getMethod(),
               url(request),
               request.getConnectionMetaData().getProtocol(),
@@ -58,6 +61,14 @@ public final class AccessLogListener implements RequestLog {
               field(asked, "User-Agent"),
               context == null ? null : context.outcome()));
     }
+  }
+
+  /** Goes by this request's own credentials, since a connection may change its user. */
+  private static String user(Request request) {
+    return request.getConnectionMetaData().getAttribute(SESSION)
+            instanceof AccessControl.Session session
+        ? session.user(request.getHeaders().get(HttpHeader.PROXY_AUTHORIZATION))
+        : "";
   }
 
   private static String field(HttpFields fields, String name) {

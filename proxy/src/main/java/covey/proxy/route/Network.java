@@ -7,12 +7,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** A range of addresses, such as {@code 10.0.0.0/8}. */
+/** A range of addresses, such as {@code 10.0.0.0/8} or {@code 10.0.0.0/255.0.0.0}. */
 public final class Network {
   private static final String OCTET = "(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
+  private static final String IPV4 = "(?:" + OCTET + "\\.){3}" + OCTET;
   private static final Pattern FORM =
       Pattern.compile(
-          "((?:" + OCTET + "\\.){3}" + OCTET + "|\\p{XDigit}*:[\\p{XDigit}:.]+)(?:/(\\d{1,3}))?");
+          "(" + IPV4 + "|\\p{XDigit}*:[\\p{XDigit}:.]+)(?:/(\\d{1,3})|/(" + IPV4 + "))?");
 
   private final byte[] address;
   private final int bits;
@@ -22,7 +23,7 @@ public final class Network {
     this.bits = bits;
   }
 
-  /** Takes an address with an optional prefix length, and never looks a name up. */
+  /** Takes an address with an optional prefix length or netmask, and never looks a name up. */
   public static Network parse(String text) {
     String complaint = "'" + text + "' is not an address or a network, such as 10.0.0.0/8";
     Matcher parts = FORM.matcher(text);
@@ -40,10 +41,24 @@ public final class Network {
     }
     int most = address.length * Byte.SIZE;
     int bits = parts.group(2) == null ? most : Integer.parseInt(parts.group(2));
-    if (bits > most) {
+    if (bits > most || (parts.group(3) != null && most != Integer.SIZE)) {
       throw new IllegalArgumentException(complaint);
     }
-    return new Network(address, bits);
+    return new Network(address, parts.group(3) == null ? bits : prefixLength(parts.group(3), text));
+  }
+
+  private static int prefixLength(String netmask, String network) {
+    int mask =
+        Arrays.stream(netmask.split("\\."))
+            .mapToInt(Integer::parseInt)
+            .reduce(0, (high, octet) -> (high << Byte.SIZE) | octet);
+    if (Integer.bitCount(mask) != Integer.numberOfLeadingZeros(~mask)) {
+      throw new IllegalArgumentException(
+          "'"
+              + network
+              + "' has a netmask that is not contiguous: its ones must come first, as in 255.255.240.0");
+    }
+    return Integer.bitCount(mask);
   }
 
   public boolean isOneAddress() {

@@ -19,10 +19,15 @@ class AccessLogTest {
   @TempDir Path directory;
 
   private static AccessLogEntry entry(String url, String agent) {
+    return entry("", url, agent);
+  }
+
+  private static AccessLogEntry entry(String user, String url, String agent) {
     return new AccessLogEntry(
         Instant.ofEpochMilli(1_700_000_000_042L),
         2500,
         "127.0.0.1",
+        user,
         "GET",
         url,
         "HTTP/1.1",
@@ -47,6 +52,17 @@ class AccessLogTest {
     assertThat(LogFormat.JSON.line(entry))
         .contains("\"url\":\"http://a/b%20c%22%5C\"", "\"source\":\"local\"")
         .endsWith("\"agent\":\"x%22%0A%1B[2J %E9\"}");
+  }
+
+  @Test
+  void aUserStandsWhereEachFormatHasOne() {
+    AccessLogEntry entry = entry("a [b]\"\\%\n", "/", "");
+    String user = "a%20%5Bb%5D%22%5C%25%0A";
+    assertThat(LogFormat.COMBINED.line(entry)).startsWith("127.0.0.1 - " + user + " [14/Nov");
+    assertThat(LogFormat.SQUID.line(entry)).contains(" GET / " + user + " HIER_NONE/- ");
+    assertThat(LogFormat.JSON.line(entry)).contains(",\"user\":\"" + user + "\",");
+    assertThat(LogFormat.JSON.line(entry("/", ""))).doesNotContain("user");
+    assertThat(LogFormat.COMBINED.line(entry("-", "/", ""))).startsWith("127.0.0.1 - %2D [");
   }
 
   @Test
@@ -109,7 +125,7 @@ class AccessLogTest {
             writeBytes(bytes);
           }
         };
-    try (AccessLog log = AccessLog.to(file, LogFormat.COMBINED)) {
+    try (AccessLog log = AccessLog.to(file, LogFormat.COMBINED, false)) {
       AccessLogEntry heavy = entry("/", "x".repeat(8000));
       for (int i = 0; i < 2000; i++) {
         log.add(heavy);
@@ -127,7 +143,7 @@ class AccessLogTest {
   void goesOnOnceTheFileCanBeWrittenAgain() throws IOException {
     Path folder = Files.createDirectory(directory.resolve("logs"));
     Path path = folder.resolve("log");
-    try (AccessLog log = AccessLog.open(path, LogFormat.COMBINED)) {
+    try (AccessLog log = AccessLog.open(path, LogFormat.COMBINED, false)) {
       Files.move(folder, directory.resolve("gone"));
       log.add(entry("/lost", ""));
       await().until(() -> log.dropped() == 1);
