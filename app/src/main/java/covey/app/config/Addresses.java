@@ -95,7 +95,7 @@ public final class Addresses {
       if (!range.matches("\\d+(-\\d+)?")) {
         throw refusal(range, "is not a port or a range of ports, such as 443 or 1025-65535");
       }
-      String[] ends = range.split("-");
+      String[] ends = range.split("-", 2);
       int first = port(ends[0]);
       int last = port(ends[ends.length - 1]);
       if (first > last) {

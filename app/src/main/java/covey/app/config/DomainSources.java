@@ -39,7 +39,7 @@ final class DomainSources {
 
   static DomainSources parse(String text) {
     List<String> words = new ArrayList<>();
-    for (String item : text.split(",")) {
+    for (String item : text.split(",", -1)) {
       String whole = item.strip();
       if (isFile(whole) && Files.exists(Path.of(whole))) {
         words.add(whole); // Its name may have spaces.
