@@ -91,7 +91,10 @@ public final class Addresses {
   static Set<Integer> ports(String text) {
     BitSet ports = new BitSet();
     // Word processors turn a hyphen into a dash.
-    for (String range : text.replaceAll("\\h*[-\\u2013]\\h*", "-").split("[,\\s]+")) {
+    for (String range :
+        text.replaceAll("\\h*[-\\u2013]\\h*", "-")
+            .replaceFirst("[,\\s]+$", "")
+            .split("[,\\s]+", -1)) {
       if (!range.matches("\\d+(-\\d+)?")) {
         throw refusal(range, "is not a port or a range of ports, such as 443 or 1025-65535");
       }
