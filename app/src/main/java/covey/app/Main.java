@@ -65,6 +65,7 @@ public final class Main {
         .addSubcommand(
             SettingFlags.add(new WarmCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(SettingFlags.add(new GetCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
+        .addSubcommand(new CaCommand())
         .addSubcommand(new SimulateCommand())
         .addSubcommand(new ReplayCommand())
         .addSubcommand(new CompletionCommand())

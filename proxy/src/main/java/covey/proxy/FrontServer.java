@@ -10,7 +10,9 @@ import covey.proxy.downstream.Connectors;
 import covey.proxy.downstream.Descriptors;
 import covey.proxy.downstream.ErrorResponses;
 import covey.proxy.downstream.GracefulShutdown;
+import covey.proxy.downstream.Interceptor;
 import covey.proxy.downstream.SlowClientReaper;
+import covey.proxy.intercept.Interception;
 import covey.proxy.monitor.AccessLog;
 import covey.proxy.monitor.TrafficCounters;
 import covey.proxy.pipeline.AccessLogListener;
@@ -108,6 +110,10 @@ public abstract class FrontServer implements AutoCloseable {
     return server.getScheduler();
   }
 
+  Interceptor newInterceptor(Interception interception) {
+    return new Interceptor(server, settings.protocols().limits(), interception);
+  }
+
   /** Has a handler of Jetty's, which a filter calls, start and stop with the server. */
   <T extends Handler> T manage(T handler) {
     handler.setServer(server);
@@ -133,6 +139,7 @@ public abstract class FrontServer implements AutoCloseable {
       throws IOException {
     ConnectionLimiter limiter =
         new ConnectionLimiter(settings.protocols().limits(), descriptors, buffers());
+    server.addBean(limiter);
     for (Connector connector : server.getConnectors()) {
       limiter.applyTo((ServerConnector) connector);
     }

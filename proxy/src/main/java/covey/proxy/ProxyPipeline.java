@@ -10,12 +10,14 @@ import covey.proxy.downstream.Tunnels;
 import covey.proxy.downstream.Via;
 import covey.proxy.failover.Failover;
 import covey.proxy.failover.HealthChecks;
+import covey.proxy.filter.AuthorityDownload;
 import covey.proxy.filter.CancelOnDisconnect;
 import covey.proxy.filter.ClientAccess;
 import covey.proxy.filter.ConnectFilter;
 import covey.proxy.filter.DestinationCheck;
 import covey.proxy.filter.ForwardedFields;
 import covey.proxy.filter.HolderRedirect;
+import covey.proxy.filter.InterceptFilter;
 import covey.proxy.filter.LocationRewrite;
 import covey.proxy.filter.LoginBinding;
 import covey.proxy.filter.LoopDetection;
@@ -57,6 +59,8 @@ final class ProxyPipeline implements AutoCloseable {
   private final OriginClient origins;
   private final @Nullable Neighbours neighbours;
   private final @Nullable Tunnels tunnels;
+  private final ClientFilter authorityDownload;
+  private final ClientFilter intercept;
   private final HealthChecks checks;
 
   ProxyPipeline(ProxyServer server, AccessControl access, Descriptors descriptors) {
@@ -75,6 +79,9 @@ final class ProxyPipeline implements AutoCloseable {
         forward
             ? server.manage(new Tunnels(resolver, settings.connectTimeout(), buffers, parent))
             : null;
+    authorityDownload = new AuthorityDownload(server::interceptor, access);
+    intercept =
+        new InterceptFilter(server::interceptor, access, parent == null ? resolver : null, origins);
     String hop = new Via(name).received(HttpVersion.HTTP_1_1);
     checks = new HealthChecks(server.scheduler(), origins, hop);
   }
@@ -86,10 +93,12 @@ final class ProxyPipeline implements AutoCloseable {
       Redirects redirects) {
     List<ClientFilter> clientFilters =
         List.of(
+            forward ? authorityDownload : ClientFilter.NONE,
             forward ? new ClientAccess(access) : ClientFilter.NONE,
             new LoopDetection(name, "proxy"),
+            forward ? intercept : ClientFilter.NONE,
             new ConnectFilter(tunnels),
-            new PurgeFilter(access, router, purge),
+            InterceptFilter.outsideTunnels(new PurgeFilter(access, router, purge)),
             new RouteFilter(router),
             // From here on, the context has a route, a key and a policy.
             new LoginBinding(),
@@ -99,7 +108,7 @@ final class ProxyPipeline implements AutoCloseable {
             new CancelOnDisconnect(),
             // A rule for the fields that a client is sent, hit or miss, belongs here,
             // or first in the list if it is to cover refusals, purges and WebSockets too.
-            new HolderRedirect(redirects, router, forward));
+            InterceptFilter.outsideTunnels(new HolderRedirect(redirects, router, forward)));
 
     List<OriginFilter> originFilters =
         List.of(

@@ -9,6 +9,8 @@ import covey.cluster.purge.PurgeResult;
 import covey.icp.v2.IcpPort;
 import covey.icp.v2.IcpSettings;
 import covey.proxy.downstream.Descriptors;
+import covey.proxy.downstream.Interceptor;
+import covey.proxy.intercept.Interception;
 import covey.proxy.route.ProxyError;
 import covey.proxy.route.Redirects;
 import java.io.IOException;
@@ -28,6 +30,7 @@ public final class ProxyServer extends FrontServer {
   private Set<Integer> ownPorts = Set.of();
   private @Nullable IcpPort icp;
   private volatile @Nullable ProxyPipeline pipeline;
+  private volatile @Nullable Interceptor interceptor;
 
   private ProxyServer(ProxySettings settings) throws IOException {
     super("covey-proxy", settings);
@@ -55,6 +58,21 @@ public final class ProxyServer extends FrontServer {
   /** Names ports of this machine that no forward client may reach. Call before {@link #start}. */
   public void protect(Set<Integer> ownPorts) {
     this.ownPorts = Set.copyOf(ownPorts);
+  }
+
+  /**
+   * Says which tunnels a forward proxy opens from now on, before or after its start; null for none.
+   */
+  public synchronized void intercept(@Nullable Interception interception) {
+    interceptor = interception == null ? null : newInterceptor(interception);
+  }
+
+  public Optional<Interception> interception() {
+    return Optional.ofNullable(interceptor).map(Interceptor::interception);
+  }
+
+  @Nullable Interceptor interceptor() {
+    return interceptor;
   }
 
   /** Starts loading the request path, which {@link #start} would otherwise do and wait for. */

@@ -16,7 +16,7 @@ import org.eclipse.jetty.http.HttpFields;
 /** Who may use the admin port: not another site's page, and nobody without the token. */
 public final class AdminAccess {
   private static final Set<String> OPEN_PATHS =
-      Set.of("/ready", "/proxy.pac", "/wpad.dat", "/proxies.txt", "/api/proxies");
+      Set.of("/ready", "/proxy.pac", "/wpad.dat", "/proxies.txt", "/api/proxies", "/ca.pem");
 
   /** Hosts that no stranger's DNS can point at this machine. */
   private static final Pattern FIXED_HOST =

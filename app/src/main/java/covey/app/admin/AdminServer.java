@@ -4,10 +4,12 @@ import covey.app.monitor.Figures;
 import covey.app.monitor.Monitor;
 import covey.cluster.CooperativeCache;
 import covey.proxy.Routing;
+import covey.proxy.intercept.Interception;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
@@ -37,14 +39,18 @@ public final class AdminServer implements AutoCloseable {
   }
 
   public void ready(
-      String group, Routing routing, CooperativeCache cache, Supplier<ReloadReport> reload) {
+      String group,
+      Routing routing,
+      CooperativeCache cache,
+      Supplier<ReloadReport> reload,
+      Supplier<Optional<Interception>> interception) {
     List.of(
             StatusRoutes.NODE,
             ObjectRoutes.HOLDING,
             ObjectRoutes.LIFETIME,
             routes.dashboard.hottest)
         .forEach(question -> question.answerOn(cache, port.threads()));
-    ReadyNode node = new ReadyNode(group, routing, cache, reload);
+    ReadyNode node = new ReadyNode(group, routing, cache, reload, interception);
     handler.answerWith((request, body) -> new Call(node, request, body));
   }
 

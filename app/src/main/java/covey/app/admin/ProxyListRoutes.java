@@ -1,13 +1,14 @@
 package covey.app.admin;
 
 import covey.cluster.group.Member;
+import covey.proxy.intercept.Interception;
 import covey.redirect.pac.PacScript;
 import covey.redirect.pac.Proxies;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.eclipse.jetty.http.HttpStatus;
 
-/** Tells browsers, edges and clients which proxies there are. */
+/** Tells browsers, edges and clients which proxies there are, and whom to trust in them. */
 final class ProxyListRoutes {
   /** The body of {@code GET /api/proxies}. */
   record Listing(String group, String mode, List<Listed> proxies) {}
@@ -22,7 +23,8 @@ final class ProxyListRoutes {
         Endpoint.get("/proxy.pac", ProxyListRoutes::script),
         Endpoint.get("/wpad.dat", ProxyListRoutes::script),
         Endpoint.get("/proxies.txt", ProxyListRoutes::text),
-        Endpoint.get("/api/proxies", ProxyListRoutes::json));
+        Endpoint.get("/api/proxies", ProxyListRoutes::json),
+        Endpoint.get(Interception.PATH, ProxyListRoutes::authority));
   }
 
   private static AdminResponse script(ReadyNode node) {
@@ -49,6 +51,14 @@ final class ProxyListRoutes {
             .toList();
     return AdminResponse.json(
         new Listing(node.group(), node.forward() ? "forward" : "reverse", proxies));
+  }
+
+  private static AdminResponse authority(ReadyNode node) {
+    return node.interception()
+        .get()
+        .map(in -> new AdminResponse(HttpStatus.OK_200, Interception.MEDIA_TYPE, in.certificate()))
+        .orElseGet(
+            () -> AdminResponse.text(HttpStatus.NOT_FOUND_404, "This node has no intercept-cert."));
   }
 
   private static List<Member> proxies(ReadyNode node) {

@@ -105,6 +105,7 @@ public final class Settings {
               List.of(MEMORY, POLICY),
               DiskOptions.ALL,
               ProtocolSettings.ALL,
+              InterceptSettings.ALL,
               AccessSettings.ALL,
               LimitSettings.ALL,
               AllocationSettings.ALL,
@@ -121,6 +122,7 @@ public final class Settings {
       Stream.of(
               RoutingSettings.ALL,
               AccessSettings.ALL,
+              InterceptSettings.ALL,
               List.of(ProtocolSettings.TLS_CERT, ProtocolSettings.TLS_KEY))
           .<Setting<?>>flatMap(List::stream)
           .toList();

@@ -5,6 +5,7 @@ import covey.app.config.AccessSettings;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DiskOptions;
+import covey.app.config.InterceptSettings;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
@@ -27,6 +28,7 @@ public final class Check {
           AccessSettings::of,
           ProtocolSettings::of,
           ProtocolSettings::certificates,
+          InterceptSettings::of,
           NeighbourSettings::of,
           DiskOptions::of,
           AdminAccess::of);

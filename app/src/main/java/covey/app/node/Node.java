@@ -8,6 +8,7 @@ import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DeliverySettings;
 import covey.app.config.DiskOptions;
+import covey.app.config.InterceptSettings;
 import covey.app.config.LogSettings;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
@@ -25,6 +26,7 @@ import covey.proxy.ConnectionSettings;
 import covey.proxy.ProxyServer;
 import covey.proxy.ProxySettings;
 import covey.proxy.Routing;
+import covey.proxy.intercept.Interception;
 import covey.proxy.route.Redirects;
 import covey.proxy.tls.Certificates;
 import java.io.IOException;
@@ -82,6 +84,7 @@ public final class Node implements AutoCloseable {
     Routing routing = RoutingSettings.of(config);
     ConnectionSettings protocols = ProtocolSettings.of(config);
     Optional<Certificates> certificates = ProtocolSettings.certificates(config);
+    Optional<Interception> interception = InterceptSettings.of(config);
     Optional<IcpSettings> icp = NeighbourSettings.of(config);
     AdminAccess gate = AdminAccess.of(config);
     Deque<Runnable> undo = new ArrayDeque<>();
@@ -96,6 +99,7 @@ public final class Node implements AutoCloseable {
                           name(config, address.getPort()), address, routing, protocols)));
       undo.push(proxy::close);
       LogSettings.open(config).ifPresent(proxy.traffic()::logTo);
+      interception.ifPresent(proxy::intercept);
       if (certificates.isPresent()) {
         Ports.bind(
             config,
@@ -119,7 +123,7 @@ public final class Node implements AutoCloseable {
       proxy.start(cache, DeliverySettings.of(config));
       admin.publish(cache, new Monitor(cache, proxy));
       Reload reload = new Reload(config, routing, proxy, certificates);
-      admin.ready(group.name(), routing, cache, reload::run);
+      admin.ready(group.name(), routing, cache, reload::run, proxy::interception);
       undo.clear();
       return new Node(config, routing, proxy, admin, cache, reload);
     } finally {
@@ -212,6 +216,11 @@ public final class Node implements AutoCloseable {
                 new InetSocketAddress(
                     config.get(Settings.LISTEN).getAddress(), proxy.address().getPort())),
             routing.describe()
+                + proxy
+                    .interception()
+                    .map(Interception::describe)
+                    .map(hosts -> ", " + hosts)
+                    .orElse("")
                 + config
                     .find(ProtocolSettings.PARENT)
                     .map(parent -> ", through " + parent)

@@ -5,12 +5,14 @@ import covey.app.config.AccessSettings;
 import covey.app.config.AdminSettings;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
+import covey.app.config.InterceptSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.Settings;
 import covey.proxy.ProxyServer;
 import covey.proxy.Routing;
 import covey.proxy.access.AccessLists;
+import covey.proxy.intercept.Interception;
 import covey.proxy.tls.Certificates;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -71,6 +73,7 @@ final class Reload {
     Routing routes = RoutingSettings.of(next);
     AccessLists lists = AccessSettings.of(next);
     Optional<Certificates> certificates = ProtocolSettings.certificates(next);
+    Optional<Interception> interception = InterceptSettings.of(next);
     if (routes.isForward() != routing.isForward()) {
       throw new ConfigException(
           "%s: a %s becomes a %s only at a restart"
@@ -78,6 +81,7 @@ final class Reload {
     }
     proxy.enforce(lists);
     proxy.reroute(routes);
+    proxy.intercept(interception.orElse(null));
     shown.ifPresent(old -> certificates.ifPresent(old::replaceWith));
     latest = next;
   }

@@ -37,6 +37,15 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Text"}
         default: *refused
+  /ca.pem:
+    get:
+      summary: The certificate that clients trust for intercepted hosts
+      security: []
+      responses:
+        "200":
+          description: The authority's certificate and its chain.
+          content: {application/x-pem-file: {schema: {type: string}}}
+        default: *refused
   /api/proxies:
     get:
       summary: The members that serve clients

@@ -26,6 +26,7 @@ final class ClientSocket extends SocketChannelEndPoint {
   private final ClientBuffers buffers;
   private final BufferBudget.Reservation memory;
   private volatile @Nullable Filed filed;
+  private volatile @Nullable InterceptedTunnel tunnel;
   private volatile SelectionKey key;
   private volatile boolean watched;
   private volatile boolean drained;
@@ -51,6 +52,16 @@ final class ClientSocket extends SocketChannelEndPoint {
 
   static ClientSocket of(Request request) {
     return of(request.getConnectionMetaData().getConnection().getEndPoint());
+  }
+
+  /** Says that all further requests come through this tunnel, and counts its TLS. */
+  void intercept(InterceptedTunnel opened) {
+    tunnel = opened;
+    memory.add(ClientBuffers.TLS_BYTES);
+  }
+
+  @Nullable InterceptedTunnel tunnel() {
+    return tunnel;
   }
 
   ClientBuffers buffers() {

@@ -145,6 +145,11 @@ public final class ConnectionLimiter {
     return null;
   }
 
+  /** Takes that back for a tunnel that turns out to have no far end. */
+  synchronized void releaseTunnel(EndPoint end) {
+    tunnels.remove(ClientSocket.of(end).getChannel());
+  }
+
   /** Whether connections that merely wait should make room for those that have a request. */
   boolean isCrowded() {
     return !buffers.clients().hasRoom();

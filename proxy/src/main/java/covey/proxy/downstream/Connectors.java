@@ -1,5 +1,6 @@
 package covey.proxy.downstream;
 
+import org.eclipse.jetty.util.component.ContainerLifeCycle;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -10,6 +11,7 @@ import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
+import java.time.Duration;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.alpn.server.ALPNServerConnectionFactory;
@@ -20,6 +22,7 @@ import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
@@ -91,18 +94,61 @@ public final class Connectors {
   public static ServerConnector openTls(
       Server server, InetSocketAddress address, SSLContext context, boolean http2)
       throws IOException {
+    ALPNServerConnectionFactory alpn = alpn(http2);
+    SslConnectionFactory handshake = new SslConnectionFactory(tls(context), alpn.getProtocol());
+    handshake.setEnsureSecureRequestCustomizer(false);
+    return bind(server, address, handshake, alpn, http1(), Http2.overTls(configuration()));
+  }
+
+  static SslContextFactory.Server tls(SSLContext context) {
     SslContextFactory.Server tls = new SslContextFactory.Server();
     tls.setSslContext(context);
     tls.setRenegotiationAllowed(false);
     tls.setCipherComparator(HTTP2Cipher.COMPARATOR);
+    return tls;
+  }
+
+  private static ALPNServerConnectionFactory alpn(boolean http2) {
     ALPNServerConnectionFactory alpn =
         http2
             ? new ALPNServerConnectionFactory("h2", "http/1.1")
             : new ALPNServerConnectionFactory("http/1.1");
     alpn.setDefaultProtocol("http/1.1");
-    SslConnectionFactory handshake = new SslConnectionFactory(tls, alpn.getProtocol());
-    handshake.setEnsureSecureRequestCustomizer(false);
-    return bind(server, address, handshake, alpn, http1(), Http2.overTls(configuration()));
+    return alpn;
+  }
+
+  /**
+   * The protocols beneath the TLS of intercepted tunnels. They join the server at the first call.
+   */
+  static Connector insideTunnels(Server server, Duration idleTimeout) {
+    Portless inside = server.getContainedBeans(Portless.class).stream().findAny().orElse(null);
+    if (inside == null) {
+      inside = new Portless(server, alpn(true), http1(), Http2.overTls(configuration()));
+      inside.setIdleTimeout(idleTimeout.toMillis());
+      inside.setShutdownIdleTimeout(idleTimeout.toMillis());
+      // A server starts no connector among its own beans.
+      ContainerLifeCycle holder = new ContainerLifeCycle();
+      holder.addManaged(inside);
+      server.addManaged(holder);
+    }
+    return inside;
+  }
+
+  /** Its connections stay those of the port that accepted them. */
+  private static final class Portless extends AbstractConnector {
+    Portless(Server server, ConnectionFactory... protocols) {
+      super(server, null, null, null, /* acceptors= */ 0, protocols);
+    }
+
+    @Override
+    protected void accept(int acceptor) {
+      throw new UnsupportedOperationException("there is no port");
+    }
+
+    @Override
+    public Object getTransport() {
+      return this;
+    }
   }
 
   private static ConnectionFactory http1() {
@@ -158,8 +204,18 @@ public final class Connectors {
     return http;
   }
 
-  /** The request's target as it was sent, one character for each byte. */
+  /**
+   * The request's target as it was sent, one character for each byte. In an intercepted tunnel it
+   * is the whole URL, as the client would have sent that to a proxy.
+   */
   public static String rawTarget(Request request) throws ProxyError {
+    InterceptedTunnel tunnel = InterceptedTunnel.of(request);
+    return tunnel == null
+        ? sentTarget(request)
+        : tunnel.url(request.getMethod(), sentTarget(request));
+  }
+
+  private static String sentTarget(Request request) throws ProxyError {
     if (!(request.getConnectionMetaData().getConnection() instanceof RawTargetConnection http1)) {
       return http2Target(request);
     }

@@ -50,10 +50,10 @@ public final class GracefulShutdown {
   }
 
   private static boolean isBusy(EndPoint socket) {
-    Connection connection =
-        socket.getConnection() instanceof SslConnection tls
-            ? tls.getSslEndPoint().getConnection()
-            : socket.getConnection();
+    Connection connection = socket.getConnection();
+    while (connection instanceof SslConnection tls) {
+      connection = tls.getSslEndPoint().getConnection();
+    }
     long quiet = socket instanceof IdleTimeout timed ? timed.getIdleFor() : 0;
     if (connection instanceof HttpConnection http1) {
       return http1.getHttpChannel().getRequest() != null || quiet < QUIET_CLIENT.toMillis();

@@ -18,6 +18,7 @@ import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http2.HTTP2Connection;
 import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.eclipse.jetty.server.Request;
@@ -124,6 +125,16 @@ public final class ResponseWriter implements Sink, Callback {
 
   ResponseFields fields() {
     return fields;
+  }
+
+  /** Has the connection end once this response, and any others under way on it, have been sent. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for the end.
+  public void closeConnection() {
+    if (client().getConnection() instanceof HTTP2Connection http2) {
+      http2.getSession().shutdown();
+    } else {
+      response.getHeaders().put(HttpFields.CONNECTION_CLOSE);
+    }
   }
 
   /** Sends the client elsewhere, in place of any other response. */

@@ -80,6 +80,8 @@ public final class SlowClientReaper implements Runnable {
     if (connection instanceof HTTP2Connection http2) {
       return http2.getSession().getStreams().isEmpty() ? http2.getMessagesIn() : BUSY;
     }
-    return connection instanceof NegotiatingServerConnection ? 0 : BUSY;
+    return connection instanceof NegotiatingServerConnection || connection instanceof TlsDetector
+        ? 0
+        : BUSY;
   }
 }

@@ -51,6 +51,14 @@ public final class Splice extends AbstractConnection implements Connection.Upgra
             }));
   }
 
+  /** The same for a connection whose client has had its answer. */
+  static void takeOver(EndPoint client, Executor executor, Pipe pipe) {
+    client.upgrade(new Splice(client, executor, pipe));
+    if (!client.isOpen()) {
+      pipe.close();
+    }
+  }
+
   @Override
   public void onUpgradeTo(ByteBuffer unread) {
     early = BufferUtil.copy(unread);

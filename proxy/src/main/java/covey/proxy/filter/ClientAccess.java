@@ -1,15 +1,21 @@
 package covey.proxy.filter;
 
+import covey.cache.message.Failure;
 import covey.cache.message.Sink;
 import covey.proxy.access.AccessControl;
+import covey.proxy.downstream.InterceptedTunnel;
 import covey.proxy.pipeline.ClientChain;
 import covey.proxy.pipeline.ClientFilter;
 import covey.proxy.pipeline.RequestContext;
 import covey.proxy.route.ProxyError;
-import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+import org.jspecify.annotations.Nullable;
 
-/** Applies {@code allow-clients} and {@code htpasswd}. */
+/**
+ * Applies {@code allow-clients} and {@code htpasswd}. A request in an intercepted tunnel has the
+ * login of its {@code CONNECT}, which a reload judges anew.
+ */
 public final class ClientAccess implements ClientFilter {
   private static final String SESSION = AccessControl.Session.class.getName();
 
@@ -26,9 +32,13 @@ public final class ClientAccess implements ClientFilter {
 
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) throws ProxyError {
-    AccessControl.Session session = admit(context);
+    Request request = context.exchange().request();
+    InterceptedTunnel tunnel = InterceptedTunnel.of(request);
+    AccessControl.Session session = admit(context, tunnel);
     String credentials =
-        context.exchange().request().getHeaders().get(HttpHeader.PROXY_AUTHORIZATION);
+        tunnel == null
+            ? request.getHeaders().get(HttpHeader.PROXY_AUTHORIZATION)
+            : tunnel.credentials();
     if (session.covers(credentials)) {
       next.proceed(context, sink);
       return;
@@ -36,7 +46,10 @@ public final class ClientAccess implements ClientFilter {
     session
         .logIn(credentials)
         .thenAccept(
-            refusal -> refusal.ifPresentOrElse(sink::fail, () -> next.proceed(context, sink)))
+            refusal ->
+                refusal.ifPresentOrElse(
+                    why -> sink.fail(tunnel == null ? why : endTunnel(context, why)),
+                    () -> next.proceed(context, sink)))
         .exceptionally(
             fault -> {
               context.exchange().callback().failed(fault);
@@ -44,17 +57,38 @@ public final class ClientAccess implements ClientFilter {
             });
   }
 
-  private AccessControl.Session admit(RequestContext context) throws ProxyError {
+  /** Inside TLS a client would take a 407 for the origin's. It can log in at its next tunnel. */
+  private static Failure endTunnel(RequestContext context, Failure why) {
+    context.exchange().closeConnection();
+    return why.status() == 407 ? new Failure(403, "This tunnel has no valid login any more.") : why;
+  }
+
+  private AccessControl.Session admit(RequestContext context, @Nullable InterceptedTunnel tunnel)
+      throws ProxyError {
     AccessControl.Session session = sessionOf(context);
+    if (session == null && tunnel != null) {
+      session = tunnel.session();
+      context.connection().setAttribute(SESSION, session);
+    }
     if (session == null || !session.isCurrent()) {
       try {
         session = access.admit(context.client().peer());
+        if (tunnel != null) {
+          checkPort(tunnel);
+        }
       } catch (ProxyError stranger) {
-        context.exchange().response().getHeaders().put(HttpFields.CONNECTION_CLOSE);
+        context.exchange().closeConnection();
         throw stranger;
       }
       context.connection().setAttribute(SESSION, session);
     }
     return session;
+  }
+
+  private void checkPort(InterceptedTunnel tunnel) throws ProxyError {
+    String objection = access.objection(tunnel.address(), tunnel.origin().port(), true);
+    if (objection != null) {
+      throw new ProxyError(403, tunnel.origin().hostAndPort() + " " + objection);
+    }
   }
 }

@@ -14,10 +14,11 @@ import java.util.stream.Collectors;
 /**
  * A chain of certificates, the key that is proven to belong to it, and the names that it serves.
  */
-record CertifiedKey(List<X509Certificate> chain, PrivateKey key, Set<String> names) {
+public record CertifiedKey(List<X509Certificate> chain, PrivateKey key, Set<String> names) {
   private static final int DNS_NAME = 2;
 
-  static CertifiedKey read(KeyFiles files) throws IOException {
+  /** Throws with one line that names the file and its fault. */
+  public static CertifiedKey read(KeyFiles files) throws IOException {
     List<X509Certificate> chain = Pem.read(files.certificate()).certificates();
     X509Certificate leaf = chain.get(0);
     PrivateKey key = Pem.read(files.key()).privateKey(leaf.getPublicKey());

@@ -3,14 +3,20 @@ package covey.proxy.upstream;
 import covey.cache.message.Failure;
 import java.io.InterruptedIOException;
 import java.net.UnknownHostException;
+import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertPathValidatorException;
+import java.security.cert.CertificateExpiredException;
+import java.security.cert.CertificateNotYetValidException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLPeerUnverifiedException;
 import org.apache.hc.core5.http.ConnectionClosedException;
 import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.MalformedChunkCodingException;
 import org.apache.hc.core5.http.MessageConstraintException;
 import org.apache.hc.core5.util.DeadlineTimeoutException;
+import org.jspecify.annotations.Nullable;
 
 /** Says what went wrong with an origin, as a status and one line. */
 public final class Failures {
@@ -37,8 +43,31 @@ public final class Failures {
     if (isTimeout(cause)) {
       return Failure.timeout("Connecting to " + authority + " timed out.");
     }
+    String distrust = distrust(cause);
+    if (distrust != null) {
+      return Failure.badGateway("TLS with " + authority + " failed: its certificate " + distrust);
+    }
     String step = cause instanceof SSLException ? "TLS with " : "Connecting to ";
     return Failure.badGateway(step + authority + " failed: " + detail(cause));
+  }
+
+  /** Why the origin's certificate was refused, as the rest of a sentence; null if it was not. */
+  private static @Nullable String distrust(Throwable failure) {
+    String why = null;
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof CertificateExpiredException) {
+        return "has expired (" + detail(cause) + ").";
+      } else if (cause instanceof CertificateNotYetValidException) {
+        return "is not valid yet (" + detail(cause) + ").";
+      } else if (cause instanceof CertPathBuilderException) {
+        return "is not signed by an authority that this proxy trusts (origin-ca).";
+      } else if (cause instanceof SSLPeerUnverifiedException) {
+        return "is for another name: " + detail(cause);
+      } else if (cause instanceof CertPathValidatorException) {
+        why = "cannot be verified: " + detail(cause);
+      }
+    }
+    return why;
   }
 
   static Failure exchanging(String authority, Throwable cause) {
