@@ -23,14 +23,13 @@ import org.junit.jupiter.api.BeforeAll;
 
 /** A forward proxy that intercepts loopback, and clients that trust its authority. */
 abstract class InterceptFixture extends TlsProxyFixture {
-  static final List<String> LISTED = List.of("127.0.0.1", "::1", "*.example.org");
+  static final List<String> LISTED = List.of("127.0.0.1", "::1", "*.covey.test");
 
   static KeyFiles ca;
   static SSLContext trusting;
 
   volatile Instant now = Instant.now();
   Limits limits = Limits.standard();
-  AccessLists access = AccessLists.DEFAULT;
   Trust trust = site.trust();
 
   InterceptFixture() throws IOException {}
@@ -52,7 +51,7 @@ abstract class InterceptFixture extends TlsProxyFixture {
   void intercept() throws IOException {
     InetSocketAddress anyPort = new InetSocketAddress(LOOPBACK, 0);
     ConnectionSettings protocols =
-        new ConnectionSettings(PATIENT, PATIENT, trust, parent, true, access, limits);
+        new ConnectionSettings(PATIENT, PATIENT, trust, parent, true, AccessLists.DEFAULT, limits);
     proxy =
         closing(ProxyServer.bind(new ProxySettings("n1", anyPort, Routing.forward(), protocols)));
     tlsPort = proxy.bindTls(anyPort, site.shown()).getPort();

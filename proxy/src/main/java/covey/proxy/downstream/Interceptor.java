@@ -1,12 +1,12 @@
 package covey.proxy.downstream;
 
-import java.util.regex.Pattern;
 import covey.proxy.intercept.Interception;
 import covey.proxy.route.Origin;
 import covey.proxy.upstream.ConnectRace;
 import covey.proxy.upstream.OriginClient;
 import java.net.InetSocketAddress;
 import java.util.Objects;
+import java.util.regex.Pattern;
 import javax.net.ssl.SSLEngine;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
@@ -17,7 +17,6 @@ import org.eclipse.jetty.server.HttpStream;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,7 +28,8 @@ public final class Interceptor {
   private static final Logger LOG = LoggerFactory.getLogger(Interceptor.class);
 
   /** OpenSSL sends its alert unencrypted, which the JDK reports as a record that is too short. */
-  private static final Pattern REFUSAL = Pattern.compile("alert: (unknown_ca|\\w*certificate)|AEAD cipher fragment \\(2\\)");
+  private static final Pattern REFUSAL =
+      Pattern.compile("alert: (unknown_ca|\\w*certificate)|AEAD cipher fragment \\(2\\)");
 
   private final Server server;
   private final Connector inside;
@@ -66,29 +66,18 @@ public final class Interceptor {
   /** Answers a {@code CONNECT} with 200, and takes its connection over. */
   public void open(ResponseWriter connect, InterceptedTunnel tunnel, OriginClient origins) {
     EndPoint client = connect.request().getConnectionMetaData().getConnection().getEndPoint();
+    Origin end = tunnel.origin();
     TlsDetector detector =
         new TlsDetector(
             client,
-            server.getThreadPool(),
-            isTls -> {
-              if (isTls) {
-                terminate(client, tunnel);
-              } else {
-                passOn(client, tunnel.origin(), origins);
-              }
-            });
+            server,
+            origins,
+            end,
+            () -> terminate(client, tunnel),
+            failure -> drop(client, end, "carries no TLS, and cannot pass: " + failure.cause()));
     connect.request().setAttribute(HttpStream.UPGRADE_CONNECTION_ATTRIBUTE, detector);
     connect.response().setStatus(200);
     connect.response().write(true, null, connect.callback());
-  }
-
-  private void passOn(EndPoint client, Origin end, OriginClient origins) {
-    // The node adds no TLS of its own.
-    String authority = end.hostAndPort();
-    origins.tunnel(
-        new Origin("http", end.host(), end.port(), authority, "http://" + authority),
-        pipe -> Splice.takeOver(client, server.getThreadPool(), pipe),
-        failure -> drop(client, end, "carries no TLS, and cannot pass: " + failure.cause()));
   }
 
   private void terminate(EndPoint client, InterceptedTunnel tunnel) {
@@ -134,13 +123,21 @@ public final class Interceptor {
       this.host = host;
     }
 
-@Override
+    @Override
     public void handshakeFailed(Event event, Throwable failure) {
       String detail = Objects.requireNonNullElse(failure.getMessage(), "it hung up");
-      String what = REFUSAL.matcher(detail).find()
-          ? "refused the certificate for " + host + ":"
-          : "broke off TLS for %s (%.120s). If it refused the certificate,".formatted(host, detail);
-      warnings.warn(address + " " + host, "The client " + address + " " + what + " have it trust /ca.pem, or take the host out of intercept");
+      String what =
+          REFUSAL.matcher(detail).find()
+              ? "refused the certificate for " + host + ":"
+              : "broke off TLS for %s (%.120s). If it refused the certificate,"
+                  .formatted(host, detail);
+      warnings.warn(
+          address + " " + host,
+          "The client "
+              + address
+              + " "
+              + what
+              + " have it trust /ca.pem, or take the host out of intercept");
     }
   }
 }

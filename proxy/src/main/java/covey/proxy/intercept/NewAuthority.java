@@ -10,6 +10,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.bouncycastle.asn1.DEROctetString;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x509.BasicConstraints;
 import org.bouncycastle.asn1.x509.Extension;
@@ -77,11 +78,16 @@ public record NewAuthority(String certificate, String key, Instant end, boolean 
         subtrees(permitted.stream()),
         patterns.stream().anyMatch(HostList::isAddress)
             ? null
-            : subtrees(Stream.of(network("0.0.0.0/0"), network("0:0:0:0:0:0:0:0/0"))));
+            : subtrees(Stream.of(allAddresses(4), allAddresses(16))));
   }
 
   private static GeneralName network(String addressAndBits) {
     return new GeneralName(GeneralName.iPAddress, addressAndBits);
+  }
+
+  /** An address and a mask, all zeros. Bouncy Castle's parser refuses the prefix length 0. */
+  private static GeneralName allAddresses(int bytes) {
+    return new GeneralName(GeneralName.iPAddress, new DEROctetString(new byte[2 * bytes]));
   }
 
   private static GeneralSubtree[] subtrees(Stream<GeneralName> names) {
