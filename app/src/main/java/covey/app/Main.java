@@ -66,6 +66,7 @@ public final class Main {
             SettingFlags.add(new WarmCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(SettingFlags.add(new GetCommand(), List.of(Settings.ADMIN, Settings.CONFIG)))
         .addSubcommand(new CaCommand())
+        .addSubcommand(new PresetCommand())
         .addSubcommand(new SimulateCommand())
         .addSubcommand(new ReplayCommand())
         .addSubcommand(new CompletionCommand())

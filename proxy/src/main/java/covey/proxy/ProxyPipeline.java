@@ -23,6 +23,7 @@ import covey.proxy.filter.LoginBinding;
 import covey.proxy.filter.LoopDetection;
 import covey.proxy.filter.PurgeFilter;
 import covey.proxy.filter.RequestBodyFilter;
+import covey.proxy.filter.ResponseHeaders;
 import covey.proxy.filter.RouteFilter;
 import covey.proxy.filter.WebSocketFilter;
 import covey.proxy.neighbour.Neighbours;
@@ -31,11 +32,16 @@ import covey.proxy.pipeline.ClientFilter;
 import covey.proxy.pipeline.OriginChain;
 import covey.proxy.pipeline.OriginFilter;
 import covey.proxy.pipeline.UpstreamRequest;
-import covey.proxy.route.DestinationPolicy;
+import covey.proxy.repository.FollowRedirects;
+import covey.proxy.repository.RelayTokens;
+import covey.proxy.repository.ShareAuthorized;
+import covey.proxy.repository.ThirdParties;
+import covey.proxy.repository.VerifyDigest;
 import covey.proxy.route.Redirects;
 import covey.proxy.route.Router;
+import covey.proxy.rule.Action;
 import covey.proxy.upstream.OriginClient;
-import covey.proxy.upstream.Resolver;
+import covey.proxy.upstream.OriginClients;
 import covey.proxy.upstream.UpstreamSettings;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -55,7 +61,7 @@ final class ProxyPipeline implements AutoCloseable {
   private final boolean forward;
   private final Router router;
   private final AccessControl access;
-  private final Resolver resolver;
+  private final OriginClients clients;
   private final OriginClient origins;
   private final @Nullable Neighbours neighbours;
   private final @Nullable Tunnels tunnels;
@@ -70,18 +76,19 @@ final class ProxyPipeline implements AutoCloseable {
     name = server.settings().name();
     forward = server.settings().routing().isForward();
     router = server.settings().routing().router();
-    resolver = new Resolver(forward ? access : DestinationPolicy.ANYWHERE);
-    origins = new OriginClient(resolver, settings.upstream(descriptors.origins(), buffers));
+    clients = new OriginClients(settings.upstream(descriptors.origins(), buffers), access, forward);
+    origins = clients.forOrigin(false);
     UpstreamSettings toNeighbours = settings.upstream(descriptors.neighbours(), buffers);
     neighbours = server.icp().map(icp -> new Neighbours(icp, router, toNeighbours)).orElse(null);
     OriginClient parent = settings.parent() == null ? null : origins;
     tunnels =
         forward
-            ? server.manage(new Tunnels(resolver, settings.connectTimeout(), buffers, parent))
+            ? server.manage(
+                new Tunnels(clients.checkedResolver(), settings.connectTimeout(), buffers, parent))
             : null;
     authorityDownload = new AuthorityDownload(server::interceptor, access);
     intercept =
-        new InterceptFilter(server::interceptor, access, parent == null ? resolver : null, origins);
+        new InterceptFilter(server::interceptor, access, parent == null ? clients.checkedResolver() : null, origins);
     String hop = new Via(name).received(HttpVersion.HTTP_1_1);
     checks = new HealthChecks(server.scheduler(), origins, hop);
   }
@@ -91,6 +98,8 @@ final class ProxyPipeline implements AutoCloseable {
       RequestHandler cache,
       Function<List<Ban>, CompletableFuture<PurgeResult>> purge,
       Redirects redirects) {
+    ThirdParties thirdParties = new ThirdParties(clients, access);
+    OriginChain toOrigin = toOrigin(thirdParties, purge);
     List<ClientFilter> clientFilters =
         List.of(
             forward ? authorityDownload : ClientFilter.NONE,
@@ -103,23 +112,14 @@ final class ProxyPipeline implements AutoCloseable {
             // From here on, the context has a route, a key and a policy.
             new LoginBinding(),
             forward ? DestinationCheck.DOMAIN_AND_ADDRESS : ClientFilter.NONE,
+            new ResponseHeaders(),
             new WebSocketFilter(origins),
             new RequestBodyFilter(),
+            forward ? ClientFilter.NONE : new RelayTokens(router, toOrigin, thirdParties),
+            new ShareAuthorized(toOrigin),
             new CancelOnDisconnect(),
-            // A rule for the fields that a client is sent, hit or miss, belongs here,
-            // or first in the list if it is to cover refusals, purges and WebSockets too.
             InterceptFilter.outsideTunnels(new HolderRedirect(redirects, router, forward)));
 
-    List<OriginFilter> originFilters =
-        List.of(
-            neighbours == null ? OriginFilter.NONE : neighbours,
-            // A rule for the fields that the origin is sent, or that are stored, belongs here.
-            // A shared fetch has its first client's context. WebSockets skip these filters.
-            new ForwardedFields(),
-            new LocationRewrite(),
-            Failover::filter);
-
-    OriginChain toOrigin = OriginChain.of(originFilters, origins);
     return ClientChain.of(
         clientFilters,
         (context, sink) -> {
@@ -127,6 +127,23 @@ final class ProxyPipeline implements AutoCloseable {
               (request, answer) -> toOrigin.proceed(UpstreamRequest.of(context, request), answer);
           cache.serve(context.request(), context.cancelling(miss), sink, context.peerRedirect());
         });
+  }
+
+  /** The path from the cache to the origin. A shared fetch has its first client's context. */
+  private OriginChain toOrigin(
+      ThirdParties thirdParties, Function<List<Ban>, CompletableFuture<PurgeResult>> purge) {
+    return OriginChain.of(
+        List.of(
+            (fetch, sink, next) -> fetch.context().fetchFilter().filter(fetch, sink, next),
+            new VerifyDigest(purge),
+            neighbours == null ? OriginFilter.NONE : neighbours,
+            new ForwardedFields(),
+            new LocationRewrite(),
+            Failover::filter,
+            // From here on, a fetch is for one of its origins.
+            new FollowRedirects(thirdParties)),
+        (fetch, sink) ->
+            fetch.send(clients.forOrigin(fetch.context().actions().is(Action.NO_PARENT)), sink));
   }
 
   /** Runs the health checks of the routes in force, and no others. */
@@ -140,7 +157,6 @@ final class ProxyPipeline implements AutoCloseable {
     if (neighbours != null) {
       neighbours.close();
     }
-    origins.close();
-    resolver.close();
+    clients.close();
   }
 }

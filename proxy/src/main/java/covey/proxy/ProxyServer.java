@@ -2,6 +2,7 @@ package covey.proxy;
 
 import covey.cache.Daemons;
 import covey.cache.message.Headers;
+import covey.cache.message.KeySuffix;
 import covey.cache.message.Request;
 import covey.cache.store.Ban;
 import covey.cluster.CooperativeCache;
@@ -122,7 +123,9 @@ public final class ProxyServer extends FrontServer {
               .findFirst()
               .orElse(keys.get(0));
       // The copy must still be fresh when the neighbour comes for it (RFC 2187 section 5.2.3).
-      return cache.holds(Request.get(key).with(Headers.of("Cache-Control", "min-fresh=30")));
+      return KeySuffix.isIn(key)
+          ? CompletableFuture.completedFuture(false)
+          : cache.holds(Request.get(key).with(Headers.of("Cache-Control", "min-fresh=30")));
     } catch (ProxyError noRoute) {
       return CompletableFuture.completedFuture(false);
     }

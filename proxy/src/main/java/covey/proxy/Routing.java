@@ -8,8 +8,8 @@ import covey.proxy.route.ProxyError;
 import covey.proxy.route.RouteSettings;
 import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
-import covey.proxy.route.Rule;
 import covey.proxy.route.TableRouter;
+import covey.proxy.rule.Rule;
 import java.net.URI;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -129,6 +129,11 @@ public final class Routing {
     @Override
     public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
       return current.keyPrefixes(urlPrefix);
+    }
+
+    @Override
+    public boolean suffixesKeys() {
+      return current.suffixesKeys();
     }
 
     @Override

@@ -61,7 +61,8 @@ final class Push implements Sink {
           400, "a push is one whole body for all clients: no Vary or Content-Range");
     }
     if (Stream.of("Cache-Control", "CDN-Cache-Control", "Expires").noneMatch(sent::has)
-        && request.rules().defaultLifetime() == null) {
+        && request.rules().lifetimes().fallback() == null
+        && request.rules().lifetimes().forced() == null) {
       throw new Rejection(400, "give the body a lifetime, as in Cache-Control: max-age=3600");
     }
     Response head =

@@ -1,7 +1,7 @@
 package covey.app.config;
 
 import covey.proxy.route.RouteSettings;
-import covey.proxy.route.Rule;
+import covey.proxy.rule.Rule;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;

@@ -23,9 +23,11 @@ final class Section {
 
   /** A list, or a single value that stands for a list of one. */
   <T> List<T> many(String key, Function<String, T> parser) {
-    return find(key).stream()
-        .flatMap(value -> value.items().stream())
-        .flatMap(item -> item.parsed(parser).stream())
-        .toList();
+    return list(key, parser).orElse(List.of());
+  }
+
+  /** The same, where it matters whether the key is there. */
+  <T> Optional<List<T>> list(String key, Function<String, T> parser) {
+    return find(key).map(value -> value.list(parser));
   }
 }

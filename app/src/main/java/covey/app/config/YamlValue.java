@@ -2,11 +2,12 @@ package covey.app.config;
 
 import java.io.StringReader;
 import java.util.Collection;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
@@ -83,13 +84,37 @@ final class YamlValue {
     return file + ":" + (mark.getLine() + 1) + ": not valid YAML: " + problem;
   }
 
+  /** The file and the line. */
+  String place() {
+    return file + ":" + line;
+  }
+
   String source() {
-    return file + ":" + line + (path.isEmpty() ? "" : ": " + path);
+    return place() + (path.isEmpty() ? "" : ": " + path);
   }
 
   /** A mapping's values by key. An unknown or repeated key is a mistake. */
   Map<String, YamlValue> entries(Collection<String> known) {
-    Map<String, YamlValue> entries = new HashMap<>();
+    return entries(
+        key -> {
+          if (!known.contains(key)) {
+            throw new IllegalArgumentException(
+                "unknown key '" + key + "'" + Spelling.suggestion(key, known));
+          }
+          return key;
+        });
+  }
+
+  /** A mapping whose keys are the operator's to choose, in their order. It cannot be empty. */
+  Map<String, YamlValue> namedEntries(UnaryOperator<String> keyParser) {
+    if (node == null || (node instanceof MappingNode mapping && mapping.getValue().isEmpty())) {
+      note("needs a value");
+    }
+    return entries(keyParser);
+  }
+
+  private Map<String, YamlValue> entries(UnaryOperator<String> keyParser) {
+    Map<String, YamlValue> entries = new LinkedHashMap<>();
     if (!(node instanceof MappingNode mapping)) {
       if (node != null) {
         note("expected lines of the form 'key: value'");
@@ -99,14 +124,12 @@ final class YamlValue {
     for (NodeTuple entry : mapping.getValue()) {
       YamlValue name =
           new YamlValue(file, lineOf(entry.getKeyNode()), path, entry.getKeyNode(), mistakes);
-      String key = name.text().orElse(null);
+      String key = name.parsed(keyParser).orElse(null);
       if (key == null) {
         continue;
       }
       YamlValue first = entries.get(key);
-      if (!known.contains(key)) {
-        name.note("unknown key '" + key + "'" + Spelling.suggestion(key, known));
-      } else if (first != null) {
+      if (first != null) {
         name.note("'" + key + "' is already set on line " + first.line);
       } else {
         String below = path.isEmpty() ? key : path + "." + key;
@@ -158,6 +181,17 @@ final class YamlValue {
             .map(item -> new YamlValue(file, lineOf(item), path, item, mistakes))
             .toList()
         : List.of(this);
+  }
+
+  /** The items that a parser accepts. */
+  <T> List<T> list(Function<String, T> parser) {
+    return items().stream().flatMap(item -> item.parsed(parser).stream()).toList();
+  }
+
+  /** The same, where {@code []} has a meaning. */
+  <T> Optional<List<T>> listOrNone(Function<String, T> parser) {
+    return Optional.of(
+        node instanceof SequenceNode list && list.getValue().isEmpty() ? List.of() : list(parser));
   }
 
   /** A single value, as read by a parser of the kind that a {@link Setting} has. */

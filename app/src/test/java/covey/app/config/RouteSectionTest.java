@@ -19,20 +19,15 @@ class RouteSectionTest {
 
   @Test
   void theManualListsTheKeysOfARouteAndOfARule() throws IOException {
-    List<List<String>> tables =
-        Stream.of(Files.readString(Path.of("../docs/routes.md")).split("\n\n"))
-            .map(
-                block ->
-                    block
-                        .lines()
-                        .filter(row -> row.startsWith("| `"))
-                        .map(row -> row.split("`")[1])
-                        .toList())
-            .toList();
-    assertThat(tables).contains(RouteSection.KEYS, RuleSection.KEYS);
-  }
+    assertThat(keysIn("routes.md")).containsSequence(RouteSection.KEYS);
+assertThat(keysIn("rules.md")).containsExactlyInAnyOrderElementsOf(RuleSection.KEYS);
+}
 
-  @ParameterizedTest
+private static List<String> keysIn(String page) throws IOException {
+return Files.readString(Path.of("../docs", page)).lines().filter(row -> row.startsWith("| `")).map(row -> row.split("`")[1]).toList();
+}
+
+@ParameterizedTest
   @CsvSource(
       delimiter = '|',
       quoteCharacter = '`',

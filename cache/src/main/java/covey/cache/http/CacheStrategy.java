@@ -2,6 +2,7 @@ package covey.cache.http;
 
 import covey.cache.message.CachePolicy;
 import covey.cache.message.ForwardReason;
+import java.time.Duration;
 
 /** Whether a stored response may answer a request (RFC 9111 section 4, RFC 5861, RFC 8246). */
 public sealed interface CacheStrategy {
@@ -42,14 +43,12 @@ public sealed interface CacheStrategy {
 
   /** Whether the copy may stand in for an origin that answered with this status (RFC 5861). */
   static boolean despiteStatus(
-      int status, RequestDirectives directives, StoredResponse head, long now) {
-    boolean error = status == 500 || (status >= 502 && status <= 504);
-    return error
-        && standsIn(
-            Math.max(head.freshness().staleIfError(), directives.staleIfError()),
-            directives,
-            head,
-            now);
+      CachePolicy rules, int status, RequestDirectives directives, StoredResponse head, long now) {
+    boolean error =
+        rules.staleness().ifError() == null
+            ? status == 500 || (status >= 502 && status <= 504)
+            : status >= 500 || status == 429;
+    return error && standsIn(staleIfError(rules, directives, head), directives, head, now);
   }
 
   /**
@@ -58,12 +57,22 @@ public sealed interface CacheStrategy {
    */
   static boolean despiteSilence(
       CachePolicy rules, RequestDirectives directives, StoredResponse head, long now) {
-    long stated = Math.max(head.freshness().staleIfError(), directives.staleIfError());
+    long stated = staleIfError(rules, directives, head);
     if (stated >= 0) {
       return standsIn(stated, directives, head, now);
     }
     boolean insists = directives.noCache() || limitsAge(directives);
-    return !insists && standsIn(rules.staleIfUnreachable().toSeconds(), directives, head, now);
+    return !insists
+        && standsIn(rules.staleness().ifUnreachable().toSeconds(), directives, head, now);
+  }
+
+  /** A rule also covers the copies that were stored before it was written. */
+  private static long staleIfError(
+      CachePolicy rules, RequestDirectives directives, StoredResponse head) {
+    Duration rule = rules.staleness().ifError();
+    return Math.max(
+        rule == null ? head.freshness().staleIfError() : rule.toSeconds(),
+        directives.staleIfError());
   }
 
   /** A client that sets a limit of its own wants nothing staler than that (section 5.2.1). */

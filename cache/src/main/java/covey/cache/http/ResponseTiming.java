@@ -35,6 +35,11 @@ public record ResponseTiming(Request request, long askedAt, long receivedAt, lon
    */
   public record Split(StoredResponse head, Headers personal) {}
 
+  /** Whether any response with this status may be stored. */
+  public static boolean mayStore(int status) {
+    return Storability.mayStore(status);
+  }
+
   /** Adds the {@code Date} that a forwarded response must have (RFC 9110 section 6.6.1). */
   public Headers dated(Headers response) {
     return response.has("Date") ? response : response.with("Date", HttpDate.format(epochSeconds));
@@ -58,9 +63,9 @@ public record ResponseTiming(Request request, long askedAt, long receivedAt, lon
     Predicate<String> personal = storability.personalFields();
     Variant variant = Variant.of(headers, SelectingHeaders.of(request.headers()));
     Headers shared = headers.only(personal.negate());
+    long bornAt = storability.isForced() ? receivedAt : bornAt(headers);
     return new Split(
-        new StoredResponse(
-            status, shared, length, version, variant, freshness, bornAt(headers), askedAt),
+        new StoredResponse(status, shared, length, version, variant, freshness, bornAt, askedAt),
         headers.only(personal));
   }
 

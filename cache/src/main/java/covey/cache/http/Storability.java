@@ -1,5 +1,6 @@
 package covey.cache.http;
 
+import covey.cache.message.CachePolicy;
 import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
@@ -36,6 +37,7 @@ final class Storability {
   private final Headers headers;
   private final Directives said;
   private final boolean targeted;
+  private final @Nullable Duration forced;
 
   Storability(Request request, int status, Headers headers) {
     Directives forGateways = request.rules().gateway() ? Directives.targeted(headers) : null;
@@ -44,6 +46,25 @@ final class Storability {
     this.headers = headers;
     this.targeted = forGateways != null;
     this.said = forGateways != null ? forGateways : Directives.of(headers);
+    Duration asked = request.rules().lifetimes().forced();
+    this.forced = asked != null && status / 100 == 2 && !isAnswerToCredentials() ? asked : null;
+  }
+
+  static boolean mayStore(int status) {
+    return status >= 200 && !NEVER.contains(status);
+  }
+
+  /** Whether the lifetime is the operator's, and so counts from the fetch. */
+  boolean isForced() {
+    return forced != null;
+  }
+
+  /** A cookie may be a mere tracker, so it counts only if the origin calls its answer personal. */
+  private boolean isAnswerToCredentials() {
+    if (said.has("no-store") || coversAll("private")) {
+      return Credentials.areIn(request.headers());
+    }
+    return Credentials.hasToken(request.headers()) && !isOpenToAuthorized();
   }
 
   Freshness freshness(long nowSeconds) {
@@ -51,40 +72,71 @@ final class Storability {
     if (forbidden != null) {
       return Freshness.refused(forbidden);
     }
+    if (forced != null) {
+      return terms(capped(forced.toSeconds()), false, false, false);
+    }
     long lifetime = statedLifetime(nowSeconds);
+    Duration forStatus = request.rules().lifetimes().byStatus().get(status);
     boolean guessed = lifetime == Directives.ABSENT;
     if (guessed) {
-      if (!HEURISTIC.contains(status) && !said.has("public")) {
+      if (!HEURISTIC.contains(status) && !said.has("public") && forStatus == null) {
         return Freshness.refused(ForwardReason.STATUS);
       }
       // A page that sets a cookie and says nothing of caching was probably made for one person.
       if (headers.has("Set-Cookie") && !said.has("public") && !request.rules().shareCookies()) {
         return Freshness.refused(ForwardReason.SET_COOKIE);
       }
-      lifetime = guessedLifetime(nowSeconds);
+      lifetime = forStatus == null ? guessedLifetime(nowSeconds) : forStatus.toSeconds();
     }
-    boolean neverStale =
-        said.has("must-revalidate") || said.has("proxy-revalidate") || said.has("s-maxage");
-    lifetime = bounded(lifetime, neverStale);
-    long whileRevalidating = said.seconds("stale-while-revalidate");
-    long ifError = said.seconds("stale-if-error");
-    // Nobody ever said that this page suits a second client, so only the origin can vouch for it.
-    boolean unvouched = guessed && lifetime == 0 && whileRevalidating <= 0 && ifError <= 0;
-    Freshness freshness =
-        new Freshness(
-            null,
-            lifetime,
-            whileRevalidating,
-            ifError,
-            coversAll("no-cache"),
-            neverStale || unvouched,
-            said.has("immutable"),
-            isOpenToAuthorized(),
-            /* weakDate= */ false);
+    boolean mustRevalidate = said.has("must-revalidate") || said.has("proxy-revalidate");
+    Duration least = request.rules().lifetimes().least();
+    if (least != null && !mustRevalidate && !said.has("s-maxage") && status < 400) {
+      lifetime = Math.max(lifetime, least.toSeconds());
+    }
+    return terms(capped(lifetime), guessed, coversAll("no-cache"), mustRevalidate);
+  }
+
+  private Freshness terms(
+      long lifetime, boolean guessed, boolean alwaysValidate, boolean mustRevalidate) {
+    // Nobody ever said that this page suits a second client. No rule does so for a personal one.
+    boolean undeclared = guessed && lifetime == 0;
+    CachePolicy.Staleness rules =
+        undeclared && Credentials.areIn(request.headers())
+            ? CachePolicy.Staleness.DEFAULT
+            : request.rules().staleness();
+    // s-maxage forbids stale answers (section 5.2.2.10), except those that a rule asks for.
+    boolean sharedMaxAge = forced == null && said.has("s-maxage");
+    boolean overruled =
+        sharedMaxAge && (rules.ifError() != null || rules.whileRevalidating() != null);
+    boolean neverStale = mustRevalidate || (sharedMaxAge && !overruled);
+
+    long whileRevalidating =
+        allowance(rules.whileRevalidating(), "stale-while-revalidate", overruled);
+    long ifError = allowance(rules.ifError(), "stale-if-error", overruled);
+
+    boolean unvouched = undeclared && whileRevalidating <= 0 && ifError <= 0;
     boolean mayGoStale = !neverStale && (whileRevalidating > 0 || ifError > 0);
-    boolean needsValidator = freshness.alwaysValidate() || (lifetime == 0 && !mayGoStale);
-    boolean ofNoUse = needsValidator && !Validators.any(headers);
-    return ofNoUse ? Freshness.refused(ForwardReason.NO_LIFETIME) : freshness;
+    boolean needsValidator = alwaysValidate || (lifetime == 0 && !mayGoStale);
+    if (needsValidator && !Validators.any(headers)) {
+      return Freshness.refused(ForwardReason.NO_LIFETIME);
+    }
+    return new Freshness(
+        null,
+        lifetime,
+        whileRevalidating,
+        ifError,
+        alwaysValidate,
+        neverStale || unvouched,
+        said.has("immutable"),
+        isOpenToAuthorized(),
+        /* weakDate= */ false);
+  }
+
+  private long allowance(@Nullable Duration rule, String directive, boolean overruled) {
+    if (rule != null) {
+      return rule.toSeconds();
+    }
+    return overruled ? Math.max(0, said.seconds(directive)) : said.seconds(directive);
   }
 
   /** Whether a field is for the client whose request was answered, and for no other. */
@@ -93,7 +145,7 @@ final class Storability {
     named.addAll(said.fields("no-cache"));
     named.removeIf(ESSENTIAL::contains); // Then each use is validated: see coversAll.
     named.add("Authentication-Info");
-    if (!request.rules().shareCookies()) {
+    if (!request.rules().shareCookies() || forced != null) {
       named.add("Set-Cookie");
     }
     return Headers.names(named.toArray(String[]::new))::contains;
@@ -110,13 +162,13 @@ final class Storability {
 
   private @Nullable ForwardReason forbidden() {
     boolean mustUnderstand = said.has("must-understand");
-    if (status < 200 || NEVER.contains(status) || (mustUnderstand && !isDefined(status))) {
+    if (!mayStore(status) || (mustUnderstand && !isDefined(status))) {
       return ForwardReason.STATUS;
     }
-    if (said.has("no-store") && !mustUnderstand) {
+    if (forced == null && said.has("no-store") && !mustUnderstand) {
       return ForwardReason.NO_STORE;
     }
-    if (coversAll("private")) {
+    if (forced == null && coversAll("private")) {
       return ForwardReason.PRIVATE;
     }
     if (request.headers().has("Authorization") && !isOpenToAuthorized()) {
@@ -162,7 +214,7 @@ final class Storability {
 
   /** The operator's default, or a tenth of the time since the last change (section 4.2.2). */
   private long guessedLifetime(long nowSeconds) {
-    Duration configured = request.rules().defaultLifetime();
+    Duration configured = request.rules().lifetimes().fallback();
     if (configured != null && status < 400) {
       return configured.toSeconds();
     }
@@ -172,17 +224,9 @@ final class Storability {
         : Math.max(0, Math.min(LONGEST_HEURISTIC_SECONDS, (date(nowSeconds) - modified) / 10));
   }
 
-  private long bounded(long lifetime, boolean neverStale) {
-    Duration least = request.rules().leastLifetime();
-    Duration greatest = request.rules().greatestLifetime();
-    long seconds = lifetime;
-    if (least != null && !neverStale && status < 400) {
-      seconds = Math.max(seconds, least.toSeconds());
-    }
-    if (greatest != null) {
-      seconds = Math.min(seconds, greatest.toSeconds());
-    }
-    return Math.min(seconds, Directives.FOREVER);
+  private long capped(long lifetime) {
+    Duration greatest = request.rules().lifetimes().greatest();
+    return Math.min(lifetime, greatest == null ? Directives.FOREVER : greatest.toSeconds());
   }
 
   private long date(long nowSeconds) {

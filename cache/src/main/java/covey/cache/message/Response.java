@@ -19,4 +19,8 @@ public record Response(int status, Headers headers, long length, CacheStatus out
   public Response with(CacheStatus other) {
     return new Response(status, headers, length, other);
   }
+
+  public Response with(Headers other) {
+    return new Response(status, other, length, outcome);
+  }
 }

@@ -88,7 +88,8 @@ class CacheStrategyTest {
       String directives, long age, String request, boolean onError, boolean ifSilent) {
     RequestDirectives asked = RequestDirectives.of(headers(request));
     StoredResponse head = tagged(directives);
-    assertThat(CacheStrategy.despiteStatus(503, asked, head, seconds(age))).isEqualTo(onError);
+    assertThat(CacheStrategy.despiteStatus(CachePolicy.DEFAULT, 503, asked, head, seconds(age)))
+        .isEqualTo(onError);
     assertThat(CacheStrategy.despiteSilence(CachePolicy.DEFAULT, asked, head, seconds(age)))
         .isEqualTo(ifSilent);
   }
@@ -101,7 +102,7 @@ class CacheStrategyTest {
                 .filter(
                     status ->
                         CacheStrategy.despiteStatus(
-                            status, RequestDirectives.NONE, head, seconds(2))))
+                            CachePolicy.DEFAULT, status, RequestDirectives.NONE, head, seconds(2))))
         .containsExactly(500, 502, 503, 504);
   }
 

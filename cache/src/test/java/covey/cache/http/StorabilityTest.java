@@ -10,6 +10,7 @@ import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import java.time.Duration;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -147,10 +148,14 @@ class StorabilityTest {
             false,
             false,
             false,
-            Duration.ofSeconds(30),
-            Duration.ofSeconds(10),
-            Duration.ofSeconds(100),
-            Duration.ZERO);
+            false,
+            new CachePolicy.Lifetimes(
+                Duration.ofSeconds(30),
+                Duration.ofSeconds(10),
+                Duration.ofSeconds(100),
+                null,
+                Map.of()),
+            CachePolicy.Staleness.DEFAULT);
     assertThat(verdict(under(rules, response))).isEqualTo(expected);
   }
 
@@ -162,14 +167,27 @@ class StorabilityTest {
             "GET",
             KEY,
             Headers.EMPTY,
-            new CachePolicy(false, false, false, hour, hour, null, Duration.ZERO));
+            new CachePolicy(
+                false,
+                false,
+                false,
+                false,
+                new CachePolicy.Lifetimes(hour, hour, null, null, Map.of()),
+                CachePolicy.Staleness.DEFAULT));
     assertThat(verdict(stored(request, 404, "Server: x"))).isEqualTo("no-lifetime");
     assertThat(verdict(stored(request, 503, "Cache-Control: max-age=5"))).isEqualTo("5");
   }
 
   @Test
   void aRouteCanShareCookies() {
-    CachePolicy rules = new CachePolicy(false, false, true, null, null, null, Duration.ZERO);
+    CachePolicy rules =
+        new CachePolicy(
+            false,
+            false,
+            true,
+            false,
+            new CachePolicy.Lifetimes(null, null, null, null, Map.of()),
+            CachePolicy.Staleness.DEFAULT);
     StoredResponse head = under(rules, "Last-Modified: @-600 & Set-Cookie: a=b");
     assertThat(head.isShareable()).isTrue();
     assertThat(head.headers().first("Set-Cookie")).isEqualTo("a=b");
@@ -180,7 +198,12 @@ class StorabilityTest {
     assertThatThrownBy(
             () ->
                 new CachePolicy(
-                    false, false, false, Duration.ofSeconds(-1), null, null, Duration.ZERO))
+                    false,
+                    false,
+                    false,
+                    false,
+                    new CachePolicy.Lifetimes(Duration.ofSeconds(-1), null, null, null, Map.of()),
+                    CachePolicy.Staleness.DEFAULT))
         .hasMessage("the default lifetime cannot be negative");
   }
 

@@ -45,7 +45,8 @@ sealed interface OriginDecision {
     StoredResponse stale = originRequest.revalidated();
     RequestDirectives directives = originRequest.plan().spec().directives();
     if (stale != null
-        && CacheStrategy.despiteStatus(status, directives, stale, timing.receivedAt())) {
+        && CacheStrategy.despiteStatus(
+            timing.request().rules(), status, directives, stale, timing.receivedAt())) {
       return new ServeStale();
     }
     if (isRefusal(status) && originRequest.isAltered()) {

@@ -189,9 +189,12 @@ final class OriginFetch implements Sink, FetchSource {
     }
     boolean worthWaitingFor = head.isShareable() && !head.freshness().isNeverFresh();
     if (!originRequest.plan().spec().directives().authorized()) {
+      // A copy that stands in for errors must be looked for in the group, however stale.
+      boolean worthFinding =
+          worthWaitingFor || (head.isShareable() && head.freshness().staleIfError() > 0);
       origins.hitForMiss.set(
           request.key(),
-          worthWaitingFor
+          worthFinding
               ? null
               : Objects.requireNonNullElse(head.freshness().refusal(), ForwardReason.NO_LIFETIME));
     }

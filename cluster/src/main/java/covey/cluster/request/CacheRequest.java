@@ -46,7 +46,8 @@ record CacheRequest(
   /** Wants a usable response, starting with the client's first range. */
   LookupSpec spec(Variant slot, @Nullable StoredResponse stale, FetchPlan.Mode mode) {
     List<ByteRange> ranges = ByteRange.of(request.headers());
-    ByteRange range = ranges.isEmpty() ? ByteRange.ALL : ranges.get(0);
+    ByteRange range =
+        ranges.isEmpty() || request.rules().fetchWhole() ? ByteRange.ALL : ranges.get(0);
     boolean shared = mode == FetchPlan.Mode.SHARED || mode == FetchPlan.Mode.ORIGIN_ONLY;
     return new LookupSpec(
         key(),

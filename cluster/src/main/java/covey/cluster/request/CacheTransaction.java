@@ -360,7 +360,8 @@ final class CacheTransaction implements FetchPlan.Leader {
   private boolean standsIn(StoredResponse copy, FetchFailure failure) {
     long now = node.loop().nanos();
     if (failure instanceof FetchFailure.OriginError error) {
-      return CacheStrategy.despiteStatus(error.status(), request.directives(), copy, now);
+      return CacheStrategy.despiteStatus(
+          request.request().rules(), error.status(), request.directives(), copy, now);
     }
     return failure instanceof FetchFailure.OriginFailed
         && CacheStrategy.despiteSilence(request.request().rules(), request.directives(), copy, now);

@@ -8,6 +8,7 @@ import covey.cache.message.CacheStatus;
 import covey.cache.message.Failure;
 import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
+import covey.cache.message.KeySuffix;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
@@ -16,6 +17,7 @@ import covey.cache.store.Ban;
 import covey.cluster.purge.PurgeEpoch;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
@@ -89,10 +91,17 @@ final class PassThrough implements Sink {
   }
 
   private void invalidate(List<String> keys, Response response) {
-    PurgeEpoch afterOwnPurge = node.fence().epoch().plus(keys.size());
+    List<Ban> bans = new ArrayList<>();
+    for (String key : keys) {
+      bans.add(Ban.ofKey(KeySuffix.strip(key)));
+      if (KeySuffix.isIn(request.key())) {
+        bans.add(new Ban(Ban.Scope.PREFIX, KeySuffix.prefixOf(key), Ban.Force.HARD));
+      }
+    }
+    PurgeEpoch afterOwnPurge = node.fence().epoch().plus(bans.size());
     node.purges()
         .issue(
-            keys.stream().map(Ban::ofKey).toList(),
+            bans,
             result -> {
               newState = PostResponseStore.expect(node, request, response, afterOwnPurge);
               node.loop().defer(this::release);

@@ -122,21 +122,32 @@ public final class AccessControl implements DestinationPolicy, AutoCloseable {
       if (origin.equals(lastOrigin)) {
         return;
       }
-      checkDomain(origin);
-      String objection =
-          destinations.objection(lists, origin.evidentAddress(), origin.port(), false);
-      if (objection != null) {
-        throw new ProxyError(403, origin.authority() + " " + objection);
-      }
+      AccessControl.this.checkDestination(lists, origin);
       lastOrigin = origin;
     }
 
     /** Judges the domain alone. A tunnel's address and port are judged on connecting. */
     public void checkDomain(Origin end) throws ProxyError {
-      if (!lists.allowsDomain(end.host())) {
-        throw new ProxyError(
-            403, "The domain " + end.host() + " is closed to this proxy's clients.");
-      }
+      AccessControl.checkDomain(lists, end);
+    }
+  }
+
+  /** Judges a destination that an origin has named, by its name. */
+  public void checkDestination(Origin origin) throws ProxyError {
+    checkDestination(access, origin);
+  }
+
+  private void checkDestination(AccessLists lists, Origin origin) throws ProxyError {
+    checkDomain(lists, origin);
+    String objection = destinations.objection(lists, origin.evidentAddress(), origin.port(), false);
+    if (objection != null) {
+      throw new ProxyError(403, origin.authority() + " " + objection);
+    }
+  }
+
+  private static void checkDomain(AccessLists lists, Origin end) throws ProxyError {
+    if (!lists.allowsDomain(end.host())) {
+      throw new ProxyError(403, "The domain " + end.host() + " is closed to this proxy's clients.");
     }
   }
 

@@ -1,6 +1,5 @@
 package covey.proxy.balancer;
 
-import covey.cache.message.CachePolicy;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
@@ -72,7 +71,7 @@ final class BackendSelector implements RetryingCall.Upstreams {
   }
 
   private OriginTarget route(Backend node) {
-    return new OriginTarget(node.address(), target, CachePolicy.DEFAULT);
+    return new OriginTarget(node.address(), target);
   }
 
   /** Sends a WebSocket's handshake to one node. It holds no place there. */

@@ -69,7 +69,8 @@ final class RouterPipeline implements AutoCloseable {
     origins = new OriginClient(resolver, upstream);
     toOrigin =
         OriginChain.of(
-            List.of(new ForwardedFields(), new LocationRewrite(), Failover::filter), origins);
+            List.of(new ForwardedFields(), new LocationRewrite(), Failover::filter),
+            (fetch, sink) -> fetch.send(origins, sink));
   }
 
   /** The whole path, in the order in which a request takes it. */

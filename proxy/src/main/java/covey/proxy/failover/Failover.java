@@ -6,30 +6,28 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
+import covey.proxy.pipeline.Calls;
 import covey.proxy.pipeline.OriginChain;
 import covey.proxy.pipeline.UpstreamRequest;
 import covey.proxy.route.Health;
 import covey.proxy.route.RoutedRequest;
 import java.nio.ByteBuffer;
 import java.util.List;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One fetch, which moves on to the next origin for as long as that can do no harm. */
-public final class Failover implements Sink, Cancellable {
+public final class Failover implements Sink {
   private final UpstreamRequest fetch;
   private final List<RoutedRequest.Attempt> attempts;
   private final boolean repeatable;
   private final OriginChain next;
   private final Sink sink;
-  private final Queue<Cancellable> calls = new ConcurrentLinkedQueue<>();
+  private final Calls calls = new Calls();
   private final AtomicInteger current = new AtomicInteger();
   private volatile @Nullable ResponseBuffer held;
   private volatile int lastUnsent = -1;
   private volatile boolean answered;
-  private volatile boolean cancelled;
 
   private Failover(UpstreamRequest fetch, Sink sink, OriginChain next) {
     this.fetch = fetch;
@@ -43,14 +41,11 @@ public final class Failover implements Sink, Cancellable {
   public static Cancellable filter(UpstreamRequest fetch, Sink sink, OriginChain next) {
     Failover failover = new Failover(fetch, sink, next);
     failover.attempt(0);
-    return failover;
+    return failover.calls;
   }
 
   private void attempt(int index) {
     calls.add(next.proceed(fetch.to(attempts.get(index), () -> lastUnsent = index), this));
-    if (cancelled) {
-      cancel();
-    }
   }
 
   @Override
@@ -96,7 +91,7 @@ public final class Failover implements Sink, Cancellable {
     boolean unsent = lastUnsent == current.get();
     held = null;
     // A status below 500 blames the client, as for a body that broke off.
-    if (!answered && !cancelled && failure.status() >= 500) {
+    if (!answered && !calls.isCancelled() && failure.status() >= 500) {
       Health health = attempts.get(current.get()).health();
       if (health != null) {
         health.failed(unsent, System.nanoTime());
@@ -107,11 +102,5 @@ public final class Failover implements Sink, Cancellable {
       }
     }
     sink.fail(failure);
-  }
-
-  @Override
-  public void cancel() {
-    cancelled = true;
-    calls.forEach(Cancellable::cancel);
   }
 }

@@ -15,6 +15,8 @@ import covey.proxy.route.Origin;
 import covey.proxy.route.OriginTarget;
 import covey.proxy.route.ProxyError;
 import covey.proxy.route.Router;
+import covey.proxy.rule.Action;
+import covey.proxy.rule.Actions;
 import covey.proxy.upstream.OriginClient;
 import covey.proxy.upstream.Resolver;
 import covey.proxy.upstream.UpstreamSettings;
@@ -66,7 +68,11 @@ public final class Neighbours implements OriginFilter, AutoCloseable {
   public Cancellable filter(UpstreamRequest fetch, Sink sink, OriginChain next) {
     Request asked = fetch.request();
     OriginTarget route = fetch.target();
-    if (fetch.hasBody() || !isShareable(asked) || !isNamedByUrl(asked, route)) {
+    Actions actions = fetch.context().actions();
+    // A neighbour's answer does not pass the filter that follows redirects.
+    boolean direct =
+        actions.is(Action.NO_PARENT) || !actions.all(Action.FOLLOW_REDIRECTS).isEmpty();
+    if (direct || fetch.hasBody() || !isShareable(asked) || !isNamedByUrl(asked, route)) {
       return next.proceed(fetch, sink);
     }
     String hop = fetch.context().hop();
@@ -130,7 +136,7 @@ public final class Neighbours implements OriginFilter, AutoCloseable {
     if (offer.isHit()) {
       headers = headers.plus(Headers.of("Cache-Control", "only-if-cached"));
     }
-    OriginTarget there = new OriginTarget(neighbour, asked.key(), asked.rules());
+    OriginTarget there = new OriginTarget(neighbour, asked.key());
     Request request = asked.with(headers);
     attempt.await(
         () -> client.fetch(there, request, hop, null, attempt),

@@ -1,5 +1,7 @@
 package covey.proxy.pipeline;
 
+import static java.util.Objects.requireNonNull;
+
 import covey.cache.message.CacheStatus;
 import covey.cache.message.Failure;
 import covey.cache.message.Loader;
@@ -10,11 +12,15 @@ import covey.proxy.downstream.ResponseWriter;
 import covey.proxy.monitor.TrafficCounters;
 import covey.proxy.route.ClientRequest;
 import covey.proxy.route.RoutedRequest;
+import covey.proxy.rule.Actions;
+import covey.proxy.rule.RuleInput;
+import covey.proxy.rule.Template;
 import covey.proxy.upstream.ConnectionLogin;
 import covey.proxy.upstream.RequestBody;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +49,8 @@ public final class RequestContext implements ResponseWriter.Listener {
   private @Nullable ConnectionLogin login;
   private @Nullable List<RoutedRequest.Attempt> pinnedOrigins;
   private PeerRedirect peerRedirect = PeerRedirect.NEVER;
+  private Actions actions = Actions.NONE;
+  private OriginFilter fetchFilter = OriginFilter.NONE;
   private boolean cancelsOnDisconnect;
   private @Nullable CacheStatus outcome;
   private boolean abandoned;
@@ -93,6 +101,36 @@ public final class RequestContext implements ResponseWriter.Listener {
   public void setRoute(RoutedRequest chosen) {
     route = chosen;
     request = chosen.request();
+    actions = chosen.match().actions();
+  }
+
+  /** What the rules that cover the request ask for; nothing until it has been routed. */
+  public Actions actions() {
+    return actions;
+  }
+
+  /** What a rule's variable stands for. */
+  public String valueOf(Template.Variable variable) {
+    RuleInput seen = requireNonNull(route().match().input(), "no rule has seen the request");
+    return switch (variable) {
+      case HOST -> seen.host();
+      case TARGET -> seen.target();
+      case SCHEME -> seen.scheme();
+      case CLIENT ->
+          Optional.ofNullable(seen.client().get())
+              .map(address -> address.getHostAddress().split("%", 2)[0])
+              .orElse("unknown");
+      case ID -> id();
+    };
+  }
+
+  /** Has the cache's fetches for this request pass one more filter, before all others. */
+  public void filterFetches(OriginFilter filter) {
+    fetchFilter = filter;
+  }
+
+  public OriginFilter fetchFilter() {
+    return fetchFilter;
   }
 
   /** What the cache is asked: the key, the fields that it sees, and the policy in effect. */

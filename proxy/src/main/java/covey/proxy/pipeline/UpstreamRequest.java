@@ -46,7 +46,7 @@ public record UpstreamRequest(
     return RequestBody.hasContent(body);
   }
 
-  Cancellable send(OriginClient client, Sink sink) {
+  public Cancellable send(OriginClient client, Sink sink) {
     return client.fetch(target(), request, context.hop(), body, context.login(), whenUnsent, sink);
   }
 }

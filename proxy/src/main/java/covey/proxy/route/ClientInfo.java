@@ -1,12 +1,14 @@
 package covey.proxy.route;
 
 import covey.cache.message.Headers;
+import covey.proxy.rule.RuleInput;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a client asked for and who it is, by the connection and by the word of a trusted proxy.
@@ -35,6 +37,48 @@ record ClientInfo(String scheme, String authority, Headers claims) {
         proto.equalsIgnoreCase("https") || proto.equalsIgnoreCase("wss") ? "https" : "http",
         last(claimed(claims, "Host"), authority),
         claims);
+  }
+
+  /** A client of whom nothing is known but what it asked for. */
+  static ClientInfo at(Origin asked) {
+    return new ClientInfo(asked.scheme(), asked.authority(), Headers.EMPTY);
+  }
+
+  /** A plain GET of a URL, as rules see it. */
+  static RuleInput input(AbsoluteTarget url) {
+    return new RuleInput(
+        "GET",
+        url.origin().scheme(),
+        url.origin().name(),
+        Targets.plainPath(url.rest()),
+        url.rest(),
+        Headers.EMPTY,
+        () -> null);
+  }
+
+  /** This client's request, as rules see it. */
+  RuleInput input(ClientRequest request, String target, List<Network> trusted) {
+    InetAddress peer = request.peer();
+    return new RuleInput(
+        request.method(),
+        scheme,
+        host(),
+        Targets.plainPath(target),
+        target,
+        request.headers(),
+        () -> address(peer, trusted));
+  }
+
+  /** The nearest address that is not a trusted proxy's. Those before it may be made up. */
+  private @Nullable InetAddress address(InetAddress peer, List<Network> trusted) {
+    InetAddress address = peer;
+    List<String> chain = claims.size() == 0 ? List.of() : chain(peer);
+    for (int i = chain.size() - 2;
+        i >= 0 && address != null && isTrusted(address.getAddress(), trusted);
+        i--) {
+      address = Network.literal(chain.get(i));
+    }
+    return address;
   }
 
   private static boolean isTrusted(byte[] peer, List<Network> trusted) {

@@ -1,9 +1,9 @@
 package covey.proxy.route;
 
-import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import covey.cache.message.Response;
+import covey.proxy.rule.Rule;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,6 +16,8 @@ import java.util.stream.Stream;
  * client's scheme and host stand there exactly if the origin is told them, and constants otherwise.
  */
 final class ConfiguredRoute {
+  private static final List<String> SCHEMES = List.of("http", "https");
+
   private final RouteSettings settings;
   private final RuleSet ruleSet;
   private final OriginPool pool;
@@ -29,7 +31,7 @@ final class ConfiguredRoute {
   ConfiguredRoute(RouteSettings settings, List<Rule> common) {
     this.settings = settings;
     List<Rule> rules = Stream.concat(common.stream(), settings.rules().stream()).toList();
-    ruleSet = new RuleSet(CachePolicy.DEFAULT.asGateway(), rules);
+    ruleSet = new RuleSet(true, rules);
     pool = new OriginPool(settings.origins());
     name = name(settings, pool.members().get(0).upstream());
     stripped = settings.stripPath() ? settings.path() : "";
@@ -64,16 +66,20 @@ final class ConfiguredRoute {
     return settings.path();
   }
 
-  RuleSet.Match rule(String host, String target, Headers headers) {
-    return ruleSet.apply(host, target, headers);
+  boolean suffixesKeys() {
+    return ruleSet.suffixesKeys();
   }
 
-  RoutedRequest route(ClientRequest clientRequest, ClientInfo client, String host, String target)
+  RoutedRequest route(
+      ClientRequest clientRequest, ClientInfo client, String target, List<Network> trusted)
       throws ProxyError {
     if (confined) {
       Targets.requireNoClimb(target);
     }
-    RuleSet.Match match = rule(host, target, clientRequest.headers());
+    RuleMatch match =
+        ruleSet.isEmpty()
+            ? ruleSet.uncovered(target, clientRequest.headers())
+            : ruleSet.apply(client.input(clientRequest, target, trusted));
     String authority = tellsHost ? checked(client).authority() : "route";
     Headers headers = match.headers();
     if (tellsAddress) {
@@ -81,12 +87,12 @@ final class ConfiguredRoute {
       headers =
           headers.plus(forwarding(client.chain(clientRequest.peer()), client.scheme(), authority));
     }
-    String key = key(client.scheme(), authority, target.equals("*") ? "" : match.target());
+    String key = match.key(key(client.scheme(), authority, match));
     return new Routed(
-        new Request(clientRequest.method(), key, headers, match.rules()),
+        new Request(clientRequest.method(), key, headers, match.policy()),
         client,
         authority,
-        match.target());
+        match);
   }
 
   private static Origin checked(ClientInfo client) throws ProxyError {
@@ -97,17 +103,38 @@ final class ConfiguredRoute {
     }
   }
 
-  private String key(String scheme, String authority, String target) {
-    return (tellsScheme ? scheme : "http") + "://" + name + "." + authority + target;
+  private String key(String scheme, String authority, RuleMatch match) {
+    String target = match.keyTarget().equals("*") ? "" : match.keyTarget();
+    return match.urlKey(keyScheme(scheme), key(scheme, name + "." + authority, target));
+  }
+
+  private String key(String scheme, String host, String target) {
+    return keyScheme(scheme) + "://" + host + target;
+  }
+
+  private String keyScheme(String scheme) {
+    return tellsScheme ? scheme : "http";
   }
 
   /** A page that is out of date under one scheme is so under the other. */
-  List<String> keys(Origin asked, String target) {
-    String authority = tellsHost ? asked.authority() : "route";
-    return Stream.of("http", "https")
-        .map(scheme -> key(scheme, authority, target))
+  List<String> keys(AbsoluteTarget url) {
+    return ruleSet.forUrl(ClientInfo.input(url)).stream()
+        .flatMap(match -> SCHEMES.stream().map(scheme -> key(scheme, authority(url), match)))
         .distinct()
         .toList();
+  }
+
+  List<String> keyPrefixes(AbsoluteTarget prefix) {
+    return Stream.concat(
+            Stream.of(name + "." + authority(prefix)),
+            ruleSet.keyHosts(ClientInfo.input(prefix)).stream())
+        .flatMap(host -> SCHEMES.stream().map(scheme -> key(scheme, host, prefix.rest())))
+        .distinct()
+        .toList();
+  }
+
+  private String authority(AbsoluteTarget url) {
+    return tellsHost ? url.origin().authority() : "route";
   }
 
   private Headers forwarding(List<String> chain, String scheme, String authority) {
@@ -130,7 +157,7 @@ final class ConfiguredRoute {
             .orElse(Headers.EMPTY);
     List<Probe> probes = new ArrayList<>();
     for (OriginPool.Member member : pool.members()) {
-      OriginTarget route = member.upstream().route(check.target(), CachePolicy.DEFAULT);
+      OriginTarget route = member.upstream().route(check.target());
       probes.add(new Probe(route, headers, check.interval(), member.health()));
     }
     return probes;
@@ -140,13 +167,18 @@ final class ConfiguredRoute {
     private final Request request;
     private final ClientInfo client;
     private final String authority;
-    private final String target;
+    private final RuleMatch match;
 
-    Routed(Request request, ClientInfo client, String authority, String target) {
+    Routed(Request request, ClientInfo client, String authority, RuleMatch match) {
       this.request = request;
       this.client = client;
       this.authority = authority;
-      this.target = target;
+      this.match = match;
+    }
+
+    @Override
+    public RuleMatch match() {
+      return match;
     }
 
     @Override
@@ -156,9 +188,9 @@ final class ConfiguredRoute {
 
     @Override
     public List<Attempt> attempts() {
-      String rest = target.substring(stripped.length());
+      String rest = match.target().substring(stripped.length());
       return pool.inOrder(System.nanoTime()).stream()
-          .map(next -> new Attempt(next.upstream().route(rest, request.rules()), next.health()))
+          .map(next -> new Attempt(next.upstream().route(rest), next.health()))
           .toList();
     }
 
@@ -187,7 +219,7 @@ final class ConfiguredRoute {
         }
       }
       Headers headers = new Locations(own, stripped).rewrite(answer.headers(), path());
-      return new Response(answer.status(), headers, answer.length(), answer.outcome());
+      return answer.with(headers);
     }
   }
 }

@@ -1,19 +1,16 @@
 package covey.proxy.route;
 
-import covey.cache.message.CachePolicy;
-import covey.cache.message.Headers;
 import covey.cache.message.Request;
+import covey.proxy.rule.Rule;
 import java.net.URI;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Routing without a table. The key is the URL that the origin is asked. */
 public final class DirectRouter implements Router {
-  private record Direct(Request request, OriginTarget route) implements RoutedRequest {
-    Direct(String method, Headers headers, OriginTarget route) {
-      this(new Request(method, route.key(), headers, route.rules()), route);
-    }
-
+  private record Direct(Request request, OriginTarget route, RuleMatch match)
+      implements RoutedRequest {
     @Override
     public Origin origin() {
       return route.origin();
@@ -32,35 +29,45 @@ public final class DirectRouter implements Router {
   /** Sends everything to one origin; or, given none, wherever its URL says. */
   public DirectRouter(@Nullable URI origin, List<Rule> rules) {
     site = origin == null ? null : OriginBase.of(origin);
-    ruleSet =
-        new RuleSet(origin == null ? CachePolicy.DEFAULT : CachePolicy.DEFAULT.asGateway(), rules);
+    ruleSet = new RuleSet(origin != null, rules);
   }
 
   @Override
-  public RoutedRequest route(ClientRequest clientRequest) throws ProxyError {
-    String host =
-        site == null || ruleSet.rules().isEmpty()
-            ? ""
-            : ClientInfo.of(clientRequest, List.of()).host();
-    return route(
-        ruleSet, clientRequest.method(), host, clientRequest.target(), clientRequest.headers());
+  public RoutedRequest route(ClientRequest request) throws ProxyError {
+    OriginTarget asked = asked(request.method(), request.target());
+    OriginBase base = baseOf(asked);
+    RuleMatch match;
+    if (ruleSet.isEmpty()) {
+      match = ruleSet.uncovered(asked.target(), request.headers());
+    } else {
+      ClientInfo client =
+          site == null ? ClientInfo.at(asked.origin()) : ClientInfo.of(request, List.of());
+      match = ruleSet.apply(client.input(request, asked.target(), List.of()));
+    }
+    return new Direct(
+        new Request(request.method(), match.key(key(base, match)), match.headers(), match.policy()),
+        base.route(match.target()),
+        match);
   }
 
-  private RoutedRequest route(
-      RuleSet rules, String method, String host, String target, Headers headers) throws ProxyError {
+  /** The origin, and the target below its base. */
+  private OriginTarget asked(String method, String target) throws ProxyError {
     if (site == null) {
-      OriginTarget asked = forward.route(method, target);
-      String named = new ClientInfo("http", asked.origin().authority(), Headers.EMPTY).host();
-      RuleSet.Match match = rules.apply(named, asked.target(), headers);
-      return new Direct(
-          method, match.headers(), new OriginTarget(asked.origin(), match.target(), match.rules()));
+      return forward.route(method, target);
     }
     String local = Targets.local(method, target);
     if (!site.base().isEmpty()) {
       Targets.requireNoClimb(local);
     }
-    RuleSet.Match match = rules.apply(host, local, headers);
-    return new Direct(method, match.headers(), site.route(match.target(), match.rules()));
+    return new OriginTarget(site.origin(), local);
+  }
+
+  private OriginBase baseOf(OriginTarget asked) {
+    return site == null ? new OriginBase(asked.origin(), "") : site;
+  }
+
+  private static String key(OriginBase base, RuleMatch match) {
+    return match.urlKey(base.origin().scheme(), base.route(match.keyTarget()).key());
   }
 
   @Override
@@ -72,14 +79,26 @@ public final class DirectRouter implements Router {
 
   @Override
   public List<String> keys(String url) throws ProxyError {
-    String host = AbsoluteTarget.parse(url).origin().host();
-    return List.of(route(ruleSet, "GET", host, url, Headers.EMPTY).request().key());
+    OriginBase base = baseOf(asked("GET", url));
+    return ruleSet.forUrl(ClientInfo.input(AbsoluteTarget.parse(url))).stream()
+        .map(match -> key(base, match))
+        .distinct()
+        .toList();
   }
 
   @Override
   public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
-    RuleSet none = new RuleSet(ruleSet.start(), List.of());
-    return List.of(route(none, "GET", "", urlPrefix, Headers.EMPTY).request().key());
+    OriginTarget asked = asked("GET", urlPrefix);
+    return Stream.concat(
+            Stream.of(baseOf(asked).route(asked.target()).key()),
+            ruleSet.keyHosts(ClientInfo.input(AbsoluteTarget.parse(urlPrefix))).stream()
+                .map(host -> asked.origin().scheme() + "://" + host + asked.target()))
+        .toList();
+  }
+
+  @Override
+  public boolean suffixesKeys() {
+    return ruleSet.suffixesKeys();
   }
 
   @Override

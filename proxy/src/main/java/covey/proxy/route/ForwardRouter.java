@@ -1,7 +1,5 @@
 package covey.proxy.route;
 
-import covey.cache.message.CachePolicy;
-
 /** Sends each request to the origin that its URL names, whatever its {@code Host} says. */
 public final class ForwardRouter {
   public OriginTarget route(String method, String target) throws ProxyError {
@@ -10,6 +8,6 @@ public final class ForwardRouter {
           400, "This is a forward proxy: ask it for a whole URL, as curl -x does.");
     }
     AbsoluteTarget url = AbsoluteTarget.parse(target);
-    return new OriginTarget(url.origin(), url.forOrigin(method), CachePolicy.DEFAULT);
+    return new OriginTarget(url.origin(), url.forOrigin(method));
   }
 }

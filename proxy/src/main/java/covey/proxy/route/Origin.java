@@ -53,6 +53,11 @@ public record Origin(String scheme, String host, int port, String authority, Str
         : Network.literal(host);
   }
 
+  /** The host as rules and routes name it: without a final dot, and an IPv6 address in brackets. */
+  public String name() {
+    return ClientInfo.at(this).host();
+  }
+
   public boolean isSecure() {
     return scheme.equals("https");
   }

@@ -1,6 +1,5 @@
 package covey.proxy.route;
 
-import covey.cache.message.CachePolicy;
 import java.net.URI;
 
 /**
@@ -22,11 +21,11 @@ record OriginBase(Origin origin, String base) {
   }
 
   /** Takes {@code *}, or what is to follow the base: a path, a query, both or nothing. */
-  OriginTarget route(String rest, CachePolicy rules) {
+  OriginTarget route(String rest) {
     if (rest.equals("*")) {
-      return new OriginTarget(origin, rest, rules);
+      return new OriginTarget(origin, rest);
     }
     String target = base.isEmpty() ? rest : base + rest;
-    return new OriginTarget(origin, target.startsWith("/") ? target : "/" + target, rules);
+    return new OriginTarget(origin, target.startsWith("/") ? target : "/" + target);
   }
 }

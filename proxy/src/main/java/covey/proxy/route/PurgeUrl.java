@@ -1,5 +1,6 @@
 package covey.proxy.route;
 
+import covey.cache.message.KeySuffix;
 import covey.cache.store.Ban;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -46,6 +47,13 @@ public record PurgeUrl(String url, boolean isPrefix) {
       throw refusals.get(0);
     }
     Ban.Scope scope = isPrefix ? Ban.Scope.PREFIX : Ban.Scope.KEY;
-    return subjects.stream().map(subject -> new Ban(scope, subject, force)).toList();
+    List<Ban> bans = new ArrayList<>();
+    for (String subject : subjects) {
+      bans.add(new Ban(scope, subject, force));
+      if (!isPrefix && router.suffixesKeys()) {
+        bans.add(new Ban(Ban.Scope.PREFIX, KeySuffix.prefixOf(subject), force));
+      }
+    }
+    return bans;
   }
 }

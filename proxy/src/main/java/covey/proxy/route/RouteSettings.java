@@ -1,5 +1,6 @@
 package covey.proxy.route;
 
+import covey.proxy.rule.Rule;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;

@@ -10,6 +10,9 @@ public interface RoutedRequest {
   /** What the cache is asked. */
   Request request();
 
+  /** What the rules ask for. */
+  RuleMatch match();
+
   /** The origins to try, in order; at least one. */
   List<Attempt> attempts();
 

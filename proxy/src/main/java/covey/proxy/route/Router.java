@@ -15,6 +15,9 @@ public interface Router {
   /** How the keys begin of all objects whose URLs begin like this. */
   List<String> keyPrefixes(String urlPrefix) throws ProxyError;
 
+  /** Whether rules may keep several objects for one key, each with a suffix of its own. */
+  boolean suffixesKeys();
+
   /** The health checks that somebody is to run. */
   List<Probe> probes();
 }

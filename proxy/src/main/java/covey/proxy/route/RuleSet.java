@@ -2,39 +2,112 @@ package covey.proxy.route;
 
 import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
+import covey.proxy.rule.Action;
+import covey.proxy.rule.Actions;
+import covey.proxy.rule.Rule;
+import covey.proxy.rule.RuleInput;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Rules in their order. Each one that covers a URL applies, a later over an earlier. */
-record RuleSet(CachePolicy start, List<Rule> rules) {
-  /** How a request is cached, and what is left of its target and its fields. */
-  record Match(CachePolicy rules, String target, Headers headers) {}
+/** Rules in their order. Each one that covers a request applies, a later over an earlier. */
+final class RuleSet {
+  private static final int MOST_COMBINATIONS = 256;
 
-  Match apply(String host, String target, Headers headers) {
-    if (rules.isEmpty()) {
-      return new Match(start, target, headers);
+  private final boolean gateway;
+  private final List<Rule> rules;
+  private final Combination none;
+  private final AtomicInteger combinations = new AtomicInteger();
+
+  /** What some rules ask for together. Few combinations occur, so each is worked out once. */
+  private final class Combination {
+    final Actions actions;
+    final CachePolicy policy;
+    final AtomicReferenceArray<@Nullable Combination> withRule =
+        new AtomicReferenceArray<>(rules.size());
+
+    Combination(Actions actions) {
+      this.actions = actions;
+      this.policy = actions.policy(gateway);
     }
-    if (Targets.climbs(target)) {
-      // The origin may take /static/../account for a page that other rules cover.
-      return new Match(start.bypassing(), target, headers);
+
+    Combination then(int rule) {
+      Combination next = withRule.get(rule);
+      if (next == null) {
+        next = new Combination(actions.then(rules.get(rule).actions()));
+        if (combinations.get() < MOST_COMBINATIONS + 4 * rules.size()) {
+          combinations.incrementAndGet();
+          withRule.set(rule, next);
+        }
+      }
+      return next;
     }
-    String path = Targets.plainPath(target);
-    CachePolicy result = start;
-    String kept = target;
-    boolean personal = false;
-    boolean ignoreReload = false;
-    for (Rule rule : rules) {
-      if (rule.covers(host, path)) {
-        result = rule.over(result);
-        kept = rule.withoutDropped(kept);
-        ignoreReload = Objects.requireNonNullElse(rule.ignoreReload(), ignoreReload);
-        personal = personal || rule.findsCookieIn(headers);
+  }
+
+  /** A gateway acts for its origin, as a reverse proxy does. */
+  RuleSet(boolean gateway, List<Rule> rules) {
+    this.gateway = gateway;
+    this.rules = List.copyOf(rules);
+    this.none = new Combination(Actions.NONE);
+  }
+
+  boolean isEmpty() {
+    return rules.isEmpty();
+  }
+
+  boolean suffixesKeys() {
+    return rules.stream().anyMatch(rule -> rule.actions().suffixesKeys());
+  }
+
+  /** For a request that no rule covers. */
+  RuleMatch uncovered(String target, Headers headers) {
+    return new RuleMatch(null, Actions.NONE, none.policy, target, target, headers);
+  }
+
+  RuleMatch apply(RuleInput request) {
+    Combination covering = none;
+    for (int i = 0; i < rules.size(); i++) {
+      if (rules.get(i).condition().covers(request)) {
+        covering = covering.then(i);
       }
     }
-    if (personal || result.bypass()) {
-      return new Match(result.bypassing(), kept, headers);
+    return RuleMatch.of(request, covering.actions, covering.policy);
+  }
+
+  /**
+   * What the rules make of the requests for a URL: of this request, of one that each rule about
+   * requests covers, and of one that all of them do.
+   */
+  List<RuleMatch> forUrl(RuleInput request) {
+    List<Rule> possible = rules.stream().filter(r -> r.condition().mayCoverUrl(request)).toList();
+    List<RuleMatch> matches = new ArrayList<>(List.of(apply(request)));
+    for (Rule chosen : possible) {
+      if (chosen.condition().dependsOnRequest()) {
+        matches.add(
+            match(
+                request,
+                possible.stream()
+                    .filter(rule -> rule.equals(chosen) || !rule.condition().dependsOnRequest())));
+      }
     }
-    return new Match(
-        result, kept, ignoreReload ? headers.without("Cache-Control").without("Pragma") : headers);
+    matches.add(match(request, possible.stream().filter(r -> !r.condition().dependsOnRequest())));
+    matches.add(match(request, possible.stream()));
+    return matches;
+  }
+
+  private RuleMatch match(RuleInput request, Stream<Rule> covering) {
+    Actions actions = covering.map(Rule::actions).reduce(Actions.NONE, Actions::then);
+    return RuleMatch.of(request, actions, actions.policy(gateway));
+  }
+
+  /** The names under which objects of a request's host may be kept in place of its own. */
+  List<String> keyHosts(RuleInput request) {
+    return rules.stream()
+        .filter(rule -> rule.condition().mayCoverHost(request))
+        .flatMap(rule -> Stream.ofNullable(rule.actions().get(Action.KEY_HOST)))
+        .toList();
   }
 }

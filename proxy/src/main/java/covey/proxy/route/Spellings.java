@@ -1,7 +1,6 @@
 package covey.proxy.route;
 
 import covey.cache.http.Invalidation;
-import covey.cache.message.Headers;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -38,7 +37,7 @@ final class Spellings {
   /** A site behind a TLS terminator has its pages stored under http, and knows them by https. */
   private static Set<String> ofOrigin(Origin origin) {
     Set<String> spellings = new LinkedHashSet<>(List.of(origin.url()));
-    String host = new ClientInfo(origin.scheme(), origin.authority(), Headers.EMPTY).host();
+    String host = origin.name();
     String port = origin.port() == 80 || origin.port() == 443 ? "" : ":" + origin.port();
     boolean isName = Network.literal(origin.host()) == null;
     for (String name : isName ? List.of(host, host + ".") : List.of(host)) {

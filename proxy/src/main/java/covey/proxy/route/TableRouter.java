@@ -1,6 +1,6 @@
 package covey.proxy.route;
 
-import covey.cache.message.Headers;
+import covey.proxy.rule.Rule;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -45,8 +45,7 @@ public final class TableRouter implements Router {
   public RoutedRequest route(ClientRequest clientRequest) throws ProxyError {
     ClientInfo client = ClientInfo.of(clientRequest, trusted);
     String target = Targets.local(clientRequest.method(), clientRequest.target());
-    String host = client.host();
-    return find(host, target).route(clientRequest, client, host, target);
+    return find(client.host(), target).route(clientRequest, client, target, trusted);
   }
 
   private ConfiguredRoute find(String host, String target) throws ProxyError {
@@ -73,21 +72,19 @@ public final class TableRouter implements Router {
   @Override
   public List<String> keys(String url) throws ProxyError {
     AbsoluteTarget asked = AbsoluteTarget.parse(url);
-    String host = hostOf(asked);
-    ConfiguredRoute route = find(host, asked.rest());
-    return route.keys(asked.origin(), route.rule(host, asked.rest(), Headers.EMPTY).target());
+    return find(asked.origin().name(), asked.rest()).keys(asked);
   }
 
   @Override
   public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
     AbsoluteTarget asked = AbsoluteTarget.parse(urlPrefix);
-    String host = hostOf(asked);
+    String host = asked.origin().name();
     List<String> prefixes = new ArrayList<>();
     for (Row row : byName.getOrDefault(host, wild)) {
       String path = row.route().path();
       boolean covers = Targets.isBelow(path, asked.rest());
       if (host.endsWith(row.host()) && (covers || path.startsWith(asked.rest()))) {
-        prefixes.addAll(row.route().keys(asked.origin(), asked.rest()));
+        prefixes.addAll(row.route().keyPrefixes(asked));
         if (covers && !path.equals(asked.rest())) {
           break;
         }
@@ -99,8 +96,9 @@ public final class TableRouter implements Router {
     return prefixes;
   }
 
-  private static String hostOf(AbsoluteTarget url) {
-    return new ClientInfo(url.origin().scheme(), url.origin().authority(), Headers.EMPTY).host();
+  @Override
+  public boolean suffixesKeys() {
+    return configured.stream().anyMatch(ConfiguredRoute::suffixesKeys);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package covey.proxy.route;
 
+import covey.cache.http.Invalidation;
 import java.util.regex.Pattern;
 
 /** Readings of a request's path and query. None of them changes what an origin is asked. */
@@ -55,11 +56,23 @@ final class Targets {
             .replaceAll(escape -> Character.toString(Integer.parseInt(escape.group(1), 16)));
   }
 
-  /** The path without needless escapes, empty segments and {@code .} segments. */
+  /** Escapes the bytes that cannot stand in a request line. */
+  static String escaped(String text) {
+    StringBuilder result = new StringBuilder();
+    text.chars()
+        .forEach(c -> result.append(c > ' ' && c < 0x7F ? (char) c : "%%%02X".formatted(c)));
+    return result.toString();
+  }
+
+  /** The path without needless escapes, and without empty, {@code .} and {@code ..} segments. */
   static String plainPath(String target) {
     String path = withoutNeedlessEscapes(path(target));
-    return path.contains("//") || path.contains("/./")
-        ? IDLE_SEGMENT.matcher(path).replaceAll("")
-        : path;
+    boolean climbs = climbs(target);
+    path = climbs ? path.replaceAll("(?i)%2f|%5c|\\\\", "/") : path;
+    path =
+        path.contains("//") || path.contains("/./")
+            ? IDLE_SEGMENT.matcher(path).replaceAll("")
+            : path;
+    return climbs ? Invalidation.withoutDots(path) : path;
   }
 }

@@ -3,7 +3,6 @@ package covey.proxy.route;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import covey.cache.message.CachePolicy;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
@@ -12,6 +11,11 @@ import covey.cache.message.Sink;
 import covey.proxy.failover.Failover;
 import covey.proxy.pipeline.OriginChain;
 import covey.proxy.pipeline.UpstreamRequest;
+import covey.proxy.rule.Action;
+import covey.proxy.rule.Actions;
+import covey.proxy.rule.Condition;
+import covey.proxy.rule.Glob;
+import covey.proxy.rule.Rule;
 import covey.proxy.upstream.RequestBody;
 import java.net.InetAddress;
 import java.net.URI;
@@ -202,23 +206,16 @@ class TableRouterTest {
 
   @ParameterizedTest
   @CsvSource({"/admin/x, true", "//%61dmin/./x, true", "/a/../admin/x, true", "/a?/admin/x, false"})
-  void aRuleCoversEverySpellingOfAPath(String target, boolean bypass) {
+  void aRuleCoversEverySpellingOfAPath(String target, boolean bypass) throws ProxyError {
     Rule rule =
         new Rule(
-            List.of(),
-            List.of(new Glob("/admin/*")),
-            true,
-            null,
-            null,
-            null,
-            null,
-            null,
-            null,
-            List.of(),
-            List.of());
-    RuleSet.Match match =
-        new RuleSet(CachePolicy.DEFAULT, List.of(rule)).apply("a.test", target, Headers.EMPTY);
-    assertThat(match.rules().bypass()).isEqualTo(bypass);
+            "test",
+            Condition.path(List.of(new Glob("/admin/*"))),
+            Actions.NONE.with(Action.BYPASS, true));
+    RuleMatch match =
+        new RuleSet(false, List.of(rule))
+            .apply(ClientInfo.input(AbsoluteTarget.parse("http://a.test" + target)));
+    assertThat(match.policy().bypass()).isEqualTo(bypass);
     assertThat(match.target()).isEqualTo(target);
   }
 }

@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 
 import covey.cache.BufferBudget;
 import covey.cache.ByteSize;
-import covey.cache.message.CachePolicy;
 import covey.cache.message.Request;
 import covey.proxy.Http2Wire;
 import covey.proxy.Recorder;
@@ -117,8 +116,7 @@ class OriginNamesTest {
   }
 
   private Recorder ask(String scheme, String host) throws Exception {
-    OriginTarget route =
-        new OriginTarget(Origin.of(scheme, host + ":" + port), "/", CachePolicy.DEFAULT);
+    OriginTarget route = new OriginTarget(Origin.of(scheme, host + ":" + port), "/");
     Recorder answer = new Recorder();
     client.fetch(route, Request.get(route.key()), "1.1 n1", null, answer);
     return answer;

@@ -1,4 +1,4 @@
-package covey.proxy.route;
+package covey.proxy.rule;
 
 import java.util.List;
 
@@ -10,7 +10,7 @@ public final class Glob {
     parts = pattern.split("\\*", -1);
   }
 
-  static boolean anyMatches(List<Glob> globs, String text) {
+  public static boolean anyMatches(List<Glob> globs, String text) {
     for (Glob glob : globs) {
       if (glob.matches(text)) {
         return true;

@@ -1,0 +1,69 @@
+package covey.proxy.rule;
+
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A regular expression in RE2's syntax, which is searched for in linear time. */
+public final class Expression {
+  private static final int LONGEST = 4096;
+  private static final int MOST_STATES = 20_000;
+  private static final int SLOTS = 1024;
+  private static final int LONGEST_REMEMBERED = 256;
+
+  private record Verdict(String text, boolean found) {}
+
+  private final Pattern pattern;
+
+  /** A search costs about as much as a whole hit, and busy paths repeat. Threads may race here. */
+  private final @Nullable Verdict[] recent = new Verdict[SLOTS];
+
+  /** Throws {@link IllegalArgumentException} with a sentence that quotes the text. */
+  public Expression(String text) {
+    if (text.length() > LONGEST || repetitions(text) > MOST_STATES) {
+      throw new IllegalArgumentException("the expression is too large: split it into several");
+    }
+    try {
+      pattern = Pattern.compile(text);
+    } catch (PatternSyntaxException e) {
+      throw new IllegalArgumentException(
+          "'" + text + "' is not an RE2 expression: " + e.getDescription(), e);
+    }
+  }
+
+  /** The library unrolls counted repetitions, and those of groups multiply without a limit. */
+  private static double repetitions(String text) {
+    double product = 1;
+    double longest = 1;
+    var counts = Pattern.compile("(\\)?)\\{(?:\\d*,)?(\\d{1,4}),?}").matcher(text);
+    while (counts.find()) {
+      int count = Math.max(1, Integer.parseInt(counts.group(2)));
+      product *= counts.group(1).isEmpty() ? 1 : count;
+      longest = Math.max(longest, counts.group(1).isEmpty() ? count : 1);
+    }
+    return product * longest;
+  }
+
+  static boolean anyIsIn(List<Expression> expressions, String text) {
+    for (Expression expression : expressions) {
+      if (expression.isIn(text)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean isIn(String text) {
+    int slot = text.hashCode() & (SLOTS - 1);
+    Verdict known = recent[slot];
+    if (known != null && known.text().equals(text)) {
+      return known.found();
+    }
+    boolean found = pattern.matcher(text).find();
+    if (text.length() <= LONGEST_REMEMBERED) {
+      recent[slot] = new Verdict(text, found);
+    }
+    return found;
+  }
+}
