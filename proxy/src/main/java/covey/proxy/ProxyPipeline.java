@@ -88,7 +88,11 @@ final class ProxyPipeline implements AutoCloseable {
             : null;
     authorityDownload = new AuthorityDownload(server::interceptor, access);
     intercept =
-        new InterceptFilter(server::interceptor, access, parent == null ? clients.checkedResolver() : null, origins);
+        new InterceptFilter(
+            server::interceptor,
+            access,
+            parent == null ? clients.checkedResolver() : null,
+            origins);
     String hop = new Via(name).received(HttpVersion.HTTP_1_1);
     checks = new HealthChecks(server.scheduler(), origins, hop);
   }

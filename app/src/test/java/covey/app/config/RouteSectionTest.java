@@ -8,7 +8,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,14 +19,18 @@ class RouteSectionTest {
   @Test
   void theManualListsTheKeysOfARouteAndOfARule() throws IOException {
     assertThat(keysIn("routes.md")).containsSequence(RouteSection.KEYS);
-assertThat(keysIn("rules.md")).containsExactlyInAnyOrderElementsOf(RuleSection.KEYS);
-}
+    assertThat(keysIn("rules.md")).containsExactlyInAnyOrderElementsOf(RuleSection.KEYS);
+  }
 
-private static List<String> keysIn(String page) throws IOException {
-return Files.readString(Path.of("../docs", page)).lines().filter(row -> row.startsWith("| `")).map(row -> row.split("`")[1]).toList();
-}
+  private static List<String> keysIn(String page) throws IOException {
+    return Files.readString(Path.of("../docs", page))
+        .lines()
+        .filter(row -> row.startsWith("| `"))
+        .map(row -> row.split("`")[1])
+        .toList();
+  }
 
-@ParameterizedTest
+  @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       quoteCharacter = '`',
