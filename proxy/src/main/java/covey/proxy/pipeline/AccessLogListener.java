@@ -2,6 +2,7 @@ package covey.proxy.pipeline;
 
 import covey.proxy.access.AccessControl;
 import covey.proxy.downstream.Connectors;
+import covey.proxy.downstream.InterceptedTunnel;
 import covey.proxy.monitor.AccessLog;
 import covey.proxy.monitor.AccessLogEntry;
 import covey.proxy.monitor.TrafficCounters;
@@ -63,8 +64,14 @@ public final class AccessLogListener implements RequestLog {
     }
   }
 
-  /** Goes by this request's own credentials, since a connection may change its user. */
+  /**
+   * Goes by the credentials of this request or its tunnel, since a connection may change its user.
+   */
   private static String user(Request request) {
+    InterceptedTunnel tunnel = InterceptedTunnel.of(request);
+    if (tunnel != null) {
+      return tunnel.session().user(tunnel.credentials());
+    }
     return request.getConnectionMetaData().getAttribute(SESSION)
             instanceof AccessControl.Session session
         ? session.user(request.getHeaders().get(HttpHeader.PROXY_AUTHORIZATION))
@@ -86,6 +93,10 @@ public final class AccessLogListener implements RequestLog {
     }
     try {
       String target = Connectors.rawTarget(request);
+      InterceptedTunnel tunnel = InterceptedTunnel.of(request);
+      if (tunnel != null && target.startsWith("/")) {
+        return tunnel.origin().url() + target;
+      }
       String host =
           Objects.requireNonNullElse(request.getHeaders().get(HttpHeader.HOST), authority);
       return target.startsWith("/")
