@@ -1,17 +1,22 @@
 package covey.app;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import covey.app.admin.Json;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.RoutingSettings;
+import covey.app.config.RuleWarnings;
 import covey.app.config.Settings;
 import covey.app.node.Check;
+import covey.proxy.Routing;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -22,14 +27,19 @@ import picocli.CommandLine.Spec;
     abbreviateSynopsis = true,
     footer = {
       "",
-      "It takes the flags and variables of serve. The exit code is 2 for a mistake.",
+      "It takes the flags and variables of serve. The exit code is 2 for a mistake, and 0 for a warning.",
       "",
       "Examples:",
       "  covey check --config covey.yaml",
-      "  covey check --config covey.yaml --json"
+      "  covey check --config covey.yaml --json",
+      "  covey check --config covey.yaml --explain http://example.org/a -H Cookie:session=1"
     })
 final class CheckCommand implements Callable<Integer> {
-  record Verdict(boolean valid, List<String> mistakes) {}
+  record Verdict(
+      boolean valid,
+      List<String> mistakes,
+      @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> warnings,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Explanation explanation) {}
 
   @SuppressWarnings("NullAway.Init")
   @Spec
@@ -37,6 +47,8 @@ final class CheckCommand implements Callable<Integer> {
 
   @Option(names = "--json", description = "Print JSON: valid, and a list of mistakes.")
   private boolean json;
+
+  @Mixin private final ExplainOptions request = new ExplainOptions();
 
   @Override
   public Integer call() throws ConfigException {
@@ -46,14 +58,30 @@ final class CheckCommand implements Callable<Integer> {
       Check.all(config);
       String subject =
           config.find(Settings.CONFIG).map(Path::toString).orElse("the flags and variables");
-      String verdict = "No mistake in " + subject + ": " + RoutingSettings.of(config).describe();
-      out.println(json ? Json.write(new Verdict(true, List.of())) : Terminal.printable(verdict));
+      Routing routing = RoutingSettings.of(config);
+      List<String> warnings = RuleWarnings.of(config);
+      Explanation explanation = request.explain(routing);
+      if (json) {
+        out.println(Json.write(new Verdict(true, List.of(), warnings, explanation)));
+        return ExitCode.OK;
+      }
+      PrintWriter err = spec.commandLine().getErr();
+      warnings.forEach(warning -> err.println(Terminal.printable("covey: warning: " + warning)));
+      String found =
+          warnings.isEmpty()
+              ? "No mistake"
+              : warnings.size() + (warnings.size() == 1 ? " warning" : " warnings");
+      List<String> lines =
+          explanation == null
+              ? List.of(found + " in " + subject + ": " + routing.describe())
+              : explanation.lines();
+      lines.forEach(line -> out.println(Terminal.printable(line)));
       return ExitCode.OK;
     } catch (ConfigException e) {
       if (!json) {
         throw e;
       }
-      out.println(Json.write(new Verdict(false, e.mistakes())));
+      out.println(Json.write(new Verdict(false, e.mistakes(), List.of(), null)));
       return ExitCode.USAGE;
     }
   }

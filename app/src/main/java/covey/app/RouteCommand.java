@@ -46,6 +46,7 @@ final class RouteCommand implements Callable<Integer> {
           "allow-purge",
           "access-log",
           "access-log-format",
+          "access-log-user",
           "max-connections",
           "max-client-connections",
           "client-timeout",

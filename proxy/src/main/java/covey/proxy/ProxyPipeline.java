@@ -1,13 +1,17 @@
 package covey.proxy;
 
+import static java.util.Objects.requireNonNull;
+
 import covey.cache.BufferBudget;
 import covey.cache.message.Loader;
 import covey.cache.store.Ban;
 import covey.cluster.purge.PurgeResult;
 import covey.proxy.access.AccessControl;
+import covey.proxy.compress.Compression;
 import covey.proxy.downstream.Descriptors;
 import covey.proxy.downstream.Tunnels;
 import covey.proxy.downstream.Via;
+import covey.proxy.esi.Esi;
 import covey.proxy.failover.Failover;
 import covey.proxy.failover.HealthChecks;
 import covey.proxy.filter.AuthorityDownload;
@@ -23,8 +27,10 @@ import covey.proxy.filter.LoginBinding;
 import covey.proxy.filter.LoopDetection;
 import covey.proxy.filter.PurgeFilter;
 import covey.proxy.filter.RequestBodyFilter;
+import covey.proxy.filter.Respond;
 import covey.proxy.filter.ResponseHeaders;
 import covey.proxy.filter.RouteFilter;
+import covey.proxy.filter.TunnelRules;
 import covey.proxy.filter.WebSocketFilter;
 import covey.proxy.neighbour.Neighbours;
 import covey.proxy.pipeline.ClientChain;
@@ -45,6 +51,7 @@ import covey.proxy.upstream.OriginClients;
 import covey.proxy.upstream.UpstreamSettings;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.eclipse.jetty.http.HttpVersion;
 import org.jspecify.annotations.Nullable;
@@ -65,6 +72,10 @@ final class ProxyPipeline implements AutoCloseable {
   private final OriginClient origins;
   private final @Nullable Neighbours neighbours;
   private final @Nullable Tunnels tunnels;
+  private final @Nullable Tunnels directTunnels;
+  private final Compression compression;
+  private final Esi esi;
+  private final AtomicReference<ClientChain> fragments = new AtomicReference<>();
   private final ClientFilter authorityDownload;
   private final ClientFilter intercept;
   private final HealthChecks checks;
@@ -81,11 +92,20 @@ final class ProxyPipeline implements AutoCloseable {
     UpstreamSettings toNeighbours = settings.upstream(descriptors.neighbours(), buffers);
     neighbours = server.icp().map(icp -> new Neighbours(icp, router, toNeighbours)).orElse(null);
     OriginClient parent = settings.parent() == null ? null : origins;
-    tunnels =
-        forward
-            ? server.manage(
-                new Tunnels(clients.checkedResolver(), settings.connectTimeout(), buffers, parent))
-            : null;
+    Function<@Nullable OriginClient, Tunnels> through =
+        via ->
+            server.manage(
+                new Tunnels(clients.checkedResolver(), settings.connectTimeout(), buffers, via));
+    tunnels = forward ? through.apply(parent) : null;
+    directTunnels = forward && parent != null ? through.apply(null) : tunnels;
+    compression = new Compression(buffers);
+    esi =
+        new Esi(
+            router,
+            (context, sink) -> requireNonNull(fragments.get()).proceed(context, sink),
+            server.scheduler(),
+            buffers,
+            settings.originTimeout());
     authorityDownload = new AuthorityDownload(server::interceptor, access);
     intercept =
         new InterceptFilter(
@@ -104,33 +124,44 @@ final class ProxyPipeline implements AutoCloseable {
       Redirects redirects) {
     ThirdParties thirdParties = new ThirdParties(clients, access);
     OriginChain toOrigin = toOrigin(thirdParties, purge);
-    List<ClientFilter> clientFilters =
+    ClientChain toCache =
+        ClientChain.of(
+            List.of(esi, compression.stored()),
+            (context, sink) -> {
+              Loader miss =
+                  (request, answer) ->
+                      toOrigin.proceed(UpstreamRequest.of(context, request), answer);
+              cache.serve(
+                  context.request(), context.cancelling(miss), sink, context.peerRedirect());
+            });
+    // What ESI includes skips the filters that deal with the client's own connection.
+    fragments.set(
+        ClientChain.of(
+            List.of(new RouteFilter(router), new Respond(), new ShareAuthorized(toOrigin)),
+            toCache));
+    return ClientChain.of(
         List.of(
             forward ? authorityDownload : ClientFilter.NONE,
             forward ? new ClientAccess(access) : ClientFilter.NONE,
             new LoopDetection(name, "proxy"),
+            forward ? new TunnelRules(router) : ClientFilter.NONE,
             forward ? intercept : ClientFilter.NONE,
-            new ConnectFilter(tunnels),
+            new ConnectFilter(tunnels, directTunnels),
             InterceptFilter.outsideTunnels(new PurgeFilter(access, router, purge)),
             new RouteFilter(router),
-            // From here on, the context has a route, a key and a policy.
+            // From here on, the context has a route, a key, a policy and the rules' actions.
             new LoginBinding(),
             forward ? DestinationCheck.DOMAIN_AND_ADDRESS : ClientFilter.NONE,
             new ResponseHeaders(),
-            new WebSocketFilter(origins),
             new RequestBodyFilter(),
+            new Respond(),
+            new WebSocketFilter(clients),
             forward ? ClientFilter.NONE : new RelayTokens(router, toOrigin, thirdParties),
             new ShareAuthorized(toOrigin),
             new CancelOnDisconnect(),
-            InterceptFilter.outsideTunnels(new HolderRedirect(redirects, router, forward)));
-
-    return ClientChain.of(
-        clientFilters,
-        (context, sink) -> {
-          Loader miss =
-              (request, answer) -> toOrigin.proceed(UpstreamRequest.of(context, request), answer);
-          cache.serve(context.request(), context.cancelling(miss), sink, context.peerRedirect());
-        });
+            InterceptFilter.outsideTunnels(new HolderRedirect(redirects, router, forward)),
+            compression.streaming()),
+        toCache);
   }
 
   /** The path from the cache to the origin. A shared fetch has its first client's context. */
@@ -161,6 +192,7 @@ final class ProxyPipeline implements AutoCloseable {
     if (neighbours != null) {
       neighbours.close();
     }
+    compression.close();
     clients.close();
   }
 }

@@ -3,12 +3,14 @@ package covey.proxy;
 import covey.proxy.route.ClientRequest;
 import covey.proxy.route.DirectRouter;
 import covey.proxy.route.Network;
+import covey.proxy.route.Origin;
 import covey.proxy.route.Probe;
 import covey.proxy.route.ProxyError;
 import covey.proxy.route.RouteSettings;
 import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
 import covey.proxy.route.TableRouter;
+import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
 import java.net.URI;
 import java.util.List;
@@ -22,12 +24,12 @@ public final class Routing {
 
   /** For one site; null makes a forward proxy. */
   Routing(@Nullable URI origin) {
-    this(origin, List.of());
+    this(origin, List.of(), List.of());
   }
 
-  private Routing(@Nullable URI origin, List<Rule> rules) {
+  private Routing(@Nullable URI origin, List<Rule> rules, List<Network> trusted) {
     this(
-        new DirectRouter(origin, List.copyOf(rules)),
+        new DirectRouter(origin, rules, trusted),
         origin == null,
         origin == null ? "forward proxy" : "reverse proxy for " + origin);
   }
@@ -43,15 +45,15 @@ public final class Routing {
   }
 
   public static Routing forward(List<Rule> rules) {
-    return new Routing(null, rules);
+    return new Routing(null, rules, List.of());
   }
 
   public static Routing to(URI origin) {
     return new Routing(origin);
   }
 
-  public static Routing to(URI origin, List<Rule> rules) {
-    return new Routing(origin, rules);
+  public static Routing to(URI origin, List<Rule> rules, List<Network> trusted) {
+    return new Routing(origin, rules, trusted);
   }
 
   /**
@@ -129,6 +131,16 @@ public final class Routing {
     @Override
     public List<String> keyPrefixes(String urlPrefix) throws ProxyError {
       return current.keyPrefixes(urlPrefix);
+    }
+
+    @Override
+    public Actions forTunnel(ClientRequest request, Origin end) {
+      return current.forTunnel(request, end);
+    }
+
+    @Override
+    public boolean routesByHost() {
+      return current.routesByHost();
     }
 
     @Override

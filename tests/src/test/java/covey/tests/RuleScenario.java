@@ -23,9 +23,12 @@ abstract class RuleScenario extends Scenario {
 
   /** A group with this configuration file, whose nodes have not started yet. */
   protected Group configured(Mode mode, String yaml) {
+    return group(mode).inThisJvm().set("config", file(yaml));
+  }
+
+  protected Path file(String yaml) {
     try {
-      Path file = Files.writeString(Files.createTempFile(directory, "covey", ".yaml"), yaml);
-      return group(mode).inThisJvm().set("config", file);
+      return Files.writeString(Files.createTempFile(directory, "covey", ".yaml"), yaml);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

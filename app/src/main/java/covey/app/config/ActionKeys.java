@@ -16,13 +16,9 @@ import java.util.function.Function;
 final class ActionKeys {
   private static final Duration LONGEST_LIFETIME = Duration.ofDays(3650);
 
-  private record Key<T>(String name, Action<T> action, Function<YamlValue, Optional<T>> reader) {
-    Actions addTo(Actions earlier, Section keys) {
-      return keys.find(name).flatMap(reader).map(v -> earlier.with(action, v)).orElse(earlier);
-    }
-  }
+  private record Key(String name, Function<YamlValue, Optional<Actions>> reader) {}
 
-  private static final List<Key<?>> ALL =
+  private static final List<Key> ALL =
       List.of(
           one("bypass", Action.BYPASS, Values::truth),
           many("bypass-cookies", Action.BYPASS_COOKIES, ConditionKeys::name),
@@ -42,13 +38,18 @@ final class ActionKeys {
           one("key-host", Action.KEY_HOST, ActionKeys::keyHost),
           many("key-headers", Action.KEY_HEADERS, HeaderKeys::keyName),
           many("key-cookies", Action.KEY_COOKIES, ConditionKeys::name),
-          new Key<>("keep-cookies", Action.KEEP_COOKIES, v -> v.listOrNone(ConditionKeys::name)),
+          key("keep-cookies", Action.KEEP_COOKIES, v -> v.listOrNone(ConditionKeys::name)),
           many("drop-cookies", Action.DROP_COOKIES, ConditionKeys::name),
+          key("redirect", Action.RESPONSE, ResponseKeys::redirect),
+          key("respond", Action.RESPONSE, ResponseKeys::respond),
+          new Key("compress", value -> value.parsed(ActionKeys::compress)),
+          one("esi", Action.ESI, Values::truth),
+          section("request-headers", Action.REQUEST_HEADERS, HeaderKeys::requestEdits),
           section(
               "response-headers",
               Action.RESPONSE_HEADERS,
               value -> HeaderKeys.edits(value, List.of("set", "add", "remove"))),
-          new Key<>(
+          key(
               "follow-redirects",
               Action.FOLLOW_REDIRECTS,
               v -> v.listOrNone(ActionKeys::redirectHost)),
@@ -63,8 +64,12 @@ final class ActionKeys {
 
   static Actions read(Section keys) {
     Actions actions = Actions.NONE;
-    for (Key<?> key : ALL) {
-      actions = key.addTo(actions, keys);
+    for (Key key : ALL) {
+      actions = actions.then(keys.find(key.name()).flatMap(key.reader()).orElse(Actions.NONE));
+    }
+    if (keys.find("redirect").isPresent()) {
+      keys.find("respond")
+          .ifPresent(value -> value.note("cannot stand beside redirect in one rule"));
     }
     Duration least = actions.get(Action.MIN_TTL);
     Duration greatest = actions.get(Action.MAX_TTL);
@@ -74,17 +79,28 @@ final class ActionKeys {
     return actions;
   }
 
-  private static <T> Key<T> one(String name, Action<T> action, Function<String, T> parser) {
-    return new Key<>(name, action, value -> value.parsed(parser));
+  private static <T> Key key(
+      String name, Action<T> action, Function<YamlValue, Optional<T>> reader) {
+    return new Key(name, value -> reader.apply(value).map(read -> Actions.NONE.with(action, read)));
   }
 
-  private static <E> Key<List<E>> many(
-      String name, Action<List<E>> action, Function<String, E> parser) {
-    return new Key<>(name, action, value -> Optional.of(value.list(parser)));
+  private static Actions compress(String text) {
+    boolean always = text.equalsIgnoreCase("always");
+    return Actions.NONE
+        .with(Action.COMPRESS, always || Values.truth(text))
+        .with(Action.COMPRESS_PERSONAL, always);
   }
 
-  private static <T> Key<T> section(String name, Action<T> action, Function<YamlValue, T> reader) {
-    return new Key<>(name, action, value -> Optional.of(reader.apply(value)));
+  private static <T> Key one(String name, Action<T> action, Function<String, T> parser) {
+    return key(name, action, value -> value.parsed(parser));
+  }
+
+  private static <E> Key many(String name, Action<List<E>> action, Function<String, E> parser) {
+    return key(name, action, value -> Optional.of(value.list(parser)));
+  }
+
+  private static <T> Key section(String name, Action<T> action, Function<YamlValue, T> reader) {
+    return key(name, action, value -> Optional.of(reader.apply(value)));
   }
 
   private static Duration lifetime(String text) {

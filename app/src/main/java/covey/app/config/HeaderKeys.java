@@ -59,6 +59,17 @@ final class HeaderKeys {
     return text.toLowerCase(Locale.ROOT);
   }
 
+  /** The cache writes conditions and ranges of its own, and must get the answers to those. */
+  static HeaderEdits requestEdits(YamlValue section) {
+    HeaderEdits edits = edits(section, List.of("set", "remove"));
+    for (HeaderEdits.Edit edit : edits.edits()) {
+      if (edit.value() != null && edit.name().matches("(?i)range|if-.*|expect")) {
+        section.note("'" + edit.name() + "' can be removed, but not set");
+      }
+    }
+    return edits;
+  }
+
   /** Fields are removed first, then set, and then added. */
   static HeaderEdits edits(YamlValue section, List<String> verbs) {
     Section keys = new Section(section, verbs);

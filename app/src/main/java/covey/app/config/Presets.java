@@ -28,6 +28,8 @@ public final class Presets {
           "oci",
           "huggingface");
 
+  private static final String SOURCE = "preset ";
+
   private Presets() {}
 
   /** A YAML list of rules. Throws {@link IllegalArgumentException} for an unknown kind. */
@@ -47,7 +49,7 @@ public final class Presets {
     List<String> mistakes = new ArrayList<>();
     try {
       List<Rule> rules =
-          RuleSection.read(Optional.of(YamlValue.parse("preset " + kind, text(kind), mistakes)));
+          RuleSection.read(Optional.of(YamlValue.parse(SOURCE + kind, text(kind), mistakes)));
       if (!mistakes.isEmpty()) {
         throw new ConfigException(mistakes);
       }
@@ -55,5 +57,9 @@ public final class Presets {
     } catch (ConfigException e) {
       throw new IllegalStateException(String.join("; ", e.mistakes()), e);
     }
+  }
+
+  static boolean isSourceOf(Rule rule) {
+    return rule.source().startsWith(SOURCE);
   }
 }

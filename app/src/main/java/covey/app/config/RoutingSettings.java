@@ -22,7 +22,7 @@ public final class RoutingSettings {
           "NETWORK,...",
           null,
           text -> Arrays.stream(text.split("[,\\s]+")).map(Network::parse).toList(),
-          "Whose Forwarded and X-Forwarded-* fields the routes believe.");
+          "Whose Forwarded and X-Forwarded-* fields the routes and rules believe.");
 
   static final List<Setting<?>> ALL = List.of(ORIGIN, TRUSTED_PROXIES);
 
@@ -39,12 +39,16 @@ public final class RoutingSettings {
       return Routing.by(
           file.routes(), file.rules(), config.find(TRUSTED_PROXIES).orElse(List.of()));
     }
-    if (config.isGiven(TRUSTED_PROXIES)) {
-      throw new ConfigException(config.source(TRUSTED_PROXIES) + ": has no effect without routes");
+    if (config.isGiven(TRUSTED_PROXIES) && (file.rules().isEmpty() || !config.isGiven(ORIGIN))) {
+      throw new ConfigException(
+          config.source(TRUSTED_PROXIES)
+              + ": has no effect without routes, or an origin and rules");
     }
     return config
         .find(ORIGIN)
-        .map(origin -> Routing.to(origin, file.rules()))
+        .map(
+            origin ->
+                Routing.to(origin, file.rules(), config.find(TRUSTED_PROXIES).orElse(List.of())))
         .orElseGet(() -> Routing.forward(file.rules()));
   }
 }

@@ -1,6 +1,9 @@
 package covey.app.config;
 
+import covey.proxy.rule.Action;
+import covey.proxy.rule.Actions;
 import covey.proxy.rule.Condition;
+import covey.proxy.rule.HeaderEdits;
 import covey.proxy.rule.Rule;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,10 +34,17 @@ final class RuleSection {
     List<Rule> rules = new ArrayList<>();
     for (List<Rule> preset : keys.many(PRESET, Presets::rules)) {
       for (Rule rule : preset) {
-        rules.add(new Rule(rule.source(), condition.and(rule.condition()), rule.actions()));
+        rules.add(
+            new Rule(
+                rule.source(), rule.written(), condition.and(rule.condition()), rule.actions()));
       }
     }
-    rules.add(new Rule(item.place(), condition, ActionKeys.read(keys)));
+    Actions actions = ActionKeys.read(keys);
+    HeaderEdits edits = actions.get(Action.REQUEST_HEADERS);
+    if (edits != null) {
+      actions = actions.with(Action.KEY_PARTS, edits.keyParts(condition.dependsOnRequest()));
+    }
+    rules.add(new Rule(item.place(), item.flattened(), condition, actions));
     return rules;
   }
 }

@@ -1,9 +1,11 @@
 package covey.app.config;
 
 import java.io.StringReader;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -33,6 +35,8 @@ import org.yaml.snakeyaml.resolver.Resolver;
  * the value lacks notes a mistake and yields nothing, so that one pass finds every mistake.
  */
 final class YamlValue {
+  private static final int DEEPEST_RULE = 5;
+
   private final String file;
   private final int line;
   private final String path;
@@ -201,6 +205,34 @@ final class YamlValue {
     } catch (IllegalArgumentException e) {
       note(node == null ? "needs a value" : String.valueOf(e.getMessage()));
       return Optional.empty();
+    }
+  }
+
+  /** Every single value below this one, by its keys in lower case with dots between them. */
+  Map<String, List<String>> flattened() {
+    Map<String, List<String>> values = new LinkedHashMap<>();
+    flatten("", node, 0, values);
+    return values;
+  }
+
+  /** The depth is bounded, since an alias can hold itself. */
+  private static void flatten(
+      String key, @Nullable Node node, int depth, Map<String, List<String>> values) {
+    if (node instanceof ScalarNode scalar) {
+      values.computeIfAbsent(key, first -> new ArrayList<>()).add(scalar.getValue().strip());
+    } else if (node instanceof SequenceNode list && depth < DEEPEST_RULE) {
+      list.getValue().forEach(item -> flatten(key, item, depth + 1, values));
+      if (list.getValue().isEmpty()) {
+        values.put(key, new ArrayList<>());
+      }
+    } else if (node instanceof MappingNode mapping && depth < DEEPEST_RULE) {
+      for (NodeTuple entry : mapping.getValue()) {
+        String name =
+            entry.getKeyNode() instanceof ScalarNode text
+                ? text.getValue().toLowerCase(Locale.ROOT)
+                : "";
+        flatten(key.isEmpty() ? name : key + "." + name, entry.getValueNode(), depth + 1, values);
+      }
     }
   }
 

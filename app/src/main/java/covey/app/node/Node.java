@@ -13,6 +13,7 @@ import covey.app.config.LogSettings;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
+import covey.app.config.RuleWarnings;
 import covey.app.config.Settings;
 import covey.app.monitor.Monitor;
 import covey.cache.ByteSize;
@@ -82,6 +83,7 @@ public final class Node implements AutoCloseable {
   public static Node start(Configuration config) throws ConfigException, IOException {
     GroupSettings group = GroupOptions.of(config);
     Routing routing = RoutingSettings.of(config);
+    RuleWarnings.of(config).forEach(LOG::warn);
     ConnectionSettings protocols = ProtocolSettings.of(config);
     Optional<Certificates> certificates = ProtocolSettings.certificates(config);
     Optional<Interception> interception = InterceptSettings.of(config);

@@ -8,6 +8,7 @@ import covey.app.config.Configuration;
 import covey.app.config.InterceptSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
+import covey.app.config.RuleWarnings;
 import covey.app.config.Settings;
 import covey.proxy.ProxyServer;
 import covey.proxy.Routing;
@@ -48,6 +49,7 @@ final class Reload {
       Check.all(next);
       List<String> waiting = needRestart(next);
       apply(next);
+      RuleWarnings.of(next).forEach(LOG::warn);
       LOG.info("Reloaded the settings: {}", routing.describe());
       if (!waiting.isEmpty()) {
         LOG.warn("These settings change only at a restart: {}", String.join(", ", waiting));

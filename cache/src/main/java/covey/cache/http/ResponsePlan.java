@@ -32,8 +32,7 @@ public record ResponsePlan(int status, Headers headers, long length, List<Part> 
       return whole(head); // The origin has judged the conditions of a write.
     }
     if (head.status() / 100 == 2 && Validators.isNotModified(asked, headers)) {
-      Headers kept = headers.only(name -> !NOT_IN_304.contains(name));
-      return new ResponsePlan(304, kept, Response.UNKNOWN_LENGTH, List.of());
+      return notModified(headers);
     }
     if (request.isHead()) {
       return new ResponsePlan(head.status(), headers, head.length(), List.of());
@@ -45,6 +44,12 @@ public record ResponsePlan(int status, Headers headers, long length, List<Part> 
             && head.length() > 0
             && Validators.allowsRange(asked, head);
     return rangesApply ? partial(ranges, head) : whole(head);
+  }
+
+  /** The 304 for a response with these fields. */
+  public static ResponsePlan notModified(Headers headers) {
+    return new ResponsePlan(
+        304, headers.only(name -> !NOT_IN_304.contains(name)), Response.UNKNOWN_LENGTH, List.of());
   }
 
   /** From the first byte of the response's body that this needs to the last. */

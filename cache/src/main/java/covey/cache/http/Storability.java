@@ -46,8 +46,7 @@ final class Storability {
     this.headers = headers;
     this.targeted = forGateways != null;
     this.said = forGateways != null ? forGateways : Directives.of(headers);
-    Duration asked = request.rules().lifetimes().forced();
-    this.forced = asked != null && status / 100 == 2 && !isAnswerToCredentials() ? asked : null;
+    this.forced = forcedLifetime(request.rules().lifetimes());
   }
 
   static boolean mayStore(int status) {
@@ -57,6 +56,17 @@ final class Storability {
   /** Whether the lifetime is the operator's, and so counts from the fetch. */
   boolean isForced() {
     return forced != null;
+  }
+
+  /** Beside a forced lifetime, those by status are forced too. */
+  private @Nullable Duration forcedLifetime(CachePolicy.Lifetimes rules) {
+    if (rules.forced() == null) {
+      return null;
+    }
+    if (status / 100 == 2) {
+      return isAnswerToCredentials() ? null : rules.forced();
+    }
+    return Credentials.areIn(request.headers()) ? null : rules.byStatus().get(status);
   }
 
   /** A cookie may be a mere tracker, so it counts only if the origin calls its answer personal. */
@@ -83,7 +93,10 @@ final class Storability {
         return Freshness.refused(ForwardReason.STATUS);
       }
       // A page that sets a cookie and says nothing of caching was probably made for one person.
-      if (headers.has("Set-Cookie") && !said.has("public") && !request.rules().shareCookies()) {
+      boolean vouchedFor =
+          said.has("public")
+              || (forStatus != null && status >= 400 && !Credentials.areIn(request.headers()));
+      if (headers.has("Set-Cookie") && !vouchedFor && !request.rules().shareCookies()) {
         return Freshness.refused(ForwardReason.SET_COOKIE);
       }
       lifetime = forStatus == null ? guessedLifetime(nowSeconds) : forStatus.toSeconds();

@@ -104,7 +104,7 @@ public final class Validators {
   }
 
   /** Whether the client already has this response (sections 13.1.2 and 13.1.3). */
-  static boolean isNotModified(Headers request, Headers response) {
+  public static boolean isNotModified(Headers request, Headers response) {
     String known = request.joined("If-None-Match");
     if (known != null) {
       String tag = response.first("ETag");

@@ -24,6 +24,11 @@ public record CacheStatus(
   public static final long NO_AGE = -1;
   public static final CacheStatus HIT = new CacheStatus(null, null, 0, false, NO_AGE, 0);
 
+  /**
+   * For a response that the node makes by itself, which has no {@code Cache-Status} (section 2).
+   */
+  public static final CacheStatus SYNTHETIC = forwarded(ForwardReason.BYPASS, -1);
+
   private static final Pattern TOKEN = Pattern.compile("[A-Za-z*][\\w!#$%&'*+.^`|~:/-]*");
 
   /** Who supplied a response. */
@@ -39,6 +44,10 @@ public record CacheStatus(
 
   public CacheStatus aged(long age, long ttl) {
     return new CacheStatus(reason, peer, originStatus, collapsed, age, ttl);
+  }
+
+  public boolean isSynthetic() {
+    return originStatus < 0;
   }
 
   public Source source() {

@@ -25,8 +25,15 @@ public record Request(String method, String key, Headers headers, CachePolicy ru
   }
 
   /** Whether the method only reads (RFC 9110 section 9.2.1). Unknown methods may write. */
+  public static boolean isSafe(String method) {
+    return switch (method) {
+      case "GET", "HEAD", "OPTIONS", "TRACE" -> true;
+      default -> false;
+    };
+  }
+
   public boolean isSafe() {
-    return isGet() || isHead() || method.equals("OPTIONS") || method.equals("TRACE");
+    return isSafe(method);
   }
 
   /** Whether sending it twice does no more than sending it once (RFC 9110 section 9.2.2). */

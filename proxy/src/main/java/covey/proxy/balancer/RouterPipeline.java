@@ -80,7 +80,7 @@ final class RouterPipeline implements AutoCloseable {
             ifProxyRequest(new ClientAccess(access)),
             new LoopDetection(settings.name(), "router"),
             new ConnectFilter(
-                forward ? new NodeTunnels(backends, this::mayProxy, this::toNodes) : null),
+                forward ? new NodeTunnels(backends, this::mayProxy, this::toNodes) : null, null),
             checksPurges ? PurgeFilter.accessOnly(access) : ClientFilter.NONE,
             this::route,
             ifProxyRequest(this::checkDomain),

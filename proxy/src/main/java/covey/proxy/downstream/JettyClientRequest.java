@@ -11,7 +11,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 
 /** Jetty's request, as routing sees it. */
-public record JettyClientRequest(Request request, Headers headers, boolean takesHandoffs)
+public record JettyClientRequest(Request request, Headers headers, boolean takesHandoffs, long id)
     implements ClientRequest {
   @Override
   public String method() {

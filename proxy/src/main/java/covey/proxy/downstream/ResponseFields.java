@@ -93,8 +93,10 @@ public final class ResponseFields {
     if (aged) {
       fields.add(verbatim("Age", Long.toString(outcome.ageSeconds())));
     }
-    fields.add(extended(headers, "Via", hop));
-    fields.add(extended(headers, "Cache-Status", outcome.cacheStatus(member)));
+    if (!outcome.isSynthetic()) {
+      fields.add(extended(headers, "Via", hop));
+      fields.add(extended(headers, "Cache-Status", outcome.cacheStatus(member)));
+    }
     if (length != Response.UNKNOWN_LENGTH) {
       fields.add(new HttpField.LongValueHttpField(HttpHeader.CONTENT_LENGTH, length));
     }

@@ -69,9 +69,11 @@ public final class Neighbours implements OriginFilter, AutoCloseable {
     Request asked = fetch.request();
     OriginTarget route = fetch.target();
     Actions actions = fetch.context().actions();
-    // A neighbour's answer does not pass the filter that follows redirects.
+    // A neighbour would neither follow redirects nor send the fields that rules set.
     boolean direct =
-        actions.is(Action.NO_PARENT) || !actions.all(Action.FOLLOW_REDIRECTS).isEmpty();
+        actions.get(Action.REQUEST_HEADERS) != null
+            || actions.is(Action.NO_PARENT)
+            || !actions.all(Action.FOLLOW_REDIRECTS).isEmpty();
     if (direct || fetch.hasBody() || !isShareable(asked) || !isNamedByUrl(asked, route)) {
       return next.proceed(fetch, sink);
     }

@@ -13,6 +13,7 @@ import covey.proxy.downstream.ResponseWriter;
 import covey.proxy.downstream.Via;
 import covey.proxy.downstream.WebSockets;
 import covey.proxy.monitor.TrafficCounters;
+import java.util.concurrent.ThreadLocalRandom;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.Handler;
@@ -63,7 +64,12 @@ public final class AdmissionHandler extends Handler.Abstract.NonBlocking {
     RequestContext context =
         new RequestContext(
             new JettyClientRequest(
-                request, RequestFields.endToEnd(request.getHeaders()), takesHandoffs),
+                request,
+                RequestFields.endToEnd(request.getHeaders()),
+                takesHandoffs,
+                // Random, since a counter would be shared by all threads, and repeat on other
+                // nodes.
+                ThreadLocalRandom.current().nextLong()),
             via.received(request.getConnectionMetaData().getHttpVersion()),
             writer,
             traffic);

@@ -12,16 +12,15 @@ import covey.proxy.downstream.ResponseWriter;
 import covey.proxy.monitor.TrafficCounters;
 import covey.proxy.route.ClientRequest;
 import covey.proxy.route.RoutedRequest;
+import covey.proxy.rule.Action;
 import covey.proxy.rule.Actions;
-import covey.proxy.rule.RuleInput;
+import covey.proxy.rule.HeaderEdits;
 import covey.proxy.rule.Template;
 import covey.proxy.upstream.ConnectionLogin;
 import covey.proxy.upstream.RequestBody;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import org.eclipse.jetty.server.ConnectionMetaData;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,13 +35,13 @@ public final class RequestContext implements ResponseWriter.Listener {
   private static final Logger LOG = LoggerFactory.getLogger(RequestContext.class);
   private static final String ATTRIBUTE = RequestContext.class.getName();
 
-  /** Random, since a counter would be shared by all threads, and repeat on other nodes. */
-  private final long id = ThreadLocalRandom.current().nextLong();
-
   private final ClientRequest client;
   private final String hop;
   private final ResponseWriter writer;
   private final TrafficCounters traffic;
+  private @Nullable RequestContext parent;
+  private int subRequests;
+  private boolean assembled;
   private @Nullable RoutedRequest route;
   private @Nullable Request request;
   private @Nullable RequestBody body;
@@ -72,7 +71,7 @@ public final class RequestContext implements ResponseWriter.Listener {
   }
 
   public String id() {
-    return HexFormat.of().toHexDigits(id);
+    return HexFormat.of().toHexDigits(client.id());
   }
 
   /** The request as the client sent it. */
@@ -111,22 +110,64 @@ public final class RequestContext implements ResponseWriter.Listener {
 
   /** What a rule's variable stands for. */
   public String valueOf(Template.Variable variable) {
-    RuleInput seen = requireNonNull(route().match().input(), "no rule has seen the request");
-    return switch (variable) {
-      case HOST -> seen.host();
-      case TARGET -> seen.target();
-      case SCHEME -> seen.scheme();
-      case CLIENT ->
-          Optional.ofNullable(seen.client().get())
-              .map(address -> address.getHostAddress().split("%", 2)[0])
-              .orElse("unknown");
-      case ID -> id();
-    };
+    return requireNonNull(route().match().input(), "no rule has seen the request")
+        .valueOf(variable);
+  }
+
+  public void setActions(Actions actions) {
+    this.actions = actions;
+  }
+
+  /** What the origin is asked when the cache asks this: with the route's fields, and the rules'. */
+  public Request outgoing(Request asked) {
+    Request routed = route().outgoing(asked);
+    HeaderEdits edits = actions.get(Action.REQUEST_HEADERS);
+    return edits == null ? routed : routed.with(edits.apply(routed.headers(), this::valueOf));
+  }
+
+  /** A request for another URL in this client's name, which is yet to be routed. */
+  public RequestContext subRequest(ClientRequest other) {
+    RequestContext sub = new RequestContext(other, hop, writer, traffic);
+    sub.parent = this;
+    return sub;
+  }
+
+  /** A copy of this routed request, to be changed and passed to the later filters. */
+  public RequestContext subRequest() {
+    RequestContext sub = subRequest(client);
+    sub.route = route;
+    sub.request = request;
+    sub.actions = actions;
+    sub.login = login;
+    sub.pinnedOrigins = pinnedOrigins;
+    sub.fetchFilter = fetchFilter;
+    return sub;
+  }
+
+  /** How many requests stand between this one and the client's; 0 for that one itself. */
+  public int depth() {
+    return parent == null ? 0 : parent.depth() + 1;
+  }
+
+  /** Counts one more include of the client's request, from any thread, and returns their number. */
+  public synchronized int countSubRequest() {
+    return parent == null ? ++subRequests : parent.countSubRequest();
+  }
+
+  /** Notes, before its head is passed on, that the response is made of several. */
+  public void markAssembled() {
+    assembled = true;
+  }
+
+  public boolean isAssembled() {
+    return assembled;
   }
 
   /** Has the cache's fetches for this request pass one more filter, before all others. */
   public void filterFetches(OriginFilter filter) {
-    fetchFilter = filter;
+    OriginFilter later = fetchFilter;
+    fetchFilter =
+        (fetch, sink, next) -> filter.filter(fetch, sink, (f, s) -> later.filter(f, s, next));
   }
 
   public OriginFilter fetchFilter() {
@@ -215,6 +256,9 @@ public final class RequestContext implements ResponseWriter.Listener {
 
   @Override
   public void began(CacheStatus status) {
+    if (status.isSynthetic()) {
+      return;
+    }
     outcome = status;
     traffic.began(status, System.nanoTime() - writer.request().getHeadersNanoTime());
   }

@@ -44,7 +44,8 @@ public record ShareAuthorized(OriginChain toOrigin) implements ClientFilter {
 
   @Override
   public void filter(RequestContext context, Sink sink, ClientChain next) {
-    if (!context.actions().is(Action.SHARE_AUTHORIZED) || !hasCredentials(context)) {
+    if (!context.actions().is(Action.SHARE_AUTHORIZED)
+        || !context.route().match().hasCredentials()) {
       next.proceed(context, sink);
       return;
     }
@@ -59,11 +60,6 @@ public record ShareAuthorized(OriginChain toOrigin) implements ClientFilter {
       context.bypassCache();
       proceed.run();
     }
-  }
-
-  private static boolean hasCredentials(RequestContext context) {
-    return Credentials.areIn(context.request().headers())
-        || context.route().match().hasUnkeyedQuery();
   }
 
   private void ask(

@@ -53,7 +53,8 @@ record ClientInfo(String scheme, String authority, Headers claims) {
         Targets.plainPath(url.rest()),
         url.rest(),
         Headers.EMPTY,
-        () -> null);
+        () -> null,
+        0);
   }
 
   /** This client's request, as rules see it. */
@@ -66,7 +67,8 @@ record ClientInfo(String scheme, String authority, Headers claims) {
         Targets.plainPath(target),
         target,
         request.headers(),
-        () -> address(peer, trusted));
+        () -> address(peer, trusted),
+        request.id());
   }
 
   /** The nearest address that is not a trusted proxy's. Those before it may be made up. */

@@ -23,4 +23,9 @@ public interface ClientRequest {
 
   /** {@code Forwarded} and {@code X-Forwarded-*}, which anybody may have written. */
   Headers claims();
+
+  /** Names the request in logs and fields; 0 for one that the node has made up. */
+  default long id() {
+    return 0;
+  }
 }

@@ -87,12 +87,9 @@ final class ConfiguredRoute {
       headers =
           headers.plus(forwarding(client.chain(clientRequest.peer()), client.scheme(), authority));
     }
-    String key = match.key(key(client.scheme(), authority, match));
+    String key = key(client.scheme(), authority, match);
     return new Routed(
-        new Request(clientRequest.method(), key, headers, match.policy()),
-        client,
-        authority,
-        match);
+        ruleSet.request(clientRequest.method(), key, match, headers), client, authority, match);
   }
 
   private static Origin checked(ClientInfo client) throws ProxyError {
@@ -174,6 +171,14 @@ final class ConfiguredRoute {
       this.client = client;
       this.authority = authority;
       this.match = match;
+    }
+
+    @Override
+    public String describe() {
+      return (hosts().isEmpty() ? "any host" : String.join(", ", hosts()))
+          + ", path "
+          + path()
+          + "/";
     }
 
     @Override

@@ -1,6 +1,7 @@
 package covey.proxy.route;
 
 import covey.cache.message.Request;
+import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
 import java.net.URI;
 import java.util.List;
@@ -25,9 +26,11 @@ public final class DirectRouter implements Router {
   private final ForwardRouter forward = new ForwardRouter();
   private final @Nullable OriginBase site;
   private final RuleSet ruleSet;
+  private final List<Network> trusted;
 
   /** Sends everything to one origin; or, given none, wherever its URL says. */
-  public DirectRouter(@Nullable URI origin, List<Rule> rules) {
+  public DirectRouter(@Nullable URI origin, List<Rule> rules, List<Network> trusted) {
+    this.trusted = List.copyOf(trusted);
     site = origin == null ? null : OriginBase.of(origin);
     ruleSet = new RuleSet(origin != null, rules);
   }
@@ -41,11 +44,11 @@ public final class DirectRouter implements Router {
       match = ruleSet.uncovered(asked.target(), request.headers());
     } else {
       ClientInfo client =
-          site == null ? ClientInfo.at(asked.origin()) : ClientInfo.of(request, List.of());
-      match = ruleSet.apply(client.input(request, asked.target(), List.of()));
+          site == null ? ClientInfo.at(asked.origin()) : ClientInfo.of(request, trusted);
+      match = ruleSet.apply(client.input(request, asked.target(), trusted));
     }
     return new Direct(
-        new Request(request.method(), match.key(key(base, match)), match.headers(), match.policy()),
+        ruleSet.request(request.method(), key(base, match), match, match.headers()),
         base.route(match.target()),
         match);
   }
@@ -74,7 +77,7 @@ public final class DirectRouter implements Router {
   public String url(ClientRequest clientRequest) throws ProxyError {
     return site == null
         ? forward.route("GET", clientRequest.target()).key()
-        : ClientInfo.of(clientRequest, List.of()).url(clientRequest.target());
+        : ClientInfo.of(clientRequest, trusted).url(clientRequest.target());
   }
 
   @Override
@@ -94,6 +97,16 @@ public final class DirectRouter implements Router {
             ruleSet.keyHosts(ClientInfo.input(AbsoluteTarget.parse(urlPrefix))).stream()
                 .map(host -> asked.origin().scheme() + "://" + host + asked.target()))
         .toList();
+  }
+
+  @Override
+  public Actions forTunnel(ClientRequest request, Origin end) {
+    return ruleSet.apply(ClientInfo.at(end).input(request, "", trusted)).actions();
+  }
+
+  @Override
+  public boolean routesByHost() {
+    return false;
   }
 
   @Override

@@ -2,7 +2,6 @@ package covey.proxy.route;
 
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
-import java.net.InetAddress;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -18,17 +17,6 @@ public final class Handoff {
   private static final Pattern PORTABLE = Pattern.compile("/[\\w.~!$&()*+,;=:@/?%-]{0,4000}");
 
   private static final Pattern DOT_SEGMENT = Pattern.compile("(?i)/(?:\\.|%2e){1,2}(?:$|[/?])");
-
-  /** The request as the holder would get it. */
-  private record Followed(
-      String method,
-      String target,
-      Headers headers,
-      String authority,
-      boolean isSecure,
-      InetAddress peer,
-      Headers claims)
-      implements ClientRequest {}
 
   private Handoff() {}
 
@@ -65,13 +53,13 @@ public final class Handoff {
     Request there =
         router
             .route(
-                new Followed(
+                new SyntheticRequest(
                     "GET",
                     target,
-                    clientRequest.headers(),
                     authority,
                     secure,
                     clientRequest.peer(),
+                    clientRequest.headers(),
                     Headers.EMPTY))
             .request();
     if (!there.key().equals(here.key()) || !there.rules().equals(here.rules())) {

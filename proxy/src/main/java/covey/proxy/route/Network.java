@@ -66,7 +66,7 @@ public final class Network {
   }
 
   /** The address that a host spells out in the usual way, if it does. Never looks a name up. */
-  static @Nullable InetAddress literal(String host) {
+  public static @Nullable InetAddress literal(String host) {
     try {
       return FORM.matcher(host).matches()
           ? InetAddress.getAllByName(host.contains(":") ? "[" + host + "]" : host)[0]

@@ -9,6 +9,11 @@ import org.jspecify.annotations.Nullable;
  * @param target what the origin is asked: a path with its query, or {@code *}
  */
 public record OriginTarget(Origin origin, String target) {
+  public static OriginTarget parse(String url) throws ProxyError {
+    AbsoluteTarget parsed = AbsoluteTarget.parse(url);
+    return new OriginTarget(parsed.origin(), parsed.rest());
+  }
+
   /** The URL that the origin is asked, which names the answer in the cache. */
   public String key() {
     return target.equals("*") ? origin.url() : origin.url() + target;

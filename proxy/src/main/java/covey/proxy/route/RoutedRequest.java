@@ -13,6 +13,11 @@ public interface RoutedRequest {
   /** What the rules ask for. */
   RuleMatch match();
 
+  /** The route's host and path, for a person; null where there is no table of routes. */
+  default @Nullable String describe() {
+    return null;
+  }
+
   /** The origins to try, in order; at least one. */
   List<Attempt> attempts();
 

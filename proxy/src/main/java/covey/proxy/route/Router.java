@@ -1,5 +1,6 @@
 package covey.proxy.route;
 
+import covey.proxy.rule.Actions;
 import java.util.List;
 
 /** Decides, without any I/O, where a request goes and what names it in the cache. Immutable. */
@@ -14,6 +15,12 @@ public interface Router {
 
   /** How the keys begin of all objects whose URLs begin like this. */
   List<String> keyPrefixes(String urlPrefix) throws ProxyError;
+
+  /** What the rules ask for a {@code CONNECT}. Those with a path do not cover one. */
+  Actions forTunnel(ClientRequest request, Origin end);
+
+  /** Whether it has routes, and so refuses a host that the operator has not asked it to serve. */
+  boolean routesByHost();
 
   /** Whether rules may keep several objects for one key, each with a suffix of its own. */
   boolean suffixesKeys();

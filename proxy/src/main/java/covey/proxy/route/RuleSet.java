@@ -2,6 +2,7 @@ package covey.proxy.route;
 
 import covey.cache.message.CachePolicy;
 import covey.cache.message.Headers;
+import covey.cache.message.Request;
 import covey.proxy.rule.Action;
 import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
@@ -19,25 +20,33 @@ final class RuleSet {
 
   private final boolean gateway;
   private final List<Rule> rules;
+  private final boolean suffixesKeys;
   private final Combination none;
   private final AtomicInteger combinations = new AtomicInteger();
 
   /** What some rules ask for together. Few combinations occur, so each is worked out once. */
   private final class Combination {
+    final List<Rule> covering;
     final Actions actions;
     final CachePolicy policy;
     final AtomicReferenceArray<@Nullable Combination> withRule =
         new AtomicReferenceArray<>(rules.size());
 
-    Combination(Actions actions) {
-      this.actions = actions;
+    Combination(List<Rule> covering) {
+      this.covering = covering;
+      this.actions = covering.stream().map(Rule::actions).reduce(Actions.NONE, Actions::then);
       this.policy = actions.policy(gateway);
+    }
+
+    RuleMatch match(RuleInput request) {
+      return RuleMatch.of(request, covering, actions, policy);
     }
 
     Combination then(int rule) {
       Combination next = withRule.get(rule);
       if (next == null) {
-        next = new Combination(actions.then(rules.get(rule).actions()));
+        next =
+            new Combination(Stream.concat(covering.stream(), Stream.of(rules.get(rule))).toList());
         if (combinations.get() < MOST_COMBINATIONS + 4 * rules.size()) {
           combinations.incrementAndGet();
           withRule.set(rule, next);
@@ -51,7 +60,8 @@ final class RuleSet {
   RuleSet(boolean gateway, List<Rule> rules) {
     this.gateway = gateway;
     this.rules = List.copyOf(rules);
-    this.none = new Combination(Actions.NONE);
+    this.none = new Combination(List.of());
+    this.suffixesKeys = rules.stream().anyMatch(rule -> rule.actions().suffixesKeys());
   }
 
   boolean isEmpty() {
@@ -59,12 +69,21 @@ final class RuleSet {
   }
 
   boolean suffixesKeys() {
-    return rules.stream().anyMatch(rule -> rule.actions().suffixesKeys());
+    return suffixesKeys;
+  }
+
+  /** What the cache is asked, given the key of the URL. */
+  Request request(String method, String urlKey, RuleMatch match, Headers headers) {
+    return new Request(
+        method,
+        match.key(urlKey, suffixesKeys && !Request.isSafe(method)),
+        headers,
+        match.policy());
   }
 
   /** For a request that no rule covers. */
   RuleMatch uncovered(String target, Headers headers) {
-    return new RuleMatch(null, Actions.NONE, none.policy, target, target, headers);
+    return new RuleMatch(null, List.of(), Actions.NONE, none.policy, target, target, headers);
   }
 
   RuleMatch apply(RuleInput request) {
@@ -74,7 +93,7 @@ final class RuleSet {
         covering = covering.then(i);
       }
     }
-    return RuleMatch.of(request, covering.actions, covering.policy);
+    return covering.match(request);
   }
 
   /**
@@ -99,8 +118,7 @@ final class RuleSet {
   }
 
   private RuleMatch match(RuleInput request, Stream<Rule> covering) {
-    Actions actions = covering.map(Rule::actions).reduce(Actions.NONE, Actions::then);
-    return RuleMatch.of(request, actions, actions.policy(gateway));
+    return new Combination(covering.toList()).match(request);
   }
 
   /** The names under which objects of a request's host may be kept in place of its own. */

@@ -1,5 +1,6 @@
 package covey.proxy.route;
 
+import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -94,6 +95,16 @@ public final class TableRouter implements Router {
       throw new ProxyError(404, "No route serves a URL that begins like this.");
     }
     return prefixes;
+  }
+
+  @Override
+  public Actions forTunnel(ClientRequest request, Origin end) {
+    return Actions.NONE;
+  }
+
+  @Override
+  public boolean routesByHost() {
+    return true;
   }
 
   @Override

@@ -34,7 +34,15 @@ public final class Action<T> {
   public static final Action<List<String>> KEY_HEADERS = collected();
   public static final Action<List<Glob>> KEY_COOKIES = collected();
 
+  /** Whatever else makes rules ask the origin differently for one URL. No key of a rule sets it. */
+  public static final Action<List<Template>> KEY_PARTS = collected();
+
   // What the origin and the client are sent.
+  public static final Action<SyntheticResponse> RESPONSE = replaced();
+  public static final Action<Boolean> COMPRESS = replaced();
+  public static final Action<Boolean> COMPRESS_PERSONAL = replaced();
+  public static final Action<Boolean> ESI = replaced();
+  public static final Action<HeaderEdits> REQUEST_HEADERS = new Action<>(HeaderEdits::then);
   public static final Action<List<Glob>> KEEP_COOKIES = replaced();
   public static final Action<List<Glob>> DROP_COOKIES = collected();
   public static final Action<HeaderEdits> RESPONSE_HEADERS = new Action<>(HeaderEdits::then);

@@ -62,6 +62,8 @@ public final class Actions {
   /** Whether a URL may have objects whose keys have a {@link covey.cache.message.KeySuffix}. */
   public boolean suffixesKeys() {
     return is(Action.SHARE_AUTHORIZED)
+        || is(Action.COMPRESS)
+        || !all(Action.KEY_PARTS).isEmpty()
         || get(Action.KEY_HEADERS) != null
         || get(Action.KEY_COOKIES) != null;
   }

@@ -19,7 +19,7 @@ public final class Glob {
     return false;
   }
 
-  boolean matches(String text) {
+  public boolean matches(String text) {
     if (parts.length == 1) {
       return text.equals(parts[0]);
     }

@@ -1,7 +1,10 @@
 package covey.proxy.rule;
 
+import covey.cache.http.Credentials;
 import covey.cache.message.Headers;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +41,26 @@ public final class HeaderEdits {
     return edits;
   }
 
+  /**
+   * What must be in the key, for edits of a request: a host or a scheme that the origin is told,
+   * and the edits themselves if only some requests for a URL get them.
+   */
+  public List<Template> keyParts(boolean forSomeRequests) {
+    List<Template> parts = new ArrayList<>();
+    for (Edit edit : edits) {
+      Template value = edit.value();
+      if (forSomeRequests) {
+        parts.add(new Template(edit.name() + " " + String.valueOf(value).replace('$', ' ')));
+      }
+      for (Template.Variable told : List.of(Template.Variable.HOST, Template.Variable.SCHEME)) {
+        if (value != null && value.uses(told)) {
+          parts.add(new Template("${" + told.name().toLowerCase(Locale.ROOT) + "}"));
+        }
+      }
+    }
+    return parts;
+  }
+
   HeaderEdits then(HeaderEdits later) {
     return new HeaderEdits(Stream.concat(edits.stream(), later.edits.stream()).toList());
   }
@@ -63,6 +86,20 @@ public final class HeaderEdits {
       result = edit.removes() ? result.without(edit.name()) : result;
       if (edit.value() != null) {
         result = result.plus(Headers.of(edit.name(), edit.value().expand(values)));
+      }
+    }
+    return result;
+  }
+
+  /**
+   * A request as the cache is to see it, so that {@code Vary} works. A credential that a rule sets
+   * is the operator's and not the client's, so the cache sees none.
+   */
+  public Headers applyForCache(Headers request, Function<Template.Variable, String> values) {
+    Headers result = apply(request, values);
+    for (Edit edit : edits) {
+      if (Credentials.isField(edit.name()) || edit.name().equalsIgnoreCase("Host")) {
+        result = result.without(edit.name());
       }
     }
     return result;

@@ -2,6 +2,8 @@ package covey.proxy.rule;
 
 import covey.cache.message.Headers;
 import java.net.InetAddress;
+import java.util.HexFormat;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -20,10 +22,25 @@ public record RuleInput(
     String path,
     String target,
     Headers headers,
-    Supplier<@Nullable InetAddress> client) {
+    Supplier<@Nullable InetAddress> client,
+    long id) {
   /** Raw, and empty if there is none. */
   String query() {
     int mark = target.indexOf('?');
     return mark < 0 ? "" : target.substring(mark + 1);
+  }
+
+  /** What a rule's variable stands for. */
+  public String valueOf(Template.Variable variable) {
+    return switch (variable) {
+      case HOST -> host;
+      case TARGET -> target;
+      case SCHEME -> scheme;
+      case CLIENT ->
+          Optional.ofNullable(client.get())
+              .map(address -> address.getHostAddress().split("%", 2)[0])
+              .orElse("unknown");
+      case ID -> HexFormat.of().toHexDigits(id);
+    };
   }
 }

@@ -20,6 +20,8 @@ public final class Template {
     ID
   }
 
+  private final String written;
+
   /** One more than the variables, which stand between them. */
   private final List<String> texts = new ArrayList<>();
 
@@ -27,6 +29,7 @@ public final class Template {
 
   /** Throws {@link IllegalArgumentException} for a variable that does not exist. */
   public Template(String text) {
+    written = text;
     Matcher reference = REFERENCE.matcher(text);
     int end = 0;
     while (reference.find()) {
@@ -45,6 +48,21 @@ public final class Template {
 
   public boolean isConstant() {
     return variables.isEmpty();
+  }
+
+  boolean uses(Variable variable) {
+    return variables.contains(variable);
+  }
+
+  /** The same as {@link #expand}, but a target cannot turn a path into the URL of another host. */
+  String expandUrl(Function<Variable, String> values) {
+    String url = expand(values);
+    return written.startsWith("//") ? url : url.replaceFirst("^[/\\\\]{2,}", "/");
+  }
+
+  @Override
+  public String toString() {
+    return written;
   }
 
   /** Replaces each variable once. A value is never read for further variables. */

@@ -14,11 +14,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class RouterTest {
   private final ForwardRouter forward = new ForwardRouter();
   private final Router below =
-      new DirectRouter(URI.create("https://Site.test:443/base/"), List.of());
+      new DirectRouter(URI.create("https://Site.test:443/base/"), List.of(), List.of());
 
   private OriginTarget routeBelow(String method, String target) throws ProxyError {
     return below
-        .route(new FakeClientRequest(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
+        .route(new SyntheticRequest(method, target, "", false, null, Headers.EMPTY, Headers.EMPTY))
         .attempts()
         .get(0)
         .target();

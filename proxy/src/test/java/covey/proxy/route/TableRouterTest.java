@@ -23,6 +23,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -54,7 +55,7 @@ class TableRouterTest {
 
   private RoutedRequest route(String host, String target) throws ProxyError {
     return table.route(
-        new FakeClientRequest("GET", target, host, false, null, Headers.EMPTY, Headers.EMPTY));
+        new SyntheticRequest("GET", target, host, false, null, Headers.EMPTY, Headers.EMPTY));
   }
 
   @ParameterizedTest
@@ -147,7 +148,7 @@ class TableRouterTest {
       String method, boolean hasBody, boolean unsent, int tries) throws ProxyError {
     RoutedRequest routed =
         table.route(
-            new FakeClientRequest(
+            new SyntheticRequest(
                 method, "/api", "www.a.test", false, null, Headers.EMPTY, Headers.EMPTY));
     List<OriginTarget> tried = new ArrayList<>();
     List<Object> told = new ArrayList<>();
@@ -197,8 +198,8 @@ class TableRouterTest {
   void claimsCountOnlyFromTrustedNetworks(String network, String peer, boolean believed)
       throws Exception {
     Headers claims = Headers.of("X-Forwarded-Host", "forged.test, claimed.test");
-    FakeClientRequest asked =
-        new FakeClientRequest(
+    SyntheticRequest asked =
+        new SyntheticRequest(
             "GET", "/", "own.test", false, InetAddress.getByName(peer), Headers.EMPTY, claims);
     assertThat(ClientInfo.of(asked, List.of(Network.parse(network))).host())
         .isEqualTo(believed ? "claimed.test" : "own.test");
@@ -210,6 +211,7 @@ class TableRouterTest {
     Rule rule =
         new Rule(
             "test",
+            Map.of(),
             Condition.path(List.of(new Glob("/admin/*"))),
             Actions.NONE.with(Action.BYPASS, true));
     RuleMatch match =

@@ -3,8 +3,8 @@ package covey.proxy.route;
 import covey.cache.message.Headers;
 import java.net.InetAddress;
 
-/** A request that came over no connection. */
-record FakeClientRequest(
+/** A request that came over no connection, such as one that the node makes in a client's name. */
+public record SyntheticRequest(
     String method,
     String target,
     String authority,

@@ -1,0 +1,5 @@
+/** Content codings. */
+@NullMarked
+package covey.proxy.compress;
+
+import org.jspecify.annotations.NullMarked;
