@@ -103,16 +103,20 @@ launch() {
   # is the index. Stored bytes and socket buffers are direct memory. Covey bounds those, so the
   # JVM's bound is lifted.
   most=$(heap "$@")
-  options="-Xmx${most}m -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=50 -XX:MaxDirectMemorySize=16384g"
+  options="-Xmx${most}m -XX:MaxDirectMemorySize=16384g"
   young=$(young)
   case ${JAVA_OPTS:-} in *-Xm[xsn]*) options="$options -Xms32m" ;; *) options="$options -Xms$((young + 48))m -Xmn${young}m" ;; esac
-  # The serial collector empties the heap before it grows it, but stops everything while it goes
-  # through the whole index. G1 does not, but lets large bodies that have passed fill the heap.
-  g1='-XX:MaxGCPauseMillis=40 -XX:GCTimeRatio=1'
+  # The serial collector takes the least memory, but stops everything while it goes through the
+  # whole index. G1 does not, and the node starts its cycles so that garbage cannot fill the heap.
+  free='-XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=50'
+  g1='-XX:MinHeapFreeRatio=35 -XX:MaxHeapFreeRatio=45 -XX:MaxGCPauseMillis=40 -XX:GCTimeRatio=1'
+  g1="$g1 -XX:+ExplicitGCInvokesConcurrent -Dcovey.paceHeap=true"
+  # With a young generation of a fixed size, a larger heap would not make pauses rarer.
+  g1="$g1 -XX:+UnlockExperimentalVMOptions -XX:G1ExpandByPercentOfAvailable=0"
   case ${JAVA_OPTS:-} in
     *-XX:+UseG1GC*) options="$options $g1" ;;
-    *-XX:+Use*GC*) ;;
-    *) if [ "$most" -le 4096 ]; then options="$options -XX:+UseSerialGC"; else options="$options -XX:+UseG1GC $g1"; fi ;;
+    *-XX:+Use*GC*) options="$options $free" ;;
+    *) if [ "$most" -le 1024 ]; then options="$options -XX:+UseSerialGC $free"; else options="$options -XX:+UseG1GC $g1"; fi ;;
   esac
   # A request's path is long and flat. Inlining as deeply as the JVM would by default gains little
   # on it, and costs three times the compiling, which on one core slows the first minute by half.

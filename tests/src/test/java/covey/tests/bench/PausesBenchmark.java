@@ -19,8 +19,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /**
- * The collector's pauses and the slowest request while a node with G1 fills with two million small
- * objects and then evicts.
+ * The collector's pauses and the slowest request while a node with the launcher's flags fills with
+ * two million small objects and then evicts.
  */
 class PausesBenchmark extends Scenario {
   private static final int REQUESTS = Integer.getInteger("requests", 2_600_000);
@@ -31,7 +31,7 @@ class PausesBenchmark extends Scenario {
 
   @Override
   protected String javaOptions() {
-    return "-XX:+UseG1GC -Xlog:gc:file=" + directory.resolve("gc.log") + "::filecount=0";
+    return "-Xlog:gc:file=" + directory.resolve("gc.log") + "::filecount=0";
   }
 
   @Test
