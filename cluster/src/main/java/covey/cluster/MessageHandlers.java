@@ -21,7 +21,7 @@ import covey.cluster.wire.PurgeMessages;
 import covey.cluster.wire.QueryMessages;
 import covey.cluster.wire.StreamMessages;
 
-/** Which class handles which message from another node. Every handler runs on the loop. */
+/** Which class handles which message from another node. All but one run on the loop. */
 record MessageHandlers(
     GroupView view,
     QueryHandler queries,
@@ -39,6 +39,7 @@ record MessageHandlers(
     bus.on(Hello.class, view::onHello);
 
     // "Who has it?", asked of holders and of the key's home, and the four answers.
+    bus.onArrival(QueryMessages.Query.class, queries::answerAtOnce);
     bus.on(QueryMessages.Query.class, queries::onQuery);
     bus.on(QueryMessages.Hit.class, lookups::onHit);
     bus.on(QueryMessages.Miss.class, lookups::onMiss);

@@ -72,6 +72,26 @@ class ThreadsTest {
   }
 
   @Test
+  void aHolderSendsASmallCopyWithoutItsLoop() throws Exception {
+    ThreadedNode asker = start("asker", 16, null);
+    ThreadedNode holder = start("holder", 16, null);
+    awaitEachOther();
+    AtomicInteger tries = new AtomicInteger();
+    // Ten times a second an answer does take the loop, to carry the holder's counts.
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () -> {
+              Page page = new Page("page" + tries.incrementAndGet(), 20_000, "max-age=600", true);
+              get(holder, page);
+              holdTheLoop(holder);
+              Download download = get(asker, page);
+              letTheLoopGo.release();
+              return download.isWhole() && download.source() == Source.PEER;
+            });
+  }
+
+  @Test
   void aLoopThatHasFallenFarBehindTurnsNewRequestsAwayAndShowsIt() throws Exception {
     ThreadedNode node = start("lone", 16, null);
     Page page = new Page("page", 1000, "max-age=600", true);
@@ -105,9 +125,7 @@ class ThreadsTest {
   void hitsEvictionsPurgesAndRelaysRaceAndEveryBodyIsRight() throws Exception {
     start("a", 6, new DiskSettings(directory, ByteSize.mebibytes(32)));
     start("b", 6, null);
-    await()
-        .atMost(Duration.ofMinutes(1))
-        .until(() -> nodes.stream().allMatch(node -> node.cache.members().size() == 2));
+    awaitEachOther();
     List<Page> pages =
         IntStream.range(0, 60)
             .mapToObj(
@@ -169,6 +187,12 @@ class ThreadsTest {
   private ThreadedNode start(String name, int mebibytes, DiskSettings disk) throws IOException {
     nodes.add(new ThreadedNode(NodeSettings.of(name, ByteSize.mebibytes(mebibytes)), group, disk));
     return nodes.get(nodes.size() - 1);
+  }
+
+  private void awaitEachOther() {
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> nodes.stream().allMatch(node -> node.cache.members().size() == 2));
   }
 
   private void holdTheLoop(ThreadedNode node) throws InterruptedException {

@@ -14,9 +14,7 @@ final class Block implements EvictionCandidate {
   /** The bytes, while the block is in the hot tier and so not in the block store. */
   volatile ZeroCopyBuffers.@Nullable Pin hot;
 
-  /** Its value when last ranked, and its place in the {@link EvictionQueue}. */
-  double rank;
-
+  /** Its place in the {@link EvictionQueue}. */
   int slot = -1;
 
   /** One field, since a byte more would round each block up by eight. */

@@ -46,9 +46,10 @@ public final class EhcacheBlockStore implements BlockStore {
     long slackWhenFragmented = MIN_SLACK_BYTES + budget.bytes() / 10;
     pages = new OffHeapPages(budget.bytes() + slack, budget.bytes() + slackWhenFragmented);
     chains = new OffHeapChains(pages);
+    AddressEngine addresses = new AddressEngine(chains);
     PageSource tables = new UnlimitedPageSource(new OffHeapBufferSource());
     stripes =
-        Stream.generate(() -> new ReadWriteLockedOffHeapHashMap<>(tables, chains))
+        Stream.generate(() -> new ReadWriteLockedOffHeapHashMap<>(tables, addresses))
             .limit(1 << STRIPE_BITS)
             .toList();
   }
@@ -108,7 +109,7 @@ public final class EhcacheBlockStore implements BlockStore {
       if (!closed) {
         closed = true;
         stripes.forEach(ReadWriteLockedOffHeapHashMap::destroy);
-        pages.clear();
+        chains.destroy();
       }
     } finally {
       stripes.forEach(stripe -> stripe.writeLock().unlock());
@@ -121,9 +122,9 @@ public final class EhcacheBlockStore implements BlockStore {
   }
 
   /** Gives a name new room, and returns its address, or {@link OffHeapChains#NONE}. */
-  private synchronized long replace(OffHeapChains.Name name, int size) {
+  private long replace(OffHeapChains.Name name, int size) {
     erase(name);
-    long address = chains.allocate(size);
+    long address = chains.allocate(name, size);
     return address != OffHeapChains.NONE && enter(name, address) ? address : OffHeapChains.NONE;
   }
 
@@ -141,7 +142,7 @@ public final class EhcacheBlockStore implements BlockStore {
     }
   }
 
-  private synchronized void erase(OffHeapChains.Name name) {
+  private void erase(OffHeapChains.Name name) {
     Long address = stripe(name).remove(name);
     if (address != null) {
       recent.forget(name);
@@ -155,8 +156,6 @@ public final class EhcacheBlockStore implements BlockStore {
   }
 
   long tableBytes() {
-    return stripes.stream()
-        .mapToLong(stripe -> stripe.getAllocatedMemory() - chains.getAllocatedMemory())
-        .sum();
+    return stripes.stream().mapToLong(ReadWriteLockedOffHeapHashMap::getAllocatedMemory).sum();
   }
 }

@@ -27,6 +27,9 @@ public final class Entry {
   private static final AtomicIntegerFieldUpdater<Entry> READERS =
       AtomicIntegerFieldUpdater.newUpdater(Entry.class, "readers");
 
+  private static final AtomicIntegerFieldUpdater<Entry> LENT =
+      AtomicIntegerFieldUpdater.newUpdater(Entry.class, "lent");
+
   final String key;
   final long digest;
   final long version;
@@ -40,6 +43,7 @@ public final class Entry {
   long askedAt;
   boolean resumable;
   boolean spared;
+  boolean isHot;
   int headSize;
 
   /** The number of the last ban that its head has been through, and a filter of its tags. */
@@ -48,7 +52,7 @@ public final class Entry {
   volatile long tagBits;
 
   /** How many of the uses were for peers. */
-  int lent;
+  private volatile int lent;
 
   /** The next entry of the same key, fetched earlier. */
   volatile @Nullable Entry next;
@@ -182,6 +186,16 @@ public final class Entry {
     READERS.decrementAndGet(this);
   }
 
+  void describe(EncodedHead encoded) {
+    StoredResponse head = encoded.head();
+    variant = head.variant();
+    length = head.length();
+    freshUntil = head.freshness().alwaysValidate() ? head.bornAt() : head.freshUntil();
+    askedAt = head.askedAt();
+    resumable = encoded.form().resumable();
+    headSize = encoded.form().bytes().remaining();
+  }
+
   boolean isBeingRead() {
     return readers > 0;
   }
@@ -194,6 +208,20 @@ public final class Entry {
 
   int takeUses() {
     return uses == 0 ? 0 : USES.getAndSet(this, 0);
+  }
+
+  /** Says that the next use is for a peer. */
+  void lend() {
+    LENT.incrementAndGet(this);
+  }
+
+  /** How many of the uses just taken were for peers. */
+  int takeLent(int taken) {
+    int count = Math.min(lent, taken);
+    if (count > 0) {
+      LENT.addAndGet(this, -count);
+    }
+    return count;
   }
 
   int blockCount() {

@@ -2,6 +2,7 @@ package covey.cache.store;
 
 import covey.cache.replace.Policy;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +16,9 @@ final class EvictionQueue {
   private final Policy policy;
   private final List<Block> heap = new ArrayList<>();
 
+  /** The value of the block at each place when it was last ranked. Comparing touches no block. */
+  private double[] ranks = new double[16];
+
   private int reviewed;
 
   EvictionQueue(Policy policy) {
@@ -24,6 +28,9 @@ final class EvictionQueue {
   void add(Block block) {
     block.slot = heap.size();
     heap.add(block);
+    if (heap.size() > ranks.length) {
+      ranks = Arrays.copyOf(ranks, ranks.length * 3 / 2);
+    }
     update(block);
   }
 
@@ -34,15 +41,14 @@ final class EvictionQueue {
     Block last = heap.remove(heap.size() - 1);
     if (last != block) {
       last.slot = block.slot;
-      settle(last);
+      settle(last, ranks[heap.size()]);
     }
     block.slot = -1;
   }
 
   void update(Block block) {
     if (block.slot >= 0) {
-      block.rank = policy.value(block);
-      settle(block);
+      settle(block, policy.value(block));
     }
   }
 
@@ -71,34 +77,44 @@ final class EvictionQueue {
     return heap.isEmpty() ? null : heap.get(0);
   }
 
-  private void settle(Block block) {
+  /** The rank of the block that {@link #least} has just found. */
+  double leastRank() {
+    return ranks[0];
+  }
+
+  private void settle(Block block, double rank) {
     int at = block.slot;
-    while (at > 0 && isBelow(block, heap.get((at - 1) / 2))) {
+    while (at > 0 && compare((at - 1) / 2, block, rank) > 0) {
       at = move((at - 1) / 2, at);
     }
     while (2 * at + 1 < heap.size()) {
       int child = 2 * at + 1;
-      if (child + 1 < heap.size() && isBelow(heap.get(child + 1), heap.get(child))) {
+      if (child + 1 < heap.size() && compare(child + 1, heap.get(child), ranks[child]) < 0) {
         child++;
       }
-      if (!isBelow(heap.get(child), block)) {
+      if (compare(child, block, rank) >= 0) {
         break;
       }
       at = move(child, at);
     }
     heap.set(at, block);
+    ranks[at] = rank;
     block.slot = at;
   }
 
   private int move(int from, int to) {
     Block moved = heap.get(from);
     heap.set(to, moved);
+    ranks[to] = ranks[from];
     moved.slot = to;
     return from;
   }
 
   /** Among equals the later blocks of a body go first, since more clients read its start. */
-  private static boolean isBelow(Block one, Block other) {
-    return one.rank != other.rank ? one.rank < other.rank : one.index > other.index;
+  private int compare(int slot, Block other, double rank) {
+    if (ranks[slot] == rank) {
+      return Integer.compare(other.index, heap.get(slot).index);
+    }
+    return ranks[slot] < rank ? -1 : 1;
   }
 }

@@ -6,7 +6,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,16 +46,13 @@ final class HotTier {
   }
 
   /** Takes a complete object in, if there is room or idle objects can make some. */
-  void offer(Entry entry, int uses, Supplier<@Nullable StoredResponse> head, long now) {
+  void offer(Entry entry, int uses, Function<Entry, @Nullable StoredResponse> head, long now) {
     long cost = entry.length + HEAD_COST + 2L * entry.headSize;
     boolean fits = entry.length <= LARGEST_OBJECT && cost <= capacity;
     long idleSince = now - Math.max(LEAST_IDLE_NANOS, MOST_IDLE_NANOS / uses);
     taken = now == takenAt ? taken : 0;
     takenAt = now;
-    if (!fits
-        || costs.containsKey(entry)
-        || taken + entry.length > MOST_AT_ONCE
-        || !makeRoom(cost, idleSince)) {
+    if (!fits || entry.isHot || taken + entry.length > MOST_AT_ONCE || !makeRoom(cost, idleSince)) {
       return;
     }
     taken += entry.length;
@@ -66,14 +63,16 @@ final class HotTier {
         cold.remove(entry.id, block.index);
       }
     }
-    entry.hotHead = head.get();
+    entry.hotHead = head.apply(entry);
+    entry.isHot = true;
     costs.put(entry, cost);
     used += cost;
   }
 
   /** Forgets an entry whose blocks have all gone. */
   void forget(Entry entry) {
-    Long cost = costs.remove(entry);
+    Long cost = entry.isHot ? costs.remove(entry) : null;
+    entry.isHot = false;
     used -= cost == null ? 0 : cost;
     entry.hotHead = null;
   }
@@ -93,7 +92,7 @@ final class HotTier {
 
   /** Moves an entry's blocks back to the block store, if they are here. */
   void cool(Entry entry) {
-    if (!costs.containsKey(entry)) {
+    if (!entry.isHot) {
       return;
     }
     for (Block block : entry.blocks()) {

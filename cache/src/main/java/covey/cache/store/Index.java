@@ -6,8 +6,6 @@ import covey.cache.http.Variant;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +19,7 @@ final class Index {
   /** So much of the heap is part of what any node needs beside its memory budget. */
   private static final long FREE_OF_CHARGE = 32 << 20;
 
-  private final Map<String, Entry> latest = new ConcurrentHashMap<>();
+  private final StripedMap<String, Entry> latest = new StripedMap<>();
   private final AtomicLong heapBytes = new AtomicLong();
 
   /** What the index takes of the memory budget. */
@@ -70,7 +68,6 @@ final class Index {
   }
 
   /** The key that has a digest, if it is here. */
-  @SuppressWarnings("CollectionIncompatibleType")
   @Nullable String keyOf(long digest) {
     Entry entry = latest.get(new Probe(digest));
     return entry == null ? null : entry.key;
@@ -127,7 +124,12 @@ final class Index {
 
   private void unlink(Entry entry) {
     if (first(entry.key) == entry) {
-      latest.compute(entry.key, (key, old) -> entry.next);
+      Entry second = entry.next;
+      if (second == null) {
+        latest.remove(entry.key);
+      } else {
+        latest.put(entry.key, second);
+      }
       return;
     }
     for (Entry before = first(entry.key); before != null; before = before.next) {
@@ -139,7 +141,7 @@ final class Index {
   }
 
   Iterator<String> keys() {
-    return latest.keySet().iterator();
+    return latest.keys();
   }
 
   int size() {

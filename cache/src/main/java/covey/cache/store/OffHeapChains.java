@@ -1,28 +1,48 @@
 package covey.cache.store;
 
 import java.nio.ByteBuffer;
-import org.ehcache.shadow.org.terracotta.offheapstore.storage.OffHeapBufferStorageEngine;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import org.ehcache.shadow.org.terracotta.offheapstore.paging.OffHeapStorageArea;
 import org.ehcache.shadow.org.terracotta.offheapstore.storage.PointerSize;
-import org.ehcache.shadow.org.terracotta.offheapstore.storage.portability.Portability;
 
 /**
- * Ehcache's storage engine for maps from names to addresses, with the blocks at those addresses in
- * the same memory. A block is one piece where a hole is large enough, and otherwise a chain of
- * pieces, so the holes that small blocks leave can hold a large one. The caller locks: the whole
- * store to allocate and erase, and one block to fill and read it.
+ * Named blocks in Ehcache's allocator. A block is one piece where a hole is large enough, and
+ * otherwise a chain of pieces, so the holes that small blocks leave can hold a large one. Any
+ * thread may call it, but the caller keeps others from a block while it is filled or erased.
  */
-final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name, Long> {
+final class OffHeapChains {
   static final long NONE = -1;
 
-  // A piece is the address of the next, its own length, and its bytes.
+  // A piece is the address of the next, its own length, and its bytes. Before the first lie the
+  // name and the size of the block.
   private static final int LENGTH_OFFSET = Long.BYTES;
   private static final int BYTES_OFFSET = LENGTH_OFFSET + Integer.BYTES;
+  private static final int NAME_BYTES = 2 * Long.BYTES;
+  private static final int SIZE_OFFSET = -Integer.BYTES;
   private static final int MIN_PIECE_BYTES = 32;
 
   /** Below this size the pieces' headers add up, so more memory is better than smaller pieces. */
   private static final int SMALL_PIECE_BYTES = 1024;
 
+  private static final int MOST_REUSABLE = 4;
+
+  /** One chain in so many is taken apart all the same, so that its pieces can grow together. */
+  private static final int DISSOLVED_ONE_IN = 16;
+
+  /**
+   * Erased chains of full blocks. Most bytes of large bodies lie in such blocks, and finding each
+   * piece again would keep the allocator locked for a third of the time that storing takes.
+   */
+  private final Deque<Long> reusable = new ArrayDeque<>();
+
   private final OffHeapPages pages;
+  private final OffHeapStorageArea area;
+  private int erasedFullBlocks;
 
   record Name(long version, int index) {
     /** Mixed well, because versions and indexes both count up and the table probes linearly. */
@@ -39,56 +59,70 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
   }
 
   OffHeapChains(OffHeapPages pages) {
-    super(PointerSize.LONG, pages, OffHeapPages.PAGE_BYTES, new Names(), new Addresses());
     this.pages = pages;
+    this.area =
+        new OffHeapStorageArea(
+            PointerSize.LONG, new Immovable(), pages, OffHeapPages.PAGE_BYTES, false, false);
   }
 
-  /** Many maps share this engine. It would need its owner only to evict or to move entries. */
-  @Override
-  public void bind(Owner map) {}
+  /** Finds room for a block. Returns its address, or {@link #NONE}. */
+  long allocate(Name name, int size) {
+    long reused = size == Blocks.SIZE ? reuse() : NONE;
+    long address = reused != NONE ? reused : chain(size);
+    if (address != NONE) {
+      area.writeLong(address - NAME_BYTES, name.version());
+      area.writeInt(address - NAME_BYTES + Long.BYTES, name.index());
+      area.writeInt(address + SIZE_OFFSET, size);
+    }
+    return address;
+  }
 
-  /** Makes a chain, last piece first. Returns its address, or {@link #NONE}. */
-  long allocate(int size) {
-    long first = NONE;
+  /** Makes a chain, last piece first. */
+  private long chain(int size) {
+    long next = NONE;
     int left = size;
     int length = left;
-    while (left > 0 || first == NONE) {
-      long piece = storageArea.allocate((long) BYTES_OFFSET + length);
-      if (piece >= 0) {
-        left -= length;
-        storageArea.writeLong(piece, first);
-        storageArea.writeInt(piece + LENGTH_OFFSET, length);
+    while (true) {
+      int before = length == left ? NAME_BYTES : 0;
+      long room = take(before + BYTES_OFFSET + length);
+      if (room >= 0) {
+        area.writeLong(room + before, next);
+        area.writeInt(room + before + LENGTH_OFFSET, length);
+        next = room + before;
+        if (before > 0) {
 
-        first = piece;
+          return next;
+        }
+        left -= length;
         length = Math.min(length, left);
-      } else if (length <= SMALL_PIECE_BYTES && pages.raiseLimit()) {
+      } else if (dissolveOne() || (length <= SMALL_PIECE_BYTES && raiseLimit())) {
         length = left;
       } else if (length > MIN_PIECE_BYTES) {
         length -= length / 16;
       } else {
-        erase(first);
+        erasePieces(next);
         return NONE;
       }
     }
-    return first;
+  }
+
+  Name name(long address) {
+    long room = address - NAME_BYTES;
+    return new Name(area.readLong(room), area.readInt(room + Long.BYTES));
   }
 
   void fill(long address, ByteBuffer bytes) {
     int position = bytes.position();
-    for (long piece = address; piece != NONE; piece = storageArea.readLong(piece)) {
+    for (long piece = address; piece != NONE; piece = area.readLong(piece)) {
       pages.write(piece + BYTES_OFFSET, bytes.slice(position, length(piece)));
       position += length(piece);
     }
   }
 
   byte[] read(long address) {
-    int total = 0;
-    for (long piece = address; piece != NONE; piece = storageArea.readLong(piece)) {
-      total += length(piece);
-    }
-    ByteBuffer copy = ByteBuffer.allocate(total);
-    for (long piece = address; copy.hasRemaining(); piece = storageArea.readLong(piece)) {
-      for (ByteBuffer part : storageArea.readBuffers(piece + BYTES_OFFSET, length(piece))) {
+    ByteBuffer copy = ByteBuffer.allocate(area.readInt(address + SIZE_OFFSET));
+    for (long piece = address; copy.hasRemaining(); piece = area.readLong(piece)) {
+      for (ByteBuffer part : area.readBuffers(piece + BYTES_OFFSET, length(piece))) {
         copy.put(part);
       }
     }
@@ -96,52 +130,91 @@ final class OffHeapChains extends OffHeapBufferStorageEngine<OffHeapChains.Name,
   }
 
   void erase(long address) {
-    long piece = address;
+    if (area.readInt(address + SIZE_OFFSET) != Blocks.SIZE || !keep(address)) {
+      dissolve(address);
+    }
+  }
+
+  private synchronized boolean keep(long address) {
+    return ++erasedFullBlocks % DISSOLVED_ONE_IN != 0
+        && reusable.size() < MOST_REUSABLE
+        && reusable.add(address);
+  }
+
+  private synchronized long reuse() {
+    return reusable.isEmpty() ? NONE : reusable.remove();
+  }
+
+  private boolean dissolveOne() {
+    long address = reuse();
+    if (address != NONE) {
+      dissolve(address);
+    }
+    return address != NONE;
+  }
+
+  private void dissolve(long address) {
+    erasePieces(area.readLong(address));
+    free(address - NAME_BYTES);
+  }
+
+  synchronized void destroy() {
+    area.destroy();
+    pages.clear();
+  }
+
+  private void erasePieces(long from) {
+    long piece = from;
     while (piece != NONE) {
-      long next = storageArea.readLong(piece);
-      storageArea.free(piece);
+      long next = area.readLong(piece);
+      free(piece);
       piece = next;
     }
   }
 
+  private synchronized long take(int size) {
+    return area.allocate(size);
+  }
+
+  private synchronized void free(long room) {
+    area.free(room);
+  }
+
+  private synchronized boolean raiseLimit() {
+    return pages.raiseLimit();
+  }
+
   private int length(long piece) {
-    return storageArea.readInt(piece + LENGTH_OFFSET);
+    return area.readInt(piece + LENGTH_OFFSET);
   }
 
-  private static final class Names implements Portability<Name> {
+  /** The allocator would need its owner only to evict or to move blocks. */
+  private static final class Immovable implements OffHeapStorageArea.Owner {
+    private final Lock lock = new ReentrantLock();
+
     @Override
-    public ByteBuffer encode(Name name) {
-      return ByteBuffer.allocate(Long.BYTES + Integer.BYTES)
-          .putLong(name.version())
-          .putInt(name.index())
-          .flip();
+    public Collection<Long> evictAtAddress(long address, boolean shrink) {
+      return List.of();
     }
 
     @Override
-    public Name decode(ByteBuffer bytes) {
-      return new Name(bytes.getLong(), bytes.getInt());
+    public Lock writeLock() {
+      return lock;
     }
 
     @Override
-    public boolean equals(Object name, ByteBuffer bytes) {
-      return decode(bytes).equals(name);
-    }
-  }
-
-  private static final class Addresses implements Portability<Long> {
-    @Override
-    public ByteBuffer encode(Long address) {
-      return ByteBuffer.allocate(Long.BYTES).putLong(0, address);
+    public boolean isThief() {
+      return false;
     }
 
     @Override
-    public Long decode(ByteBuffer bytes) {
-      return bytes.getLong();
+    public boolean moved(long from, long to) {
+      return false;
     }
 
     @Override
-    public boolean equals(Object address, ByteBuffer bytes) {
-      return decode(bytes).equals(address);
+    public int sizeOf(long address) {
+      throw new UnsupportedOperationException("blocks are never moved");
     }
   }
 }

@@ -2,11 +2,9 @@ package covey.cache.store;
 
 import covey.cache.ByteSize;
 import covey.cache.codec.Decoder;
-import covey.cache.codec.Encoder;
 import covey.cache.codec.StoredResponseFormat;
 import covey.cache.http.SelectingHeaders;
 import covey.cache.http.StoredResponse;
-import covey.cache.http.Tags;
 import covey.cache.replace.EvictionCandidate;
 import covey.cache.replace.Policy;
 import covey.cache.replace.Role;
@@ -28,14 +26,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * Everything that one node holds, within its memory budget.
  *
- * <p>Any thread may look up, read and {@link #touch}, and waits for no other. Changes come from one
- * thread at a time. A body that the origin cannot supply in parts is held whole or not at all.
+ * <p>Any thread may look up, read {@link #touch} and {@link #lend}, and waits for no other. Changes
+ * come from one thread at a time. A body that the origin cannot supply in parts is held whole or
+ * not at all.
  */
 public final class Store {
   private static final int HEAD = -1;
   private static final int MOST_VARIANTS = 32;
   private static final int USES_TO_BE_HOT = 2;
   private static final int REVIEWED_AT_ONCE = 200;
+
+  /** Ends one round of {@link #touched}. */
+  private static final Entry END = new Entry("", 0, 0);
 
   final Bans bans = new Bans();
   private final Function<Entry, @Nullable StoredResponse> storedHead = this::storedHead;
@@ -142,9 +144,9 @@ public final class Store {
     }
   }
 
-  /** Notes that a peer was answered from an entry. Only the writer calls this. */
+  /** Notes that a peer was answered from an entry. */
   public void lend(Entry entry, long now) {
-    entry.lent++;
+    entry.lend();
     touch(entry, now);
   }
 
@@ -159,8 +161,7 @@ public final class Store {
 
   /** The value of the block that would be evicted first. */
   public double leastValue() {
-    Block least = ranking.least();
-    return least == null ? Double.POSITIVE_INFINITY : least.rank;
+    return ranking.least() == null ? Double.POSITIVE_INFINITY : ranking.leastRank();
   }
 
   public void assign(Entry entry, Role role) {
@@ -194,14 +195,15 @@ public final class Store {
    * in order from its start, and goes altogether when one of its blocks is refused.
    */
   public boolean put(
-      String key, StoredResponse head, int blockIndex, ByteBuffer content, long now, Role role) {
+      String key, EncodedHead encoded, int blockIndex, ByteBuffer content, long now, Role role) {
+    StoredResponse head = encoded.head();
     Entry entry = find(key, head.version());
     Block present = entry == null ? null : entry.block(blockIndex);
     if (present != null) {
       present.spare(present.isSpare() && role == Role.SPARE);
       return true;
     }
-    ByteBuffer newHead = null;
+    boolean isNew = entry == null;
     if (entry == null) {
       if (!head.isShareable() || !supersede(key, head)) {
         return false;
@@ -209,17 +211,19 @@ public final class Store {
       entry = new Entry(key, head.version(), ++lastId);
       entry.length = head.length();
       entry.variant = head.variant();
-      newHead = encode(head);
     }
-    if (!head.isResumable() && blockIndex > 0 && !entry.has(blockIndex - 1)) {
+    if (blockIndex > 0 && !head.isResumable() && !entry.has(blockIndex - 1)) {
       return false;
     }
-    entry.lastUsedAt = newHead == null ? Math.max(entry.lastUsedAt, now) : now;
+    entry.lastUsedAt = isNew ? now : Math.max(entry.lastUsedAt, now);
     Block block = new Block(entry, blockIndex, content.remaining());
     block.spare(role == Role.SPARE);
-    long forEntry = newHead == null ? 0 : cost(newHead.remaining()) + index.charge(entry);
+    if (isNew && block.isSpare() && isOutranked(block)) {
+      return false; // Most spares end here, with their heads not yet encoded.
+    }
+    long forEntry = isNew ? cost(encoded.form().bytes().remaining()) + index.charge(entry) : 0;
     if (!makeRoom(cost(block.size()) + forEntry, block)) {
-      if (newHead == null && !entry.resumable) {
+      if (!isNew && !entry.resumable) {
         remove(entry);
       }
       return false;
@@ -228,8 +232,8 @@ public final class Store {
     used.addAndGet(cost(block.size()));
     entry.set(blockIndex, block);
     ranking.add(block);
-    if (newHead != null) {
-      list(entry, head, newHead);
+    if (isNew) {
+      list(entry, encoded);
     } else if (entry.isComplete()) {
       assign(entry, entry.role());
       changed(key);
@@ -281,15 +285,16 @@ public final class Store {
 
   /** Does what hits leave undone. Call it a few times a second. */
   public void upkeep(long now) {
-    for (int left = touched.size(); left > 0; left--) {
-      Entry entry = touched.remove();
+    touched.add(END);
+    for (Entry entry = touched.remove(); entry != END; entry = touched.remove()) {
       int uses = entry.takeUses();
-      int lent = entry.lent;
-      entry.lent = 0;
-      listeners.forEach(listener -> listener.used(entry, uses - lent, lent));
+      int lent = entry.takeLent(uses);
+      for (StoreListener listener : listeners) {
+        listener.used(entry, uses - lent, lent);
+      }
       entry.blocks().forEach(ranking::update);
       if (uses >= USES_TO_BE_HOT && entry.listed && entry.isComplete()) {
-        hot.offer(entry, uses, () -> storedHead(entry), now);
+        hot.offer(entry, uses, storedHead, now);
       }
     }
     ranking.review(REVIEWED_AT_ONCE);
@@ -322,23 +327,18 @@ public final class Store {
   private void relist(Entry entry, StoredResponse head) {
     index.discount(entry);
     used.addAndGet(-cost(entry.headSize));
-    list(entry, head, encode(head));
+    list(entry, new EncodedHead(head));
     shrinkToBudget();
   }
 
-  private void list(Entry entry, StoredResponse head, ByteBuffer encoded) {
-    entry.variant = head.variant();
-    entry.length = head.length();
-    entry.freshUntil = head.freshness().alwaysValidate() ? head.bornAt() : head.freshUntil();
-    entry.askedAt = head.askedAt();
-    entry.resumable = head.isResumable();
-    entry.headSize = encoded.remaining();
+  private void list(Entry entry, EncodedHead head) {
+    entry.describe(head);
     used.addAndGet(cost(entry.headSize));
-    bytes.put(entry.id, HEAD, encoded);
+    bytes.put(entry.id, HEAD, head.form().bytes());
     if (entry.hotHead != null) {
-      entry.hotHead = head;
+      entry.hotHead = head.head();
     }
-    entry.tagBits = Tags.filter(Tags.of(head.headers()));
+    entry.tagBits = head.form().tagBits();
     entry.bansSeen = bans.last();
     index.place(entry);
     List<Entry> variants = entries(entry.key);
@@ -360,7 +360,7 @@ public final class Store {
     long room = budget - used().bytes();
     while (room < needed) {
       Block least = ranking.least();
-      if (least == null || least.entry == newcomer.entry || least.rank >= value) {
+      if (least == null || least.entry == newcomer.entry || ranking.leastRank() >= value) {
         break;
       }
       ranking.remove(least);
@@ -378,6 +378,11 @@ public final class Store {
     return admitted;
   }
 
+  private boolean isOutranked(Block newcomer) {
+    return budget - used().bytes() < cost(newcomer.size())
+        && leastValue() >= policy.value(newcomer);
+  }
+
   private void shrinkToBudget() {
     while (used().bytes() > budget) {
       evict(Objects.requireNonNull(ranking.least()), true);
@@ -391,7 +396,7 @@ public final class Store {
     }
     if (!entry.resumable || entry.blockCount() == 1) {
       remove(entry);
-      if (!despiteReaders && !entry.resumable && retired.contains(entry) && entry.isBeingRead()) {
+      if (!despiteReaders && !entry.resumable && entry.isBeingRead() && retired.contains(entry)) {
         ranking.add(block); // A reader on another thread has come since the block was chosen.
       } else {
         free(block);
@@ -417,7 +422,9 @@ public final class Store {
     used.addAndGet(-cost(block.size()));
     if (entry.blockCount() == 0) {
       hot.forget(entry);
-      retired.remove(entry);
+      if (!retired.isEmpty()) {
+        retired.remove(entry);
+      }
       bytes.remove(entry.id, HEAD);
       used.addAndGet(-cost(entry.headSize));
     }
@@ -425,12 +432,6 @@ public final class Store {
 
   private void changed(String key) {
     listeners.forEach(listener -> listener.changed(key));
-  }
-
-  private static ByteBuffer encode(StoredResponse head) {
-    Encoder out = new Encoder(512);
-    StoredResponseFormat.write(out, head);
-    return ByteBuffer.wrap(out.toArray());
   }
 
   private static long cost(int size) {

@@ -16,9 +16,13 @@ public final class WriteBehindBlockStore implements BlockStore {
   /** Without bytes, it is a removal. */
   private record Change(@Nullable ByteBuffer bytes) {}
 
+  /** A copy locks its bin of the map, so few bins would have the writer wait for copies. */
+  private static final int BINS = 1024;
+
   private final BlockStore store;
   private final Executor copiers;
-  private final ConcurrentMap<OffHeapChains.Name, Change> pending = new ConcurrentHashMap<>();
+  private final ConcurrentMap<OffHeapChains.Name, Change> pending =
+      new ConcurrentHashMap<>(BINS / 2);
   private final Queue<OffHeapChains.Name> removals = new ConcurrentLinkedQueue<>();
 
   /** The store must take writes of different blocks from several threads at once. */

@@ -58,7 +58,7 @@ record Sample(String key, StoredResponse head) {
   }
 
   boolean put(Store store, int index, long now) {
-    return store.put(key, head, index, block(index), now, Role.SOLE);
+    return store.put(key, new EncodedHead(head), index, block(index), now, Role.SOLE);
   }
 
   /** Puts every block, and returns the entry if there is one. */

@@ -164,7 +164,13 @@ class StoreTest {
   void learningTheLengthCompletesABodyAndKeepsALaterHead() {
     Sample sample = Sample.of("a", 1, 10);
     StoredResponse later = sample.confirmedAt(9, 5).head();
-    store.put("a", later.withLength(Response.UNKNOWN_LENGTH), 0, sample.block(0), 1, Role.SOLE);
+    store.put(
+        "a",
+        new EncodedHead(later.withLength(Response.UNKNOWN_LENGTH)),
+        0,
+        sample.block(0),
+        1,
+        Role.SOLE);
     assertThat(sample.find(store).isComplete()).isFalse();
     store.update("a", sample.head());
     assertWhole(sample.find(store), sample);

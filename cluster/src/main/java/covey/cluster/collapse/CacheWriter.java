@@ -60,9 +60,10 @@ final class CacheWriter {
       disk.update(key, head);
     }
     Role role = answer.isFromPeer() ? Role.SPARE : Role.SOLE;
-    boolean usable = head.isUsable(false) || extent.contains(head.body());
+    boolean usable = extent.contains(head.body()) || head.isUsable(false);
     boolean fits = extent.end() == Span.OPEN || placement.couldHold(head, extent.length(), role);
-    body = head.isShareable() && usable && fits ? placement.body(key, role) : null;
+    body =
+        head.isShareable() && usable && fits ? placement.body(key, answer.encoded(), role) : null;
     writing =
         head.isShareable()
             && usable

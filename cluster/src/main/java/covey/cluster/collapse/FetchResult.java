@@ -5,6 +5,7 @@ import covey.cache.http.StoredResponse;
 import covey.cache.message.CacheStatus;
 import covey.cache.message.ForwardReason;
 import covey.cache.message.Headers;
+import covey.cache.store.EncodedHead;
 import java.util.OptionalInt;
 
 /**
@@ -13,7 +14,11 @@ import java.util.OptionalInt;
  * @param extent the bytes of the body that follow
  * @param personal fields for the client whose request went to the origin, and for no other
  */
-public record FetchResult(StoredResponse head, Span extent, Headers personal, Source source) {
+public record FetchResult(EncodedHead encoded, Span extent, Headers personal, Source source) {
+  public FetchResult(StoredResponse head, Span extent, Headers personal, Source source) {
+    this(new EncodedHead(head), extent, personal, source);
+  }
+
   /** Who supplied it. */
   public sealed interface Source {}
 
@@ -27,6 +32,10 @@ public record FetchResult(StoredResponse head, Span extent, Headers personal, So
    * @param originStatus what the origin said to it, if it was fetching the response itself
    */
   public record FromPeer(String name, OptionalInt originStatus) implements Source {}
+
+  public StoredResponse head() {
+    return encoded.head();
+  }
 
   public boolean isFromOrigin() {
     return source instanceof FromOrigin;
@@ -56,6 +65,6 @@ public record FetchResult(StoredResponse head, Span extent, Headers personal, So
   }
 
   FetchResult with(StoredResponse other) {
-    return new FetchResult(other, extent, personal, source);
+    return new FetchResult(encoded.orOf(other), extent, personal, source);
   }
 }

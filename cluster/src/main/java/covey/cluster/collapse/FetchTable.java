@@ -39,9 +39,13 @@ public final class FetchTable {
   private final Disk disk;
   private final PurgeFence fence;
   private final BufferBudget buffers;
-  private final BufferBudget.Reservation windows;
+
+  /** The window of every fetch that has no answer yet. */
+  final StreamBuffer noWindow;
+
   private final Map<String, Set<SharedFetch>> running = new HashMap<>();
   private final Set<SharedFetch> holdingBytes = new LinkedHashSet<>();
+  private int opened;
 
   public FetchTable(
       Loop loop,
@@ -56,7 +60,7 @@ public final class FetchTable {
     this.disk = disk;
     this.fence = fence;
     this.buffers = buffers;
-    this.windows = buffers.fetches().reserve(0);
+    this.noWindow = new StreamBuffer(Span.NOTHING, false, buffers.fetches());
   }
 
   /**
@@ -83,7 +87,12 @@ public final class FetchTable {
       LookupSpec spec, @Nullable StoredResponse known, PurgeEpoch lookedUpAt, PurgeEpoch begunAt) {
     SharedFetch fetch =
         new SharedFetch(
-            this, spec, new CacheWriter(store, placement, disk, spec.key()), begunAt, lookedUpAt);
+            this,
+            ++opened,
+            spec,
+            new CacheWriter(store, placement, disk, spec.key()),
+            begunAt,
+            lookedUpAt);
     fetch.remember(known);
     running.computeIfAbsent(spec.key(), key -> new LinkedHashSet<>(2)).add(fetch);
     holdingBytes.add(fetch);
@@ -121,9 +130,15 @@ public final class FetchTable {
     }
   }
 
-  /** Whether another window of this length would be within the budget. */
+  /** Whether another window of this length would be within the budget. Any thread may ask. */
   public boolean hasRoomFor(long length) {
     return buffers.fetches().hasRoom() || (length <= SMALL && buffers.clients().hasRoom());
+  }
+
+  /** Reserves a window, from any thread. A fetch must {@link SharedFetch#begin} with it. */
+  public StreamBuffer openWindow(FetchResult found) {
+    // A peer's first credit is more than a block.
+    return new StreamBuffer(found.extent(), isTight() && !found.isFromPeer(), buffers.fetches());
   }
 
   /** The bytes that the windows hold. */
@@ -154,10 +169,6 @@ public final class FetchTable {
 
   boolean isTight() {
     return buffers.isTight();
-  }
-
-  void allocated(long bytes) {
-    windows.add(bytes);
   }
 
   void close(SharedFetch fetch) {

@@ -2,7 +2,6 @@ package covey.cluster.collapse;
 
 import static java.util.Objects.requireNonNull;
 
-import covey.cache.http.Span;
 import covey.cache.http.StoredResponse;
 import covey.cache.message.Cancellable;
 import covey.cache.store.Blocks;
@@ -23,6 +22,10 @@ import org.jspecify.annotations.Nullable;
 public final class SharedFetch {
   private static final int MOST_WAITERS = 10_000;
   private static final long READ_AHEAD = 2L * Blocks.SIZE;
+
+  /** An origin's last piece passes the limit, and should not open one more block by that. */
+  private static final long ORIGIN_READ_AHEAD = READ_AHEAD - 64 * 1024;
+
   private static final long LONG_TRAIL = 32L * Blocks.SIZE;
   private static final long LONGEST_UNATTENDED_NANOS = Duration.ofSeconds(30).toNanos();
 
@@ -35,6 +38,7 @@ public final class SharedFetch {
   }
 
   private final FetchTable table;
+  private final int number;
   private final LookupSpec spec;
   private final CacheWriter writer;
   private final PurgeEpoch begunAt;
@@ -48,26 +52,26 @@ public final class SharedFetch {
   private Stage stage = Stage.AT_DISK;
   private FetchSource source = FetchSource.NONE;
   private Cancellable lease = Cancellable.NOTHING;
-  private StreamBuffer window = new StreamBuffer(Span.NOTHING, 0, bytes -> {});
+  private StreamBuffer window;
   private @Nullable StoredResponse known;
   private @Nullable FetchResult answer;
   private @Nullable FetchFailure failure;
   private boolean over;
-
-  /** Whether it holds one block at a time, since memory was short when it began. */
-  private boolean narrow;
 
   private long pace;
   private long attendedAt;
 
   SharedFetch(
       FetchTable table,
+      int number,
       LookupSpec spec,
       CacheWriter writer,
       PurgeEpoch begunAt,
       PurgeEpoch lookedUpAt) {
     this.lookedUpAt = lookedUpAt;
     this.table = table;
+    this.number = number;
+    this.window = table.noWindow;
     this.spec = spec;
     this.writer = writer;
     this.begunAt = begunAt;
@@ -119,7 +123,8 @@ public final class SharedFetch {
 
   /** The position up to which bytes are welcome. */
   public long limit() {
-    return (readers.isEmpty() ? window.end() : pace) + (narrow ? 1 : READ_AHEAD);
+    long ahead = stage == Stage.AT_ORIGIN ? ORIGIN_READ_AHEAD : READ_AHEAD;
+    return (readers.isEmpty() ? window.end() : pace) + (window.isNarrow() ? 1 : ahead);
   }
 
   public void await(Waiter waiter) {
@@ -174,19 +179,28 @@ public final class SharedFetch {
 
   /** The head has come. Without room for a window, all who still can are sent on their own. */
   public void begin(FetchResult found) {
-    if (!table.hasRoomFor(found.extent().length())
-        && waiters.stream().noneMatch(Waiter::isCommitted)) {
+    begin(found, ByteBuffer.allocate(0));
+  }
+
+  /** The same, with the first bytes of the extent. */
+  public void begin(FetchResult found, ByteBuffer bytes) {
+    if (table.hasRoomFor(found.extent().length())
+        || waiters.stream().anyMatch(Waiter::isCommitted)) {
+      StreamBuffer opened = table.openWindow(found);
+      opened.fill(bytes);
+      begin(found, opened);
+    } else {
       abandon(FetchFailure.NOT_SHAREABLE);
-      return;
     }
+  }
+
+  /** The same, with a window that the source fills itself. It then calls {@link #catchUp}. */
+  public void begin(FetchResult found, StreamBuffer opened) {
     StoredResponse head =
         writer.identify(found.head(), found.extent(), spec, spec.pinned() == null ? null : known);
     FetchResult identified = found.with(head);
     answer = identified;
-    // A peer's first credit is more than a block.
-    narrow = table.isTight() && !found.isFromPeer();
-    int usualBlocks = found.extent().end() == Span.OPEN ? 2 : 3;
-    window = new StreamBuffer(found.extent(), narrow ? 1 : usualBlocks, table::allocated);
+    window = opened;
     pace = window.start();
     attendedAt = table.nanos();
     // A peer vouches for its own head, but not for the continued one that may have taken its place.
@@ -204,14 +218,31 @@ public final class SharedFetch {
     if (found.extent().isEmpty()) {
       end(null);
     }
-    endIfUnwanted();
+    if (window.hasArrivals()) {
+      catchUp();
+    } else {
+      endIfUnwanted();
+    }
+  }
+
+  /** For a waiter that is being answered: the body, if it is one block and came with the head. */
+  public @Nullable ByteBuffer wholeBody() {
+    return answer != null && answer.extent().equals(answer.head().body()) ? window.whole() : null;
   }
 
   /** More of the extent has come, and no more than that. */
   public void append(ByteBuffer bytes) {
+    if (!over) {
+      window.fill(bytes);
+    }
+    catchUp();
+  }
+
+  /** Takes in what has been put in the window. */
+  public void catchUp() {
     FetchResult found = requireNonNull(answer);
-    while (!over && bytes.hasRemaining()) {
-      if (window.fill(bytes)) {
+    while (!over && window.advance()) {
+      if (window.end() % Blocks.SIZE == 0 || window.end() == found.extent().end()) {
         offerLastBlock(found.head());
       }
       if (window.end() == found.extent().end()) {
@@ -248,6 +279,17 @@ public final class SharedFetch {
       takeWaiters().forEach(waiter -> waiter.fetchFailed(this, why));
       wakeReaders();
     }
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other;
+  }
+
+  /** An object's first identity hash takes a call into the JVM. */
+  @Override
+  public int hashCode() {
+    return number;
   }
 
   void invalidate() {
@@ -300,7 +342,7 @@ public final class SharedFetch {
   /** A body that is being kept needs no trail, since a slow reader finds it in the store. */
   void trim() {
     long trail = writer.isKeeping() || table.isTight() ? Blocks.SIZE : LONG_TRAIL;
-    window.trim((readers.isEmpty() ? window.end() : pace) - (narrow ? 0 : trail));
+    window.trim((readers.isEmpty() ? window.end() : pace) - (window.isNarrow() ? 0 : trail));
   }
 
   /** With no reader, a fetch goes on only to fill the store, and only for a while. */
@@ -361,6 +403,8 @@ public final class SharedFetch {
   }
 
   private void wakeReaders() {
-    List.copyOf(readers).forEach(BodyCursor::wake);
+    if (!readers.isEmpty()) {
+      List.copyOf(readers).forEach(BodyCursor::wake);
+    }
   }
 }

@@ -1,6 +1,7 @@
 package covey.cluster.directory;
 
 import covey.cache.replace.Role;
+import covey.cache.store.StripedMap;
 import covey.cluster.directory.Hints.Hint;
 import covey.cluster.directory.Hints.Worth;
 import covey.cluster.group.GroupView;
@@ -23,7 +24,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -41,12 +41,11 @@ public final class Directory {
   private final MessageBus bus;
   private final GroupView view;
   private final long mostKeys;
-  // Concurrent only so that a sweep can pause while the table changes.
-  private final Map<Long, Hints> keys = new ConcurrentHashMap<>();
+  private final StripedMap<Long, Hints> keys = new StripedMap<>();
   private final Map<NodeId, DirectoryReport> lastSync = new HashMap<>();
   private final Map<NodeId, List<PlacementMessages.Assignment>> assignments = new LinkedHashMap<>();
   private boolean reviewIsDue;
-  private Iterator<Map.Entry<Long, Hints>> sweep = Collections.emptyIterator();
+  private Iterator<Long> sweep = Collections.emptyIterator();
   private long sweptAt;
   private long changedAt;
   private long serial = 1;
@@ -69,7 +68,13 @@ public final class Directory {
       NodeId asker, Query query, long digest, PlacementMessages.Popularity popularity) {
     List<Hint> news = news(digest, asker, query);
     Set<NodeId> named = new LinkedHashSet<>();
-    news.forEach(hint -> named.add(hint.node()));
+    Set<NodeId> lessees = new LinkedHashSet<>();
+    for (Hint hint : news) {
+      named.add(hint.node());
+      if (hint.lease() != 0) {
+        lessees.add(hint.node());
+      }
+    }
     if (query.seen() == 0) {
       named.addAll(unheard());
       named.remove(asker);
@@ -80,10 +85,8 @@ public final class Directory {
       }
       bus.send(asker, new Grant(query.id(), digest, popularity));
     } else {
-      List<NodeId> lessees =
-          news.stream().filter(hint -> hint.lease() != 0).map(Hint::node).distinct().toList();
-      List<NodeId> nodes = named.stream().limit(MOST_NAMED).toList();
-      bus.send(asker, new Referral(query.id(), nodes, lessees, serial));
+      List<NodeId> nodes = List.copyOf(named).subList(0, Math.min(named.size(), MOST_NAMED));
+      bus.send(asker, new Referral(query.id(), nodes, List.copyOf(lessees), serial));
     }
   }
 
@@ -94,13 +97,13 @@ public final class Directory {
   public void sweep() {
     boolean isDue = reviewIsDue || loop.nanos() - sweptAt > BETWEEN_SWEEPS_NANOS;
     if (!sweep.hasNext() && isDue && unheard().isEmpty()) {
-      sweep = keys.entrySet().iterator();
+      sweep = keys.keys();
       sweptAt = loop.nanos();
       reviewIsDue = false;
     }
     boolean isSure = unheard().isEmpty();
     for (int left = SWEPT_AT_ONCE; left > 0 && isSure && sweep.hasNext(); left--) {
-      review(sweep.next().getKey());
+      review(sweep.next());
     }
     sendAssignments();
   }
@@ -219,8 +222,13 @@ public final class Directory {
 
   /** Leases have room of their own, so that a full table still spares the origin. */
   private void put(long digest, Hint hint) {
-    if (keys.size() < (hint.lease() == 0 ? mostKeys : 2 * mostKeys) || keys.containsKey(digest)) {
-      keys.computeIfAbsent(digest, unused -> new Hints()).put(hint);
+    Hints hints = keys.get(digest);
+    if (hints == null && keys.size() < (hint.lease() == 0 ? mostKeys : 2 * mostKeys)) {
+      hints = new Hints();
+      keys.put(digest, hints);
+    }
+    if (hints != null) {
+      hints.put(hint);
     }
   }
 

@@ -55,7 +55,9 @@ public final class DirectoryReporter {
         new StoreListener() {
           @Override
           public void changed(String key) {
-            DirectoryReporter.this.changed(Digest.of(key));
+            if (!view.peers().isEmpty()) {
+              DirectoryReporter.this.changed(Digest.of(key));
+            }
           }
         });
     disk.onChange(this::changed);

@@ -169,8 +169,8 @@ public final class Fetcher {
               inline.head(),
               inline.extent(),
               Headers.EMPTY,
-              new FetchResult.FromPeer(peer, OptionalInt.empty())));
-      fetch.append(inline.bytes());
+              new FetchResult.FromPeer(peer, OptionalInt.empty())),
+          inline.bytes());
     } else if (plan.spec().pinned() != null || fetchTable.hasRoomFor(Span.OPEN)) {
       Set<NodeId> tried = new HashSet<>(failedPeers);
       tried.add(found.peer());

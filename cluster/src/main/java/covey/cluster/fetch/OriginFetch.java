@@ -55,8 +55,14 @@ final class OriginFetch implements Sink, FetchSource {
   private @Nullable Done paused;
   private long pausedAt;
   private boolean keptWaiting;
-  private boolean stopped;
+  private volatile boolean stopped;
   private @Nullable Sink privateSink;
+
+  /** Null unless there was room to share the body when the head came. */
+  private @Nullable BodyBatcher batcher;
+
+  /** Begins the fetch, together with the bytes that have come by then. */
+  private @Nullable Runnable begin;
 
   /** The same as {@link #privateSink} once no write for it is queued on the loop. */
   private volatile @Nullable Sink offLoopSink;
@@ -98,7 +104,9 @@ final class OriginFetch implements Sink, FetchSource {
     ResponseTiming timing = new ResponseTiming(request, askedAt, loop.nanos(), loop.epochSeconds());
     OriginDecision decision =
         OriginDecision.on(originRequest, response, timing, origins.newVersion());
-    if (sharedFetch == null && decision.isForLeaderAlone()) {
+    if (decision instanceof OriginDecision.Share share) {
+      share(share, response, timing);
+    } else if (sharedFetch == null && decision.isForLeaderAlone()) {
       act(decision, response, timing);
       offLoopSink = privateSink;
     } else {
@@ -111,6 +119,8 @@ final class OriginFetch implements Sink, FetchSource {
     Sink direct = offLoopSink;
     if (direct != null) {
       direct.write(bytes, last, done);
+    } else if (batcher != null && !stopped && batcher.add(bytes, last)) {
+      done.done(true);
     } else {
       loop.execute(() -> received(bytes, last, done));
     }
@@ -118,7 +128,11 @@ final class OriginFetch implements Sink, FetchSource {
 
   @Override
   public void fail(Failure failure) {
-    loop.execute(() -> failed(failure));
+    loop.execute(
+        () -> {
+          catchUp();
+          failed(failure);
+        });
   }
 
   @Override
@@ -127,6 +141,9 @@ final class OriginFetch implements Sink, FetchSource {
     if (done != null && (fetch().isOver() || fetch().received() < fetch().limit())) {
       paused = null;
       keptWaiting |= loop.nanos() - pausedAt > LONG_PAUSE_NANOS;
+      if (batcher != null) {
+        batcher.allowUpTo(fetch().limit());
+      }
       boolean wanted = !stopped;
       calls.execute(() -> done.done(wanted));
     }
@@ -153,9 +170,7 @@ final class OriginFetch implements Sink, FetchSource {
   }
 
   private void act(OriginDecision decision, Response response, ResponseTiming timing) {
-    if (decision instanceof OriginDecision.Share share) {
-      share(share, response, timing);
-    } else if (decision instanceof OriginDecision.Pass pass) {
+    if (decision instanceof OriginDecision.Pass pass) {
       learn(pass.head(), response, timing);
       pass(pass.head().freshness().refusal(), pass.head(), pass.extent(), response, timing);
     } else if (decision instanceof OriginDecision.Refused refused) {
@@ -180,35 +195,64 @@ final class OriginFetch implements Sink, FetchSource {
     new OriginFetch(origins, next, fetch(), onShare).start();
   }
 
+  /** Prepares the fetch's beginning, on the thread that read the head. */
   private void share(OriginDecision.Share share, Response response, ResponseTiming timing) {
     StoredResponse head = share.split().head();
     extent = share.extent();
-    if (originRequest.continued() == null && !origins.fetchTable.hasRoomFor(extent.length())) {
-      pass(ForwardReason.BUSY, head, extent, response, timing);
+    FetchResult found =
+        new FetchResult(
+            head, extent, share.split().personal(), new FetchResult.FromOrigin(response.status()));
+    boolean hasRoom = origins.fetchTable.hasRoomFor(extent.length());
+    if (!hasRoom && originRequest.continued() == null) {
+      loop.execute(() -> pass(ForwardReason.BUSY, head, extent, response, timing));
       return;
     }
-    boolean worthWaitingFor = head.isShareable() && !head.freshness().isNeverFresh();
     if (!originRequest.plan().spec().directives().authorized()) {
       // A copy that stands in for errors must be looked for in the group, however stale.
       boolean worthFinding =
-          worthWaitingFor || (head.isShareable() && head.freshness().staleIfError() > 0);
+          isWorthWaitingFor(head) || (head.isShareable() && head.freshness().staleIfError() > 0);
       origins.hitForMiss.set(
           request.key(),
           worthFinding
               ? null
               : Objects.requireNonNullElse(head.freshness().refusal(), ForwardReason.NO_LIFETIME));
     }
+    found.encoded().prepare();
+    begin = () -> begin(found, timing);
+    if (hasRoom) {
+      batcher =
+          new BodyBatcher(origins, origins.fetchTable.openWindow(found), extent, this::catchUp);
+    }
+    if (batcher == null || !batcher.hold()) {
+      loop.execute(this::catchUp);
+    }
+  }
+
+  private static boolean isWorthWaitingFor(StoredResponse head) {
+    return head.isShareable() && !head.freshness().isNeverFresh();
+  }
+
+  private void begin(FetchResult found, ResponseTiming timing) {
     origins.counters.originAnswered(request.key(), timing.receivedAt() - askedAt);
-    if (worthWaitingFor) {
+    if (isWorthWaitingFor(found.head())) {
       onShare.accept(fetch());
     }
-    fetch()
-        .begin(
-            new FetchResult(
-                head,
-                extent,
-                share.split().personal(),
-                new FetchResult.FromOrigin(response.status())));
+    if (batcher == null) {
+      fetch().begin(found); // It goes on only for a response that has begun.
+    } else {
+      fetch().begin(found, batcher.window());
+    }
+  }
+
+  /** Tells the fetch of the head and the bytes that it has not heard of. */
+  private void catchUp() {
+    Runnable first = begin;
+    begin = null;
+    if (first != null) {
+      first.run();
+    } else if (batcher != null) {
+      fetch().catchUp();
+    }
   }
 
   /** Notes what an answer that cannot be kept says of the resource, and of its stored copy. */
@@ -267,16 +311,19 @@ final class OriginFetch implements Sink, FetchSource {
       privateSink.write(bytes, last, done);
       return;
     }
+    catchUp();
     boolean tooLong = bytes.remaining() > extent.end() - fetch().received();
     if (stopped || tooLong) {
       failed(Failure.badGateway("the origin sent more than it declared"));
       calls.execute(() -> done.done(false));
       return;
     }
-    fetch().append(bytes);
+    if (batcher == null) {
+      fetch().append(bytes);
+    }
     if (last && extent.end() == Span.OPEN) {
       fetch().finish();
-    } else if (last) {
+    } else if (last && !fetch().isOver()) {
       failed(Failure.badGateway("the origin sent less than it declared"));
     }
     paused = done;

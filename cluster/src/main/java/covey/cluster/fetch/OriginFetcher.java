@@ -11,7 +11,11 @@ import covey.cluster.collapse.FetchTable;
 import covey.cluster.collapse.SharedFetch;
 import covey.cluster.loop.Loop;
 import covey.cluster.placement.PopularitySync;
+import java.time.Duration;
+import java.util.Queue;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
@@ -20,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What all of a node's fetches from origins share. */
 public final class OriginFetcher {
+  private static final Duration LONGEST_HOLD = Duration.ofMillis(5);
+
   final Loop loop;
   final Store store;
   final FetchTable fetchTable;
@@ -27,6 +33,8 @@ public final class OriginFetcher {
   final PopularitySync counters;
   private final AtomicLong nextSeed;
   private final LongAdder requests = new LongAdder();
+  private final Queue<Runnable> flushes = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean flushIsDue = new AtomicBoolean();
 
   public OriginFetcher(
       Loop loop,
@@ -77,5 +85,23 @@ public final class OriginFetcher {
       long until,
       Consumer<SharedFetch> onShare) {
     new OriginFetch(this, new OriginRequest(plan, known, until, false), fetch, onShare).start();
+  }
+
+  /** Runs a flush within a few milliseconds, outside the loop. All fetches share one timer. */
+  void soon(Runnable flush) {
+    flushes.add(flush);
+    if (!flushIsDue.get() && flushIsDue.compareAndSet(false, true)) {
+      loop.schedule(LONGEST_HOLD, () -> loop.defer(this::flushAll));
+    }
+  }
+
+  private void flushAll() {
+    flushIsDue.set(false);
+    for (int left = flushes.size(); left > 0; left--) {
+      Runnable flush = flushes.poll();
+      if (flush != null) {
+        flush.run();
+      }
+    }
   }
 }

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -36,6 +37,7 @@ public final class MessageBus {
   private final Transport transport;
   private final Loop loop;
   private final Map<Class<?>, BiConsumer<NodeId, Message>> handlers = new HashMap<>();
+  private final Map<Class<?>, BiPredicate<NodeId, Message>> shortcuts = new HashMap<>();
   private final LongAdder sent = new LongAdder();
   private final AtomicLong unreadable = new AtomicLong();
   private Function<NodeId, @Nullable Counts> riders = to -> null;
@@ -55,6 +57,11 @@ public final class MessageBus {
     handlers.put(kind, (from, message) -> handler.accept(from, kind.cast(message)));
   }
 
+  /** Names who sees a peer's message first, outside the loop, and tells whether that was enough. */
+  public <M extends Message> void onArrival(Class<M> kind, BiPredicate<NodeId, M> shortcut) {
+    shortcuts.put(kind, (from, message) -> shortcut.test(from, kind.cast(message)));
+  }
+
   /** Names who is asked, for each message to another node, for counts to ride on it. */
   public void carry(Function<NodeId, @Nullable Counts> source) {
     riders = source;
@@ -72,6 +79,11 @@ public final class MessageBus {
   /** Sends another node a message that is made outside the loop, since that takes a copy. */
   public void sendLazily(NodeId to, Supplier<Message> message) {
     post(to, riders.apply(to), message);
+  }
+
+  /** The same from any thread, and so with no counts riding on it. */
+  public void sendAlone(NodeId to, Supplier<Message> message) {
+    post(to, null, message);
   }
 
   private void post(NodeId to, @Nullable Counts rider, Supplier<Message> message) {
@@ -113,8 +125,10 @@ public final class MessageBus {
     }
     if (message instanceof Ride ride) {
       deliver(from, ride.counts());
-      deliver(from, ride.message());
-    } else {
+      message = ride.message();
+    }
+    BiPredicate<NodeId, Message> shortcut = shortcuts.get(message.getClass());
+    if (shortcut == null || !shortcut.test(from, message)) {
       deliver(from, message);
     }
   }

@@ -54,6 +54,9 @@ public final class SystemLoop implements Loop, AutoCloseable {
   private volatile long turnBegan = IDLE;
   private volatile long timerLag;
 
+  /** Where the thread that has the loop keeps what it defers. */
+  private Queue<Runnable> ownersWork = new ArrayDeque<>();
+
   public SystemLoop(String name) {
     timer = new ScheduledThreadPoolExecutor(1, Daemons.named(name));
     // Its queue has at most an entry for each client and fetch.
@@ -68,17 +71,18 @@ public final class SystemLoop implements Loop, AutoCloseable {
       enqueue(task);
       return;
     }
-    for (int spins = SPINS; spins > 0 && owner.get() != null; spins--) {
-      Thread.onSpinWait();
+    if (acquire()) {
+      takeTurn(TASKS_PER_TURN - runTasks(task, TASKS_PER_TURN));
+    } else {
+      enqueue(task);
+      takeTurn(TASKS_PER_TURN);
     }
-    enqueue(task);
-    takeTurn();
   }
 
   @Override
   public void defer(Runnable work) {
     if (isCurrent()) {
-      deferred.get().work.add(work);
+      ownersWork.add(work);
     } else {
       work.run();
     }
@@ -143,31 +147,51 @@ public final class SystemLoop implements Loop, AutoCloseable {
     tasks.add(task);
   }
 
+  /** Takes the loop, unless it stays busy or tasks are waiting, which must run first. */
+  private boolean acquire() {
+    for (int spins = SPINS; spins >= 0; spins--) {
+      if (owner.get() == null
+          && waiting.get() == 0
+          && owner.compareAndSet(null, Thread.currentThread())) {
+        return true;
+      }
+      Thread.onSpinWait();
+    }
+    return false;
+  }
+
   /** Looks again after giving the loop up, since a task may have been left just before. */
-  private void takeTurn() {
-    int left = TASKS_PER_TURN;
+  private void takeTurn(int most) {
+    int left = most;
     while (left > 0 && !tasks.isEmpty() && owner.compareAndSet(null, Thread.currentThread())) {
-      left -= runTasks(left);
+      left -= runTasks(dequeue(), left);
     }
     if (left == 0 && !tasks.isEmpty()) {
-      offload(this::takeTurn);
+      offload(() -> takeTurn(TASKS_PER_TURN));
     }
     runDeferred();
   }
 
-  private int runTasks(int most) {
+  private int runTasks(@Nullable Runnable first, int most) {
     long began = nanos();
     turnBegan = began;
+    ownersWork = deferred.get().work;
     int done = 0;
-    while (done < most && !tasks.isEmpty()) {
-      waiting.decrementAndGet();
-      runLogged(tasks.remove());
-      done++;
+    for (Runnable task = first; task != null; task = ++done < most ? dequeue() : null) {
+      runLogged(task);
     }
     busyNanos.add(nanos() - began);
     turnBegan = IDLE;
     owner.set(null);
     return done;
+  }
+
+  private @Nullable Runnable dequeue() {
+    Runnable task = tasks.poll();
+    if (task != null) {
+      waiting.decrementAndGet();
+    }
+    return task;
   }
 
   /** Work may submit tasks, which defer more. The outermost call does it all, so none nests. */

@@ -85,6 +85,18 @@ public final class LocalCopies {
         });
   }
 
+  /** A whole copy in memory that will do and is no longer than so. Any thread may ask. */
+  @Nullable Stored whole(LookupSpec spec, long mostBytes) {
+    Entry entry = store.find(spec.key(), spec.selectors());
+    StoredResponse head =
+        entry != null && entry.isComplete() && entry.length() <= mostBytes
+            ? store.head(entry)
+            : null;
+    return entry != null && head != null && judge(spec, entry, head) instanceof Stored copy
+        ? copy
+        : null;
+  }
+
   /** Starts to read what has just been offered from the disk. */
   void load(LookupSpec spec, Disk.Item item, Waiter waiter, Consumer<SharedFetch> opened) {
     SharedFetch fetch = fetchTable.open(spec);

@@ -22,6 +22,7 @@ import covey.cluster.wire.QueryMessages.Query;
 import covey.cluster.wire.QueryMessages.Referral;
 import covey.icp.PeerLookup;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -166,8 +167,9 @@ public final class PeerLookups {
 
     void referred(Referral referral) {
       lessees = referral.lessees();
-      lookup.referred(
-          referral.nodes().stream().filter(view::isPresent).toList(), referral.serial());
+      List<NodeId> present = new ArrayList<>(referral.nodes());
+      present.removeIf(node -> !view.isPresent(node));
+      lookup.referred(present, referral.serial());
     }
 
     void lacks(NodeId peer, Miss miss) {

@@ -16,6 +16,7 @@ import covey.cluster.placement.PopularitySync;
 import covey.cluster.purge.PurgeFence;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
+import covey.cluster.wire.Message;
 import covey.cluster.wire.PlacementMessages.Popularity;
 import covey.cluster.wire.QueryMessages.Audience;
 import covey.cluster.wire.QueryMessages.Hit;
@@ -23,8 +24,7 @@ import covey.cluster.wire.QueryMessages.InlineBody;
 import covey.cluster.wire.QueryMessages.Miss;
 import covey.cluster.wire.QueryMessages.Query;
 import java.nio.ByteBuffer;
-import java.util.LinkedHashSet;
-import java.util.Set;
+import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -35,8 +35,6 @@ public final class QueryHandler {
 
   private static final int QUERIES_REMEMBERED = 1024;
 
-  private record Asked(NodeId asker, long id) {}
-
   private final Loop loop;
   private final MessageBus bus;
   private final Store store;
@@ -45,7 +43,7 @@ public final class QueryHandler {
   private final PopularitySync counters;
   private final StreamSenders senders;
   private final PurgeFence fence;
-  private final Set<Asked> answered = new LinkedHashSet<>();
+  private final AtomicLongArray answered = new AtomicLongArray(QUERIES_REMEMBERED);
 
   public QueryHandler(
       Loop loop,
@@ -64,6 +62,17 @@ public final class QueryHandler {
     this.counters = counters;
     this.senders = senders;
     this.fence = fence;
+  }
+
+  /** Answers from any thread if a small, whole copy in memory will do, and tells whether it did. */
+  public boolean answerAtOnce(NodeId asker, Query query) {
+    long purges = fence.digest();
+    Stored copy =
+        counters.hasToldLately(asker) ? localCopies.whole(query.spec(), INLINE_BYTES) : null;
+    if (copy != null && isFirstAnswer(asker, query)) {
+      bus.sendAlone(asker, hit(query, copy, purges, copy.entry().digest()));
+    }
+    return copy != null;
   }
 
   public void onQuery(NodeId asker, Query query) {
@@ -108,14 +117,17 @@ public final class QueryHandler {
       return false;
     }
     if (isFirstAnswer(asker, query)) {
-      Supplier<@Nullable InlineBody> inline =
-          offer instanceof Stored copy ? inline(query.spec(), copy) : () -> null;
-      long purges = fence.digest();
-      long length = offer.length();
-      Popularity popularity = counters.popularity(digest);
-      bus.sendLazily(asker, () -> new Hit(query.id(), purges, length, popularity, inline.get()));
+      bus.sendLazily(asker, hit(query, offer, fence.digest(), digest));
     }
     return true;
+  }
+
+  private Supplier<Message> hit(Query query, Offer offer, long purges, long digest) {
+    Supplier<@Nullable InlineBody> inline =
+        offer instanceof Stored copy ? inline(query.spec(), copy) : () -> null;
+    long length = offer.length();
+    Popularity popularity = counters.popularity(digest);
+    return () -> new Hit(query.id(), purges, length, popularity, inline.get());
   }
 
   /** A node that is sending many streams leaves the next to another holder, if there is one. */
@@ -127,10 +139,8 @@ public final class QueryHandler {
 
   /** A query can come twice: by multicast, and then directly because the home named this node. */
   private boolean isFirstAnswer(NodeId asker, Query query) {
-    if (answered.size() == QUERIES_REMEMBERED) {
-      answered.remove(answered.iterator().next());
-    }
-    return answered.add(new Asked(asker, query.id()));
+    long name = asker.value() * 0x9E3779B97F4A7C15L + query.id();
+    return answered.getAndSet(Math.floorMod(name, QUERIES_REMEMBERED), name) != name;
   }
 
   /** Reads a small body later, on any thread. If it has gone by then, the asker pulls in vain. */

@@ -5,6 +5,7 @@ import covey.cache.http.StoredResponse;
 import covey.cache.replace.EvictionCandidate;
 import covey.cache.replace.Role;
 import covey.cache.store.Blocks;
+import covey.cache.store.EncodedHead;
 import covey.cache.store.Entry;
 import covey.cache.store.Store;
 import covey.cache.store.StoreListener;
@@ -144,7 +145,7 @@ public final class BlockMigrator implements StoreListener {
         store.update(move.key(), head);
         store.put(
             move.key(),
-            head,
+            new EncodedHead(head),
             move.index(),
             move.bytes(),
             loop.nanos() - move.idleNanos(),

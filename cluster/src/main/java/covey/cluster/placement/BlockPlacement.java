@@ -2,6 +2,7 @@ package covey.cluster.placement;
 
 import covey.cache.http.StoredResponse;
 import covey.cache.replace.Role;
+import covey.cache.store.EncodedHead;
 import covey.cache.store.Store;
 import covey.cluster.group.GroupView;
 import covey.cluster.loop.Loop;
@@ -29,29 +30,32 @@ public final class BlockPlacement {
    * Whether so many bytes of a body could be kept at all. Those in parts may spread over the group.
    */
   public boolean couldHold(StoredResponse head, long length, Role role) {
-    boolean spreads = role != Role.SPARE && migrator.movesMasters();
-    long inGroup = head.isResumable() ? view.capacity() : view.largestCapacity();
-    return length <= (spreads ? inGroup : store.budget().bytes());
+    if (role == Role.SPARE || !migrator.movesMasters()) {
+      return length <= store.budget().bytes();
+    }
+    return length <= view.largestCapacity() || (length <= view.capacity() && head.isResumable());
   }
 
   /** Places the blocks of one body. */
   public final class Body {
     private final String key;
+    private final EncodedHead first;
     private final Role role;
     private @Nullable NodeId holder;
 
-    private Body(String key, Role role) {
+    private Body(String key, EncodedHead first, Role role) {
+      this.first = first;
       this.key = key;
       this.role = role;
     }
 
     /** Tells whether the block was kept here. A body that is not resumable stays in one place. */
     public boolean offer(StoredResponse head, int index, ByteBuffer block) {
-      boolean fitsHere = head.isResumable() || head.length() <= view.self().capacity().bytes();
+      boolean fitsHere = head.length() <= view.self().capacity().bytes() || head.isResumable();
       if (holder == null
           && fitsHere
           && view.self().capacity().bytes() > 0
-          && store.put(key, head, index, block, loop.nanos(), role)) {
+          && store.put(key, first.orOf(head), index, block, loop.nanos(), role)) {
         return true;
       }
       NodeId peer = holder;
@@ -71,7 +75,7 @@ public final class BlockPlacement {
     }
   }
 
-  public Body body(String key, Role role) {
-    return new Body(key, role);
+  public Body body(String key, EncodedHead head, Role role) {
+    return new Body(key, head, role);
   }
 }

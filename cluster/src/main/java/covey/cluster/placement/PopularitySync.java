@@ -21,6 +21,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,7 +57,7 @@ public final class PopularitySync {
   private static final class Account {
     final Map<Long, Long> unreported = new LinkedHashMap<>();
     final Set<Long> unanswered = new LinkedHashSet<>();
-    long toldAt;
+    volatile long toldAt;
   }
 
   private final Loop loop;
@@ -66,7 +67,7 @@ public final class PopularitySync {
   private final PeerCapacity capacity;
   private final FrequencyTable table;
   private final BottleneckEstimator bottleneck;
-  private final Map<NodeId, Account> accounts = new LinkedHashMap<>();
+  private final Map<NodeId, Account> accounts = new ConcurrentHashMap<>();
 
   /** The homes that are owed a report, longest first. */
   private final Set<NodeId> owed = new LinkedHashSet<>();
@@ -101,7 +102,7 @@ public final class PopularitySync {
           @Override
           public void used(Entry entry, int byClients, int byPeers) {
             // The peers report their own accesses; this only keeps the estimate here current.
-            if (byPeers > 0 && !isHome(entry.digest())) {
+            if (byPeers > 0 && !homeOf(entry.digest()).equals(bus.self())) {
               table.add(entry.digest(), byPeers);
             }
             count(entry.digest(), byClients);
@@ -119,6 +120,15 @@ public final class PopularitySync {
     bottleneck.originAnswered(nanos / 1000);
   }
 
+  /**
+   * Whether a message to a peer may go without counts, having had some lately. Any thread may ask.
+   */
+  public boolean hasToldLately(NodeId peer) {
+    Account account = accounts.get(peer);
+    return account != null && loop.nanos() - account.toldAt < BETWEEN_NOTES_NANOS;
+  }
+
+  /** Any thread may ask. */
   public Popularity popularity(long digest) {
     return new Popularity(table.count(digest), table.costMicros(digest));
   }
@@ -190,8 +200,8 @@ public final class PopularitySync {
   }
 
   private void owe(long digest, long times) {
-    if (!isHome(digest)) {
-      NodeId home = view.homes().of(digest);
+    NodeId home = homeOf(digest);
+    if (!home.equals(bus.self())) {
       Map<Long, Long> unreported = account(home).unreported;
       unreported.merge(digest, times, Long::sum);
       owed.add(home);
@@ -201,12 +211,13 @@ public final class PopularitySync {
     }
   }
 
-  private boolean isHome(long digest) {
-    return view.peers().isEmpty() || view.homes().of(digest).equals(bus.self());
+  private NodeId homeOf(long digest) {
+    return view.peers().isEmpty() ? bus.self() : view.homes().of(digest);
   }
 
   private Account account(NodeId peer) {
-    return accounts.computeIfAbsent(peer, unused -> new Account());
+    Account account = accounts.get(peer);
+    return account != null ? account : accounts.computeIfAbsent(peer, unused -> new Account());
   }
 
   private long unreported(NodeId home, long digest) {

@@ -27,14 +27,17 @@ public final class PurgeFence {
   private @Nullable Listed forgotten;
   private long latestAt;
   private long count;
-  private long digest;
+  private volatile long digest;
   private volatile PurgeEpoch epoch = PurgeEpoch.FIRST;
 
   public PurgeFence(Loop loop) {
     this.loop = loop;
   }
 
-  /** Goes with every response that this node sends a peer: it has survived these purges. */
+  /**
+   * Goes with every response that this node sends a peer: it has survived these purges. Outside the
+   * loop, ask before reading the response.
+   */
   public long digest() {
     return digest;
   }
@@ -80,7 +83,7 @@ public final class PurgeFence {
   }
 
   void apply(List<Ban> bans, long newDigest, Consumer<Ban> enforce) {
-    digest = newDigest;
+
     for (Ban ban : bans) {
       latestAt = loop.nanos();
       recent.add(ban, ++count, latestAt);
@@ -90,6 +93,7 @@ public final class PurgeFence {
       }
     }
     bans.forEach(enforce);
+    digest = newDigest;
     epoch = new PurgeEpoch(count);
   }
 

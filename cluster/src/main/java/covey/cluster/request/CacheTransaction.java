@@ -20,6 +20,7 @@ import covey.cluster.group.Member;
 import covey.cluster.purge.PurgeEpoch;
 import covey.cluster.transport.NodeId;
 import covey.cluster.wire.LookupSpec;
+import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -267,6 +268,13 @@ final class CacheTransaction implements FetchPlan.Leader {
   /** Hands the response to a {@link ResponseDelivery}, which sends its body. */
   private void deliver(
       StoredResponse head, Headers personal, CacheStatus status, @Nullable SharedFetch fetch) {
+    ByteBuffer body = fetch == null ? null : fetch.wholeBody();
+    if (body != null && fitsOneWrite(body)) {
+      known.release();
+      node.loop()
+          .defer(() -> ResponseDelivery.sendWhole(request, head, personal, status, body, client));
+      return;
+    }
     if (fetch != null && !fetch.isInvalidated()) {
       known.renew(node.fence().epoch());
     }
@@ -329,6 +337,12 @@ final class CacheTransaction implements FetchPlan.Leader {
     return known.lookedUpAt();
   }
 
+  private boolean fitsOneWrite(ByteBuffer body) {
+    return !client.hasBegun()
+        && body.remaining() <= node.buffers().pieceSize()
+        && !request.request().headers().has("Range");
+  }
+
   private void beginAttempt(Mode mode, boolean collapsed) {
     attempt =
         new Attempt(
@@ -353,8 +367,12 @@ final class CacheTransaction implements FetchPlan.Leader {
   }
 
   private boolean accepts(StoredResponse head) {
-    return request.spec(expected, null, attempt.mode()).accepts(head, attempt.since())
-        && node.store().entries(request.key()).stream().noneMatch(own -> own.outdatesVaryOf(head));
+    for (Entry own : node.store().entries(request.key())) {
+      if (own.outdatesVaryOf(head)) {
+        return false;
+      }
+    }
+    return request.spec(expected, null, attempt.mode()).accepts(head, attempt.since());
   }
 
   private boolean standsIn(StoredResponse copy, FetchFailure failure) {

@@ -8,6 +8,7 @@ import covey.cache.message.Request;
 import covey.cache.message.Response;
 import covey.cache.replace.Role;
 import covey.cache.store.Blocks;
+import covey.cache.store.EncodedHead;
 import covey.cluster.purge.PurgeEpoch;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
@@ -68,8 +69,9 @@ final class PostResponseStore {
   private void store() {
     if (!node.fence().bannedAfter(knownAt, key, head)) {
       ByteBuffer bytes = ByteBuffer.wrap(body.toByteArray());
-      node.disk().put(key, head.withLength(body.size()), 0, bytes);
-      node.store().put(key, head.withLength(body.size()), 0, bytes, node.loop().nanos(), Role.SOLE);
+      StoredResponse whole = head.withLength(body.size());
+      node.disk().put(key, whole, 0, bytes);
+      node.store().put(key, new EncodedHead(whole), 0, bytes, node.loop().nanos(), Role.SOLE);
     }
   }
 }

@@ -94,6 +94,20 @@ final class ResponseDelivery implements Waiter {
     cursor.seek(reply.reach().start());
   }
 
+  /** Answers a request for no range with a body that is at hand, and so needs no delivery. */
+  static void sendWhole(
+      CacheRequest request,
+      StoredResponse head,
+      Headers personal,
+      CacheStatus outcome,
+      ByteBuffer body,
+      Sink client) {
+    ResponsePlan reply = ResponsePlan.to(request.request(), head);
+    client.head(
+        new Response(reply.status(), reply.headers().plus(personal), reply.length(), outcome));
+    client.write(reply.parts().isEmpty() ? NO_BYTES : body, true, Sink.Done.IGNORED);
+  }
+
   void readFrom(@Nullable Entry entry, @Nullable SharedFetch fetch) {
     cursor.hold(entry);
     if (fetch != null && !requireNonNull(fetch.answer()).extent().isEmpty()) {
