@@ -114,7 +114,8 @@ class FaultTest extends ProxyFixture {
         "HTTP/1.1 200 OK|Two words: a|Content-Length: 0||",
         "HTTP/1.1 200 OK|no colon|Content-Length: 0||",
         "HTTP/1.1 101 Switching Protocols|Upgrade: x||",
-        "HTTP/1.1 200 OK|" + ("A: " + "a".repeat(1000) + "|").repeat(66) + "|",
+        "HTTP/1.1 200 OK|" + ("A: " + "a".repeat(1000) + "|").repeat(262) + "|",
+        "HTTP/1.1 200 OK|" + "A: a|".repeat(2001) + "|",
         "<html>\u0007|");
   }
 

@@ -38,6 +38,8 @@ class PurgeRequestsTest extends Scenario {
             () -> send(node, "PURGE", "/news/.*", "X-Purge-Method: regex"),
             () -> send(node, "PURGE", "/news/(.*)$", "X-VC-Purge-Method: Regex"),
             () -> send(node, "PURGE", "/news/a\\.html.*", "X-Purge-Method: regex"),
+            () -> send(node, "PURGE", "/news/a.html.*", "X-Purge-Method: regex"),
+            () -> send(node, "BAN", "/news/*"),
             () -> send(node, "PURGE", "/news/*"),
             () -> send(node, "PURGE", "/news/.*"),
             () -> api(node, "url", "/news/*"),
@@ -63,18 +65,16 @@ class PurgeRequestsTest extends Scenario {
         List.of(
             "X-Purge-Method: tags",
             "X-Purge-Regex: ^/b",
-            "xkey: b",
-            "xkey-softpurge: b",
             "Surrogate-Key: b",
-            "Cache-Tags: b",
-            "X-Magento-Tags-Pattern: .*",
+            "Cache-Tags: b.*",
+            "X-Magento-Tags-Pattern: b",
             "X-LiteSpeed-Purge: *",
             "X-Ban-Url: /b",
             "X-Host: other.test",
             "Soft-Purge: perhaps")) {
       assertRefused(send(node, "PURGE", "/a", field), 400);
     }
-    for (String regex : List.of("/a", "/(a|b).*", "/.*\\.css", "/a+.*", "/\\d.*", "/a.c/.*")) {
+    for (String regex : List.of("/a", "/(a|b).*", "/.*\\.css", "/a+.*", "/\\d.*")) {
       assertRefused(send(node, "PURGE", regex, "X-Purge-Method: regex"), 400);
     }
     for (String method : List.of("BAN", "PURGEALL", "FULLBAN", "SOFTPURGE", "PURGEKEYS", "purge")) {

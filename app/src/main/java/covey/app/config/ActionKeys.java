@@ -28,6 +28,7 @@ final class ActionKeys {
           one("min-ttl", Action.MIN_TTL, ActionKeys::lifetime),
           one("max-ttl", Action.MAX_TTL, ActionKeys::lifetime),
           one("force-ttl", Action.FORCE_TTL, ActionKeys::lifetime),
+          one("surrogate-ttl", Action.SURROGATE_TTL, Values::truth),
           section("status-ttl", Action.STATUS_TTL, ActionKeys::statusLifetimes),
           one("stale-if-unreachable", Action.STALE_IF_UNREACHABLE, ActionKeys::lifetime),
           one("stale-if-error", Action.STALE_IF_ERROR, ActionKeys::lifetime),

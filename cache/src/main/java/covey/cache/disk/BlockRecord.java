@@ -4,6 +4,7 @@ import covey.cache.codec.Decoder;
 import covey.cache.codec.Encoder;
 import covey.cache.codec.StoredResponseFormat;
 import covey.cache.http.StoredResponse;
+import covey.cache.store.Entry;
 import java.nio.ByteBuffer;
 
 /** One block of a response with its key and head, or the head alone. Times count from 1970. */
@@ -12,6 +13,15 @@ public record BlockRecord(String key, StoredResponse head, int index, ByteBuffer
 
   public static BlockRecord ofHead(String key, StoredResponse head) {
     return new BlockRecord(key, head, HEAD_ONLY, ByteBuffer.allocate(0));
+  }
+
+  /** About what it takes, on the heap or on the disk. A head may be as large as a block. */
+  long size() {
+    long size = (long) bytes.remaining() + key.length() + Entry.LEAST_SIZE;
+    for (int i = 0; i < head.headers().size(); i++) {
+      size += head.headers().name(i).length() + head.headers().value(i).length();
+    }
+    return size;
   }
 
   byte[] encode() {

@@ -1,9 +1,9 @@
 package covey.cache.disk;
 
 import covey.cache.Daemons;
+import covey.cache.Digest;
 import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
-import covey.cache.store.Entry;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -60,11 +60,18 @@ final class DiskWriter {
     return trouble;
   }
 
-  /** A block is dropped if the disk is behind. A head is not, since it may end an older version. */
+  /**
+   * A block is dropped if the disk is behind. A head may end an older version, so it waits for
+   * longer, and then takes the key's objects with it.
+   */
   void put(BlockRecord page) {
-    long size = (long) page.bytes().remaining() + Entry.LEAST_SIZE;
+    long size = page.size();
     if (tasks.size() >= MOST_QUEUED_TASKS
         || (page.index() >= 0 && queuedBytes.get() > MOST_QUEUED_BYTES)) {
+      return;
+    }
+    if (queuedBytes.get() > MOST_QUEUED_BYTES + MOST_QUEUED_BYTES / 4) {
+      remove(Digest.of(page.key()), 0);
       return;
     }
     queuedBytes.addAndGet(size);
@@ -83,11 +90,13 @@ final class DiskWriter {
     }
   }
 
+  /** Removes one version of a key or, given 0, all. */
   void remove(long digest, long version) {
     if (tasks.size() < MOST_QUEUED_TASKS) {
       tasks.add(
           () -> {
-            if (logStore.diskIndex.find(digest, version) != null) {
+            DiskIndex index = logStore.diskIndex;
+            if (version == 0 ? index.has(digest) : index.find(digest, version) != null) {
               logStore.remove(digest, version);
             }
           });

@@ -24,13 +24,14 @@ final class Storability {
       Headers.names(
           "Cache-Control",
           "CDN-Cache-Control",
+          "Surrogate-Control",
+          "X-Accel-Expires",
           "Expires",
           "Vary",
           "Content-Encoding",
           "Content-Type");
 
   private static final long LONGEST_HEURISTIC_SECONDS = 24 * 3600;
-  private static final int MOST_TAGS = 1000;
 
   private final Request request;
   private final int status;
@@ -38,6 +39,9 @@ final class Storability {
   private final Directives said;
   private final boolean targeted;
   private final @Nullable Duration forced;
+
+  /** Whether a lifetime for surrogates takes the place of what the other fields allow. */
+  private final boolean bySurrogate;
 
   Storability(Request request, int status, Headers headers) {
     Directives forGateways = request.rules().gateway() ? Directives.targeted(headers) : null;
@@ -47,6 +51,20 @@ final class Storability {
     this.targeted = forGateways != null;
     this.said = forGateways != null ? forGateways : Directives.of(headers);
     this.forced = forcedLifetime(request.rules().lifetimes());
+    this.bySurrogate = forced == null && obeysSurrogateLifetime();
+  }
+
+  /** What {@code CDN-Cache-Control} forbids, it forbids to this very kind of cache. */
+  private boolean obeysSurrogateLifetime() {
+    return request.rules().gateway()
+        && request.rules().lifetimes().surrogate()
+        && SurrogateDirectives.lifetime(headers, 0) != Directives.ABSENT
+        && !(targeted && (said.has("no-store") || coversAll("private") || coversAll("no-cache")))
+        && !isAnswerToCredentials();
+  }
+
+  private boolean overrulesCacheControl() {
+    return forced != null || bySurrogate;
   }
 
   static boolean mayStore(int status) {
@@ -101,12 +119,17 @@ final class Storability {
       }
       lifetime = forStatus == null ? guessedLifetime(nowSeconds) : forStatus.toSeconds();
     }
-    boolean mustRevalidate = said.has("must-revalidate") || said.has("proxy-revalidate");
+    boolean mustRevalidate =
+        !bySurrogate && (said.has("must-revalidate") || said.has("proxy-revalidate"));
     Duration least = request.rules().lifetimes().least();
-    if (least != null && !mustRevalidate && !said.has("s-maxage") && status < 400) {
+    if (least != null && !mustRevalidate && !hasSharedMaxAge() && status < 400) {
       lifetime = Math.max(lifetime, least.toSeconds());
     }
-    return terms(capped(lifetime), guessed, coversAll("no-cache"), mustRevalidate);
+    return terms(capped(lifetime), guessed, !bySurrogate && coversAll("no-cache"), mustRevalidate);
+  }
+
+  private boolean hasSharedMaxAge() {
+    return !overrulesCacheControl() && said.has("s-maxage");
   }
 
   private Freshness terms(
@@ -118,7 +141,7 @@ final class Storability {
             ? CachePolicy.Staleness.DEFAULT
             : request.rules().staleness();
     // s-maxage forbids stale answers (section 5.2.2.10), except those that a rule asks for.
-    boolean sharedMaxAge = forced == null && said.has("s-maxage");
+    boolean sharedMaxAge = hasSharedMaxAge();
     boolean overruled =
         sharedMaxAge && (rules.ifError() != null || rules.whileRevalidating() != null);
     boolean neverStale = mustRevalidate || (sharedMaxAge && !overruled);
@@ -157,6 +180,7 @@ final class Storability {
     List<String> named = new ArrayList<>(said.fields("private"));
     named.addAll(said.fields("no-cache"));
     named.removeIf(ESSENTIAL::contains); // Then each use is validated: see coversAll.
+    named.removeIf(Tags::isField); // The copy would outlive a purge of them.
     named.add("Authentication-Info");
     if (!request.rules().shareCookies() || forced != null) {
       named.add("Set-Cookie");
@@ -178,10 +202,13 @@ final class Storability {
     if (!mayStore(status) || (mustUnderstand && !isDefined(status))) {
       return ForwardReason.STATUS;
     }
-    if (forced == null && said.has("no-store") && !mustUnderstand) {
+    if (request.rules().gateway() && SurrogateDirectives.forbidStoring(headers)) {
       return ForwardReason.NO_STORE;
     }
-    if (forced == null && coversAll("private")) {
+    if (!overrulesCacheControl() && said.has("no-store") && !mustUnderstand) {
+      return ForwardReason.NO_STORE;
+    }
+    if (!overrulesCacheControl() && coversAll("private")) {
       return ForwardReason.PRIVATE;
     }
     if (request.headers().has("Authorization") && !isOpenToAuthorized()) {
@@ -193,7 +220,7 @@ final class Storability {
       return ForwardReason.VARY_ALL;
     }
     // Keeping only some of them would let the response outlive a purge of another.
-    if (Tags.of(headers).size() > MOST_TAGS) {
+    if (Tags.areTooMany(headers)) {
       return ForwardReason.TOO_MANY_TAGS;
     }
     return RequestDirectives.of(request.headers()).noStore() ? ForwardReason.REQUEST : null;
@@ -215,6 +242,9 @@ final class Storability {
   }
 
   private long statedLifetime(long nowSeconds) {
+    if (bySurrogate) {
+      return SurrogateDirectives.lifetime(headers, date(nowSeconds));
+    }
     if (said.has("s-maxage") || said.has("max-age")) {
       return said.seconds(said.has("s-maxage") ? "s-maxage" : "max-age");
     }

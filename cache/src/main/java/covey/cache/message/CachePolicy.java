@@ -30,14 +30,17 @@ public record CachePolicy(
    * @param greatest lowers a longer lifetime
    * @param forced for a success, from its fetch, whatever it states
    * @param byStatus for a response that states none, in place of the fallback
+   * @param surrogate a gateway obeys those of {@code X-Accel-Expires} and {@code Surrogate-Control}
    */
   public record Lifetimes(
       @Nullable Duration fallback,
       @Nullable Duration least,
       @Nullable Duration greatest,
       @Nullable Duration forced,
-      Map<Integer, Duration> byStatus) {
-    public static final Lifetimes AS_STATED = new Lifetimes(null, null, null, null, Map.of());
+      Map<Integer, Duration> byStatus,
+      boolean surrogate) {
+    public static final Lifetimes AS_STATED =
+        new Lifetimes(null, null, null, null, Map.of(), false);
 
     public Lifetimes {
       requireNotNegative("the default lifetime", fallback);
@@ -47,7 +50,7 @@ public record CachePolicy(
     }
 
     public static Lifetimes forcing(Duration lifetime) {
-      return new Lifetimes(null, null, null, lifetime, Map.of());
+      return new Lifetimes(null, null, null, lifetime, Map.of(), false);
     }
   }
 

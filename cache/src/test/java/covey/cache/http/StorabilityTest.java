@@ -3,6 +3,7 @@ package covey.cache.http;
 import static covey.cache.http.Exchanges.KEY;
 import static covey.cache.http.Exchanges.get;
 import static covey.cache.http.Exchanges.stored;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -11,6 +12,7 @@ import covey.cache.message.Headers;
 import covey.cache.message.Request;
 import java.time.Duration;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -154,7 +156,8 @@ class StorabilityTest {
                 Duration.ofSeconds(10),
                 Duration.ofSeconds(100),
                 null,
-                Map.of()),
+                Map.of(),
+                false),
             CachePolicy.Staleness.DEFAULT);
     assertThat(verdict(under(rules, response))).isEqualTo(expected);
   }
@@ -172,7 +175,7 @@ class StorabilityTest {
                 false,
                 false,
                 false,
-                new CachePolicy.Lifetimes(hour, hour, null, null, Map.of()),
+                new CachePolicy.Lifetimes(hour, hour, null, null, Map.of(), false),
                 CachePolicy.Staleness.DEFAULT));
     assertThat(verdict(stored(request, 404, "Server: x"))).isEqualTo("no-lifetime");
     assertThat(verdict(stored(request, 503, "Cache-Control: max-age=5"))).isEqualTo("5");
@@ -186,7 +189,7 @@ class StorabilityTest {
             false,
             true,
             false,
-            new CachePolicy.Lifetimes(null, null, null, null, Map.of()),
+            new CachePolicy.Lifetimes(null, null, null, null, Map.of(), false),
             CachePolicy.Staleness.DEFAULT);
     StoredResponse head = under(rules, "Last-Modified: @-600 & Set-Cookie: a=b");
     assertThat(head.isShareable()).isTrue();
@@ -202,7 +205,8 @@ class StorabilityTest {
                     false,
                     false,
                     false,
-                    new CachePolicy.Lifetimes(Duration.ofSeconds(-1), null, null, null, Map.of()),
+                    new CachePolicy.Lifetimes(
+                        Duration.ofSeconds(-1), null, null, null, Map.of(), false),
                     CachePolicy.Staleness.DEFAULT))
         .hasMessage("the default lifetime cannot be negative");
   }
@@ -219,8 +223,11 @@ class StorabilityTest {
   @Test
   void aResponseWithTooManyTagsIsNotStored() {
     Request request = Request.get("http://site/");
-    String fields = "CC: max-age=60 & Surrogate-Key: " + "a ".repeat(999) + "b";
+    String fields =
+        "CC: max-age=60 & Surrogate-Key: "
+            + IntStream.range(0, 10_000).mapToObj(i -> "t" + i).collect(joining(" "));
     assertThat(verdict(stored(request, 200, fields))).isEqualTo("60");
+    assertThat(verdict(stored(request, 200, fields + " & X-Magento-Tags: t1,t2"))).isEqualTo("60");
     assertThat(verdict(stored(request, 200, fields + " & Cache-Tag: c")))
         .isEqualTo("too-many-tags");
   }

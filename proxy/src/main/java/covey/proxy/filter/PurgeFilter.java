@@ -20,7 +20,9 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
-/** {@code PURGE}: removes from the whole group what a {@link PurgeRequest} names. */
+/**
+ * {@code PURGE} and its relatives: removes from the whole group what a {@link PurgeRequest} names.
+ */
 public record PurgeFilter(
     AccessControl access, Router router, Function<List<Ban>, CompletableFuture<PurgeResult>> group)
     implements ClientFilter {

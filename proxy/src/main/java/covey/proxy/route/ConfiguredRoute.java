@@ -215,15 +215,19 @@ final class ConfiguredRoute {
       }
       List<OriginBase> own =
           new ArrayList<>(pool.members().stream().map(OriginPool.Member::upstream).toList());
-      if (tellsHost && !request.isSafe()) {
-        // The cache must recognise the page that a write has changed, under its public name too.
-        try {
+      Origin kept = null;
+      try {
+        if (tellsHost && !request.isSafe()) {
+          // The cache must recognise the page that a write has changed, under its public name too.
           own.add(new OriginBase(checked(client), own.get(0).base()));
-        } catch (ProxyError refusal) {
-          throw new IllegalStateException("the host was checked on arrival", refusal);
         }
+        if (settings.keepHost()) {
+          kept = Origin.of(tellsScheme ? client.scheme() : own.get(0).origin().scheme(), authority);
+        }
+      } catch (ProxyError refusal) {
+        throw new IllegalStateException("the host was checked on arrival", refusal);
       }
-      Headers headers = new Locations(own, stripped).rewrite(answer.headers(), path());
+      Headers headers = new Locations(own, stripped, kept).rewrite(answer.headers(), path());
       return answer.with(headers);
     }
   }

@@ -2,8 +2,11 @@ package covey.proxy.route;
 
 import covey.cache.message.Headers;
 import covey.cache.store.Ban;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -24,18 +27,25 @@ public final class PurgeRequest {
   private static final Pattern SELECTOR =
       Pattern.compile(
           "purge|invalidat|regex|pattern|wildcard|surrogate-key|^keys?$"
-              + "|\\b(ban|tags?|[xy]keys?|ur[il]s?|prefix(es)?)\\b|^x-(content-type|location-id)$");
+              + "|\\b(ban|tags?|[xy]keys?|ur[il]s?|prefix(es)?)\\b|^x-(content-type|location-id|pool)$");
 
   /** Such names that only prove who the sender is, or trace the request. */
   private static final Pattern NO_SELECTOR =
       Pattern.compile(
           "x-(datadog|original)-.*|.*purge-(key|debug)|.*-(token|secret|password|auth\\w*)");
 
-  /** Literal text, and then "anything" or the end. */
+  /** Literal text, then perhaps a dot and more text, and then "anything" or the end. */
   private static final Pattern SIMPLE_REGEX =
       Pattern.compile(
-          "((?:[^\\\\^$.|?*+()\\[\\]{}#]|\\\\[\\p{Punct}&&[^#]])*+)"
-              + "(?:(\\.\\*|\\(\\.\\*\\))\\$?|\\$)");
+          "(?<start>(?:%1$s)*+)(?<dots>(?:%1$s|\\.(?!\\*))*+)(?:(?<rest>\\.\\*|\\(\\.\\*\\))\\$?|\\$)"
+              .formatted("[^\\\\^$.|?*+()\\[\\]{}#]|\\\\[\\p{Punct}&&[^#]]"));
+
+  private static final Set<String> METHODS = Set.of("PURGE", "BAN", "PURGEKEYS", "URIBAN");
+
+  private final Map<String, Ban.Force> tags = new LinkedHashMap<>();
+  private boolean regex;
+  private boolean byTags;
+  private boolean soft;
 
   private PurgeRequest() {}
 
@@ -47,33 +57,74 @@ public final class PurgeRequest {
 
   public static List<Ban> bans(Router router, ClientRequest clientRequest, boolean hasBody)
       throws ProxyError {
-    if (!clientRequest.method().equals("PURGE")) {
-      throw new ProxyError(501, "The only method that purges is PURGE." + CURE);
+    String method = clientRequest.method();
+    if (!METHODS.contains(method)) {
+      throw new ProxyError(501, "Covey does not purge by this method." + CURE);
     }
     if (hasBody) {
-      throw new ProxyError(400, "A PURGE cannot have a body." + CURE);
+      throw new ProxyError(400, "A purge cannot have a body." + CURE);
     }
+    PurgeRequest purge = new PurgeRequest();
     Headers headers = clientRequest.headers();
-    boolean regex = false;
-    boolean soft = false;
     for (int i = 0; i < headers.size(); i++) {
-      String name = headers.name(i).toLowerCase(Locale.ROOT).replace('_', '-');
-      String value = headers.value(i).toLowerCase(Locale.ROOT);
-      if (METHOD_FIELD.matcher(name).matches() && value.matches("regex|exact|default")) {
-        regex |= value.equals("regex");
-      } else if (SOFT_FIELD.matcher(name).matches() && value.matches("1|true|0|false")) {
-        soft |= value.matches("1|true");
-      } else if (HOST_FIELD.matcher(name).matches()
-          ? !value.equalsIgnoreCase(clientRequest.authority())
-          : SELECTOR.matcher(name).find() && !NO_SELECTOR.matcher(name).matches()) {
+      if (!purge.read(headers.name(i), headers.value(i), clientRequest.authority())) {
         throw new ProxyError(400, "Covey cannot purge by this " + headers.name(i) + "." + CURE);
       }
     }
-    String url = router.url(clientRequest);
-    return (regex ? ofRegex(url) : PurgeUrl.parse(url, false))
-        .bans(router, soft ? Ban.Force.SOFT : Ban.Force.HARD);
+    return purge.byTags || !purge.tags.isEmpty()
+        ? purge.ofTags()
+        : purge.ofUrl(method, router.url(clientRequest)).bans(router, purge.force(Ban.Force.HARD));
   }
 
+  /** Takes note of a field, and tells whether all that it asks for can be done. */
+  private boolean read(String field, String text, String authority) {
+    String name = field.toLowerCase(Locale.ROOT).replace('_', '-');
+    String value = text.toLowerCase(Locale.ROOT);
+    if (PurgeTags.isField(name)) {
+      Ban.Force force = name.equals(PurgeTags.SOFT_FIELD) ? Ban.Force.SOFT : Ban.Force.HARD;
+      List<String> named = PurgeTags.of(name, text);
+      named.forEach(tag -> tags.merge(tag, force, (a, b) -> a == b ? a : Ban.Force.HARD));
+      return !named.isEmpty();
+    }
+    if (METHOD_FIELD.matcher(name).matches() && value.matches("regex|tags|exact|default")) {
+      regex |= value.equals("regex");
+      byTags |= value.equals("tags");
+      return true;
+    }
+    if (SOFT_FIELD.matcher(name).matches() && value.matches("1|true|0|false")) {
+      soft |= value.matches("1|true");
+      return true;
+    }
+    return HOST_FIELD.matcher(name).matches()
+        ? value.equalsIgnoreCase(authority)
+        : !SELECTOR.matcher(name).find() || NO_SELECTOR.matcher(name).matches();
+  }
+
+  private Ban.Force force(Ban.Force usual) {
+    return soft ? Ban.Force.SOFT : usual;
+  }
+
+  /** The URL says nothing here. Drupal and Magento name the cache's own address in it. */
+  private List<Ban> ofTags() throws ProxyError {
+    if (regex || tags.isEmpty()) {
+      throw new ProxyError(400, "A purge by tags must list them, and have no regex." + CURE);
+    }
+    return tags.entrySet().stream()
+        .map(tag -> new Ban(Ban.Scope.TAG, tag.getKey(), force(tag.getValue())))
+        .toList();
+  }
+
+  private PurgeUrl ofUrl(String method, String url) throws ProxyError {
+    PurgeUrl named = regex ? ofRegex(url) : PurgeUrl.parse(url, false);
+    // To one configuration of Varnish, BAN / is the home page, and to the next it is every page.
+    if (method.equals("PURGEKEYS") || (method.equals("BAN") && !regex && !named.isPrefix())) {
+      throw new ProxyError(
+          501, "This " + method + " names no tags. For one URL, send PURGE." + CURE);
+    }
+    return named;
+  }
+
+  /** WordPress escapes no dot. Whatever one stands for, it is within the prefix before it. */
   private static PurgeUrl ofRegex(String url) throws ProxyError {
     AbsoluteTarget target = AbsoluteTarget.parse(url);
     Matcher regex = SIMPLE_REGEX.matcher(target.rest());
@@ -81,7 +132,9 @@ public final class PurgeRequest {
       throw new ProxyError(
           400, "A regex must be literal text and then .* or $, as /v1\\.2/.* is." + CURE);
     }
-    String literal = regex.group(1).replaceAll("\\\\(.)", "$1");
-    return new PurgeUrl(target.origin().url() + literal, regex.group(2) != null);
+    String literal = regex.group("start").replaceAll("\\\\(.)", "$1");
+    return new PurgeUrl(
+        target.origin().url() + literal,
+        regex.group("rest") != null || !regex.group("dots").isEmpty());
   }
 }

@@ -21,6 +21,7 @@ public final class Action<T> {
   public static final Action<Duration> MIN_TTL = replaced();
   public static final Action<Duration> MAX_TTL = replaced();
   public static final Action<Duration> FORCE_TTL = replaced();
+  public static final Action<Boolean> SURROGATE_TTL = replaced();
   public static final Action<Map<Integer, Duration>> STATUS_TTL = new Action<>(Action::overlay);
   public static final Action<Duration> STALE_IF_UNREACHABLE = replaced();
   public static final Action<Duration> STALE_IF_ERROR = replaced();

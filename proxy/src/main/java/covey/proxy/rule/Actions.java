@@ -80,7 +80,8 @@ public final class Actions {
             get(Action.MIN_TTL),
             get(Action.MAX_TTL),
             get(Action.FORCE_TTL),
-            Objects.requireNonNullElse(get(Action.STATUS_TTL), Map.of())),
+            Objects.requireNonNullElse(get(Action.STATUS_TTL), Map.of()),
+            is(Action.SURROGATE_TTL)),
         new CachePolicy.Staleness(
             Objects.requireNonNullElse(
                 get(Action.STALE_IF_UNREACHABLE), CachePolicy.Staleness.DEFAULT.ifUnreachable()),

@@ -39,9 +39,10 @@ final class Http1Connection implements NHttpMessageParser<HttpResponse> {
   static final int MOST_OWN_BYTES = ownBytes(LARGE_BUFFER);
 
   /** A head is held as bytes, as lines and as fields. */
-  private static final int BYTES_PER_HEAD_BYTE = 6;
+  static final int BYTES_PER_HEAD_BYTE = 6;
 
   private static final int USUAL_HEAD_BYTES = 2048;
+  private static final int MOST_TRAILERS = 100;
 
   private final Http1Config config;
   private final StrictResponseParser parser;
@@ -85,7 +86,7 @@ final class Http1Connection implements NHttpMessageParser<HttpResponse> {
             // Never used up: Http1Lease stops reading, by the memory that is left.
             .setInitialWindowSize(Integer.MAX_VALUE)
             .setMaxLineLength(StrictResponseParser.MOST_HEAD_BYTES)
-            .setMaxHeaderCount(1000)
+            .setMaxHeaderCount(MOST_TRAILERS)
             .setWaitForContinueTimeout(Timeout.ofSeconds(1))
             .build();
     parser = new StrictResponseParser(config);

@@ -57,8 +57,11 @@ final class Http2Connection implements H2StreamListener {
           .setPushEnabled(false)
           .setInitialWindowSize(Http2Lease.FIRST_WINDOW)
           .setMaxFrameSize(FrameConsts.MIN_FRAME_SIZE)
-          .setMaxHeaderListSize(StrictResponseParser.MOST_HEAD_BYTES)
-          .setMaxContinuations(16)
+          // RFC 9113 section 6.5.2 counts 32 bytes more for each field.
+          .setMaxHeaderListSize(
+              StrictResponseParser.MOST_HEAD_BYTES + 32 * StrictResponseParser.MOST_LINES)
+          .setMaxContinuations(
+              2 * StrictResponseParser.MOST_HEAD_BYTES / FrameConsts.MIN_FRAME_SIZE)
           .build();
   private static final CharCodingConfig BYTES =
       CharCodingConfig.custom().setCharset(ISO_8859_1).build();
@@ -74,6 +77,8 @@ final class Http2Connection implements H2StreamListener {
 
   private final Set<Http2Lease> leases = new HashSet<>();
   private @Nullable Http2Lease sending;
+  private int headBytes;
+  private int largestHead;
 
   /** Only the request that opened the connection may use it until the origin has named a limit. */
   private int mostStreams = 1;
@@ -179,7 +184,11 @@ final class Http2Connection implements H2StreamListener {
   /** Comes before HttpCore acts on the frame, or finds it malformed. */
   @Override
   public void onFrameInput(HttpConnection same, int stream, RawFrame frame) {
-    if (frame.isType(FrameType.SETTINGS) && !frame.isFlagSet(FrameFlag.ACK)) {
+    if (frame.isType(FrameType.HEADERS)) {
+      headBytes = frame.getLength();
+    } else if (frame.isType(FrameType.CONTINUATION)) {
+      countHead(frame.getLength());
+    } else if (frame.isType(FrameType.SETTINGS) && !frame.isFlagSet(FrameFlag.ACK)) {
       settle(payload(frame));
     } else if (frame.isType(FrameType.GOAWAY) && frame.getLength() >= 8) {
       goAway(payload(frame).getInt(0) & Integer.MAX_VALUE, payload(frame).getInt(4));
@@ -191,6 +200,13 @@ final class Http2Connection implements H2StreamListener {
         lease.fail(new NotProcessedException(String.valueOf(error), http1));
       }
     }
+  }
+
+  /** The decoder's buffers stay as large as a head has made them. */
+  private void countHead(int more) {
+    headBytes += more;
+    largestHead = Math.max(largestHead, headBytes);
+    socket.holds(OWN_BYTES + (long) Http1Connection.BYTES_PER_HEAD_BYTE * largestHead);
   }
 
   private static ByteBuffer payload(RawFrame frame) {

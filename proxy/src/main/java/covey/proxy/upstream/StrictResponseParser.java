@@ -1,6 +1,8 @@
 package covey.proxy.upstream;
 
+import covey.cache.http.Tags;
 import java.io.IOException;
+import java.util.stream.Stream;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpException;
 import org.apache.hc.core5.http.HttpResponse;
@@ -17,7 +19,14 @@ import org.jspecify.annotations.Nullable;
  * Content-Length} ({@code StockClientTest}).
  */
 final class StrictResponseParser implements NHttpMessageParser<HttpResponse> {
-  static final int MOST_HEAD_BYTES = 64 * 1024;
+  /** With room for what a node adds to the largest head, on its way to a router or a child. */
+  static final int MOST_HEAD_BYTES = 256 * 1024 + 512;
+
+  /** Apart from lines of tags, of which an origin may send one for each. */
+  static final int MOST_OTHER_LINES = 2000;
+
+  static final int MOST_LINES = MOST_OTHER_LINES + Tags.MOST;
+  private static final String TOO_LARGE = "its header is larger than 256 KiB";
 
   private static final int MOST_DIGITS = 18;
 
@@ -25,7 +34,8 @@ final class StrictResponseParser implements NHttpMessageParser<HttpResponse> {
   private int headBytes;
 
   StrictResponseParser(Http1Config config) {
-    parser = new DefaultHttpResponseParserFactory(config).create();
+    Http1Config forHeads = Http1Config.copy(config).setMaxHeaderCount(MOST_LINES).build();
+    parser = new DefaultHttpResponseParserFactory(forHeads).create();
   }
 
   /** Its caller must still {@link #check} a head whose body is to be read. */
@@ -36,7 +46,7 @@ final class StrictResponseParser implements NHttpMessageParser<HttpResponse> {
     HttpResponse response = parser.parse(input, false);
     headBytes += before - input.length();
     if (headBytes > MOST_HEAD_BYTES) {
-      throw new ProtocolException("its header is larger than 64 KiB");
+      throw new ProtocolException(TOO_LARGE);
     }
     if (response == null && endOfStream && (headBytes > 0 || input.hasData())) {
       throw new ProtocolException("its header is cut off");
@@ -53,11 +63,7 @@ final class StrictResponseParser implements NHttpMessageParser<HttpResponse> {
     if (response.getCode() == 101 || response.getCode() > 999) {
       throw new ProtocolException("its status is " + response.getCode());
     }
-    for (Header header : response.getHeaders()) {
-      if (!isToken(header.getName())) {
-        throw new ProtocolException("a header's name is not a token");
-      }
-    }
+    checkFields(response.getHeaders());
     Header[] lengths = response.getHeaders("Content-Length");
     if (lengths.length == 0) {
       return;
@@ -74,6 +80,25 @@ final class StrictResponseParser implements NHttpMessageParser<HttpResponse> {
     if (lengths.length > 1) {
       response.removeHeaders("Content-Length");
       response.addHeader(lengths[0]);
+    }
+  }
+
+  /** The size is that in HTTP/1.1, whichever protocol brought the fields. */
+  private static void checkFields(Header[] fields) throws ProtocolException {
+    long bytes = 0;
+    for (Header field : fields) {
+      if (!isToken(field.getName())) {
+        throw new ProtocolException("a header's name is not a token");
+      }
+      bytes += field.getName().length() + field.getValue().length() + ": \r\n".length();
+    }
+    if (bytes > MOST_HEAD_BYTES) {
+      throw new ProtocolException(TOO_LARGE);
+    }
+    if (fields.length > MOST_OTHER_LINES
+        && Stream.of(fields).filter(field -> !Tags.isField(field.getName())).count()
+            > MOST_OTHER_LINES) {
+      throw new ProtocolException("its header has more than " + MOST_OTHER_LINES + " lines");
     }
   }
 

@@ -2,6 +2,7 @@ package covey.proxy.upstream;
 
 import static java.util.Objects.requireNonNull;
 
+import covey.cache.http.Tags;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Response;
@@ -28,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 /** One request and its response on one connection. The connection makes one call at a time. */
 final class UpstreamExchange implements AsyncClientExchangeHandler {
   private static final Duration EVENT_STREAM_SILENCE = Duration.ofHours(1);
+
+  /** Every hit looks through a head's lines, and clients refuse thousands of them. */
+  private static final int MOST_UNFOLDED_LINES = 256;
 
   private final ConnectionLease lease;
   private final HttpRequest head;
@@ -169,7 +173,8 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
         headers.add(line.getName(), line.getValue());
       }
     }
-    return headers.build().endToEnd();
+    Headers fields = headers.build().endToEnd();
+    return fields.size() > MOST_UNFOLDED_LINES ? Tags.folded(fields) : fields;
   }
 
   @Override
