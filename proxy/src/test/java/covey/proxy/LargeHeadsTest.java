@@ -60,7 +60,9 @@ class LargeHeadsTest extends TlsProxyFixture {
         Http2Wire.begin(closing(Http2Wire.secure(site.shown().context(), origin.accept())), 100);
     int stream = server.request();
     String block =
-        values.stream().map(v -> "\0\4xkey" + hpackLength(v.length()) + v).collect(joining("", "\u0088", ""));
+        values.stream()
+            .map(v -> "\0\4xkey" + hpackLength(v.length()) + v)
+            .collect(joining("", "\u0088", ""));
     for (int at = 0; at < block.length(); at += FRAME_BYTES) {
       int end = Math.min(block.length(), at + FRAME_BYTES);
       server.send(
