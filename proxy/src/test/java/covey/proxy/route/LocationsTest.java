@@ -53,7 +53,7 @@ class LocationsTest {
         new RouteSettings(
             List.of(), "/app", true, List.of(URI.create(origin)), true, told, null, List.of());
     return new TableRouter(List.of(route), List.of(), List.of())
-        .route(new FakeClientRequest("GET", "/app", host, true, null, Headers.EMPTY, Headers.EMPTY))
+        .route(new SyntheticRequest("GET", "/app", host, true, null, Headers.EMPTY, Headers.EMPTY))
         .incoming(new Response(301, Headers.of("Location", sent), 0))
         .headers()
         .first("Location");

@@ -11,7 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class PurgeRequestTest {
-  private final Router router = new DirectRouter(URI.create("http://o"), List.of());
+  private final Router router = new DirectRouter(URI.create("http://o"), List.of(), List.of());
 
   @ParameterizedTest
   @CsvSource(
@@ -84,7 +84,7 @@ class PurgeRequestTest {
     String[] words = line.split(" ", 2);
     return PurgeRequest.bans(
         router,
-        new FakeClientRequest(
+        new SyntheticRequest(
             words[0], words[1], "a.test", false, null, headers.build(), Headers.EMPTY),
         false);
   }
