@@ -1,19 +1,18 @@
-# A mirror of a Maven repository and an npm registry. Give each `origin` the real one's URL.
+# A mirror of a Maven repository, an npm registry and a container registry. Give each `origin` the
+# real one's URL, and `follow-redirects` the hosts to which it sends its downloads.
 #
 # Maven, in settings.xml:
 #   <mirror><id>covey</id><mirrorOf>*</mirrorOf><url>http://HOST:8080/_maven</url></mirror>
 # npm, in .npmrc (the second line sends archives through the mirror too):
 #   registry=http://HOST:8080/
 #   replace-registry-host=always
+# Podman and skopeo, in registries.conf:
+#   [[registry]]
+#   location = "registry.example.org"
+#   mirror = [{location = "images.example.org:8080", insecure = true}]
 listen: 0.0.0.0:8080
 memory: 8G
 group: mirror
-
-rules:
-  # After its lifetime a copy is revalidated, not fetched again.
-  - default-ttl: 10m
-    # Builds go on while a repository is down.
-    stale-if-unreachable: 7d
 
 routes:
   # No npm package's name starts with an underscore.
@@ -21,15 +20,14 @@ routes:
     strip-path: true
     origin: https://maven.example.org/repository
     rules:
-      # Maven says no-cache in every request.
-      - ignore-reload: true
-      # These change together with their checksums, and copies that expire at different moments
-      # disagree. With 0, a copy that states no lifetime could not stand in for the repository.
-      - path: ["*/maven-metadata.xml*", "*-SNAPSHOT/*", "*/archetype-catalog.xml*"]
-        max-ttl: 1s
+      - {preset: maven, follow-redirects: [storage.example.org]}
 
   - origin: https://npm.example.org
     rules:
-      # Signing in, searches and audits.
-      - path: /-/*
-        bypass: true
+      - {preset: npm, follow-redirects: [storage.example.org]}
+
+  # A registry's clients start at /v2/, so it gets a second name of this machine to itself.
+  - host: images.example.org
+    origin: https://registry.example.org
+    rules:
+      - {preset: oci, follow-redirects: [storage.example.org]}
