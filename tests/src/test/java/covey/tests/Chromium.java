@@ -9,7 +9,7 @@ import java.util.Map;
 /**
  * How every test starts the browser: headless, and unable to resolve the names of its calls home.
  */
-final class Chromium {
+public final class Chromium {
   static final List<String> FLAGS =
       List.of(
           "--headless",
@@ -31,7 +31,7 @@ final class Chromium {
   }
 
   /** The command that prints a page once it has loaded. */
-  static String[] dump(Path profile, String page, String... flags) {
+  public static String[] dump(Path profile, String page, String... flags) {
     List<String> command = new ArrayList<>(List.of(program(), "--user-data-dir=" + profile));
     command.addAll(FLAGS);
     command.addAll(List.of(flags));

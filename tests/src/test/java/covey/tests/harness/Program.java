@@ -51,10 +51,19 @@ public final class Program implements AutoCloseable {
         }
       }
     }
+    return missing(names[0]);
+  }
+
+  /** A program that {@code tests/run} installs outside the path. It is required in the same way. */
+  public static String installedAt(Path file) {
+    return Files.isExecutable(file) ? file.toString() : missing(file.getFileName().toString());
+  }
+
+  private static String missing(String name) {
     if ("true".equals(System.getenv("CI"))) {
-      throw new AssertionError(names[0] + " is not installed");
+      throw new AssertionError(name + " is not installed");
     }
-    return abort(names[0] + " is not installed");
+    return abort(name + " is not installed");
   }
 
   public long pid() {

@@ -41,7 +41,7 @@ public abstract class Scenario {
   final AfterTestExecutionCallback printOutputOnFailure =
       test -> {
         if (test.getExecutionException().isPresent()) {
-          started.stream().filter(Program.class::isInstance).forEach(System.err::println);
+          printOutput();
         }
       };
 
@@ -101,8 +101,12 @@ public abstract class Scenario {
     return resource;
   }
 
+  protected void printOutput() {
+    started.stream().filter(Program.class::isInstance).forEach(System.err::println);
+  }
+
   @AfterEach
-  final void stopEverything() {
+  protected final void stopEverything() {
     threads.shutdownNow();
     org.junit.jupiter.api.Assertions.assertAll(started.stream().map(resource -> resource::close));
   }

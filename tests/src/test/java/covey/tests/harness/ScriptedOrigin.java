@@ -19,6 +19,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Function;
+import javax.net.ServerSocketFactory;
 
 /** A scripted site on loopback that records what it is asked. It shares no code with Covey. */
 public final class ScriptedOrigin implements AutoCloseable {
@@ -30,12 +31,18 @@ public final class ScriptedOrigin implements AutoCloseable {
   private final Set<Socket> connections = ConcurrentHashMap.newKeySet();
   private final Map<String, Function<Asked, Resource>> scripts = new ConcurrentHashMap<>();
   private final Queue<Asked> asked = new ConcurrentLinkedQueue<>();
+  private final Map<String, Long> bodyBytes = new ConcurrentHashMap<>();
   private volatile Function<Asked, Resource> otherwise =
       request -> Resource.of("not scripted").withStatus(404);
 
   public ScriptedOrigin() {
+    this(ServerSocketFactory.getDefault());
+  }
+
+  /** With a factory for TLS, the site is not at {@link #url} but at its port. */
+  public ScriptedOrigin(ServerSocketFactory sockets) {
     try {
-      server = new ServerSocket(0, 512, InetAddress.getByName("127.0.0.1"));
+      server = sockets.createServerSocket(0, 512, InetAddress.getByName("127.0.0.1"));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -69,6 +76,14 @@ public final class ScriptedOrigin implements AutoCloseable {
     return asked.stream().filter(request -> request.target().equals(target)).count();
   }
 
+  /** The length of all bodies that it has begun to send for the targets with this prefix. */
+  public long bodyBytes(String prefix) {
+    return bodyBytes.entrySet().stream()
+        .filter(sent -> sent.getKey().startsWith(prefix))
+        .mapToLong(Map.Entry::getValue)
+        .sum();
+  }
+
   private Void accept() throws IOException {
     while (true) {
       Socket connection = server.accept();
@@ -88,8 +103,11 @@ public final class ScriptedOrigin implements AutoCloseable {
         Asked request =
             new Asked(head.word(0), head.word(1), head, Body.ofRequest(in, head).readAllBytes());
         asked.add(request);
-        new ScriptedResponse(head, scripts.getOrDefault(request.target(), otherwise).apply(request))
-            .writeTo(out);
+        ScriptedResponse response =
+            new ScriptedResponse(
+                head, scripts.getOrDefault(request.target(), otherwise).apply(request));
+        bodyBytes.merge(request.target(), response.bodyLength(), Long::sum);
+        response.writeTo(out);
       }
     } finally {
       connections.remove(connection);

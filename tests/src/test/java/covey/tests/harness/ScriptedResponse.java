@@ -53,6 +53,10 @@ final class ScriptedResponse {
     fields.add("Content-Range: bytes " + from + "-" + (to - 1) + "/" + resource.body().length);
   }
 
+  long bodyLength() {
+    return headOnly ? 0 : to - from;
+  }
+
   void writeTo(OutputStream out) throws IOException, InterruptedException {
     if (resource.gates().containsKey(Resource.BEFORE_HEAD)) {
       resource.gates().get(Resource.BEFORE_HEAD).pass();
