@@ -2,6 +2,7 @@ package covey.app;
 
 import covey.app.config.AllocationSettings;
 import covey.app.config.ConfigException;
+import covey.app.config.ListenerOptions;
 import covey.app.config.Setting;
 import covey.app.config.Settings;
 import covey.app.node.FrontRouter;
@@ -36,6 +37,7 @@ final class RouteCommand implements Callable<Integer> {
           "admin-token-file",
           "origin",
           "origin-ca",
+          "trusted-proxies",
           "tls-listen",
           "tls-cert",
           "tls-key",
@@ -61,7 +63,11 @@ final class RouteCommand implements Callable<Integer> {
 
   static final List<Setting<?>> FLAGS =
       Settings.ALL.stream()
-          .filter(each -> SHARED_KEYS.contains(each.key()) || AllocationSettings.ALL.contains(each))
+          .filter(
+              each ->
+                  SHARED_KEYS.contains(each.key())
+                      || AllocationSettings.ALL.contains(each)
+                      || ListenerOptions.ALL.contains(each))
           .toList();
 
   @SuppressWarnings("NullAway.Init")

@@ -23,12 +23,20 @@ public record ConnectionSettings(
     @Nullable Parent parent,
     boolean http2,
     AccessLists access,
-    Limits limits) {
+    Limits limits,
+    ListenerSettings listeners) {
   /** With the default access lists and limits. */
   public ConnectionSettings(
       Duration connectTimeout, Duration originTimeout, Trust trust, @Nullable Parent parent) {
     this(
-        connectTimeout, originTimeout, trust, parent, true, AccessLists.DEFAULT, Limits.standard());
+        connectTimeout,
+        originTimeout,
+        trust,
+        parent,
+        true,
+        AccessLists.DEFAULT,
+        Limits.standard(),
+        ListenerSettings.DEFAULT);
   }
 
   /** The JVM's trust, and no parent. */

@@ -8,9 +8,11 @@ import covey.proxy.downstream.ClientBuffers;
 import covey.proxy.downstream.ConnectionLimiter;
 import covey.proxy.downstream.Connectors;
 import covey.proxy.downstream.Descriptors;
+import covey.proxy.downstream.ErrorPages;
 import covey.proxy.downstream.ErrorResponses;
 import covey.proxy.downstream.GracefulShutdown;
 import covey.proxy.downstream.Interceptor;
+import covey.proxy.downstream.ProxyProtocol;
 import covey.proxy.downstream.SlowClientReaper;
 import covey.proxy.intercept.Interception;
 import covey.proxy.monitor.AccessLog;
@@ -20,11 +22,15 @@ import covey.proxy.pipeline.AdmissionHandler;
 import covey.proxy.pipeline.ClientChain;
 import covey.proxy.tls.Certificates;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Server;
@@ -34,7 +40,7 @@ import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a node and a router have in common: a plain port and perhaps a TLS one, with their limits,
+ * What a node and a router have in common: plain ports and perhaps TLS ones, with their limits,
  * counters and access log. The ports are bound first, and serve once they are given a pipeline.
  */
 public abstract class FrontServer implements AutoCloseable {
@@ -44,7 +50,8 @@ public abstract class FrontServer implements AutoCloseable {
   private final Server server;
   private final InetSocketAddress address;
   private final TrafficCounters traffic = new TrafficCounters();
-  private @Nullable InetSocketAddress tlsAddress;
+  private final List<InetSocketAddress> addresses = new ArrayList<>();
+  private final List<InetSocketAddress> tlsAddresses = new ArrayList<>();
   private @Nullable Certificates certificates;
   private @Nullable AccessControl access;
 
@@ -57,8 +64,31 @@ public abstract class FrontServer implements AutoCloseable {
     this.settings = settings;
     server =
         Connectors.server(threadName, new BufferBudget(settings.protocols().limits().buffers()));
-    ServerConnector plain = Connectors.open(server, settings.listen(), speaksHttp2());
-    address = new InetSocketAddress(settings.listen().getAddress(), plain.getLocalPort());
+    address = bindPlain(settings.listen());
+  }
+
+  /** Takes one more plain port, before the start, and returns its address. */
+  public final InetSocketAddress bindPlain(InetSocketAddress listen) throws IOException {
+    return bound(listen, Connectors.open(server, listen, speaksHttp2()), addresses);
+  }
+
+  private InetSocketAddress bound(
+      InetSocketAddress listen, ServerConnector port, List<InetSocketAddress> others) {
+    if (settings.protocols().listeners().proxyProtocol()) {
+      ProxyProtocol.applyTo(port, this::isBalancer);
+    }
+    InetSocketAddress taken = new InetSocketAddress(listen.getAddress(), port.getLocalPort());
+    others.add(taken);
+    return taken;
+  }
+
+  private boolean isBalancer(InetAddress peer) {
+    return settings.protocols().listeners().proxyProtocol() && settings.routing().trusts(peer);
+  }
+
+  /** Answers its own errors with these pages from now on. */
+  public void show(ErrorPages pages) {
+    ErrorResponses.use(server, pages);
   }
 
   private boolean speaksHttp2() {
@@ -72,10 +102,11 @@ public abstract class FrontServer implements AutoCloseable {
    */
   public InetSocketAddress bindTls(InetSocketAddress listen, Certificates shown)
       throws IOException {
-    ServerConnector connector = Connectors.openTls(server, listen, shown.context(), speaksHttp2());
+    ServerConnector connector =
+        Connectors.openTls(
+            server, listen, shown.context(), settings.protocols().listeners().tls(), speaksHttp2());
     certificates = shown;
-    tlsAddress = new InetSocketAddress(listen.getAddress(), connector.getLocalPort());
-    return tlsAddress;
+    return bound(listen, connector, tlsAddresses);
   }
 
   public ProxySettings settings() {
@@ -88,13 +119,22 @@ public abstract class FrontServer implements AutoCloseable {
   }
 
   public Optional<InetSocketAddress> tlsAddress() {
-    return Optional.ofNullable(tlsAddress);
+    return tlsAddresses.stream().findFirst();
   }
 
-  /** Whether only this machine can connect, to either port. */
+  /** Of every plain port. */
+  public List<InetSocketAddress> addresses() {
+    return List.copyOf(addresses);
+  }
+
+  public List<InetSocketAddress> tlsAddresses() {
+    return List.copyOf(tlsAddresses);
+  }
+
+  /** Whether only this machine can connect, to any port. */
   public boolean isOnLoopback() {
-    return address.getAddress().isLoopbackAddress()
-        && (tlsAddress == null || tlsAddress.getAddress().isLoopbackAddress());
+    return Stream.concat(addresses.stream(), tlsAddresses.stream())
+        .allMatch(each -> each.getAddress().isLoopbackAddress());
   }
 
   /** The budget that whatever is behind this server must share. */
@@ -138,7 +178,8 @@ public abstract class FrontServer implements AutoCloseable {
   protected void serve(ClientChain pipeline, boolean takesHandoffs, Descriptors descriptors)
       throws IOException {
     ConnectionLimiter limiter =
-        new ConnectionLimiter(settings.protocols().limits(), descriptors, buffers());
+        new ConnectionLimiter(
+            settings.protocols().limits(), descriptors, buffers(), this::isBalancer);
     server.addBean(limiter);
     for (Connector connector : server.getConnectors()) {
       limiter.applyTo((ServerConnector) connector);

@@ -66,6 +66,7 @@ import org.jspecify.annotations.Nullable;
 final class ProxyPipeline implements AutoCloseable {
   private final String name;
   private final boolean forward;
+  private final long mostBodyBytes;
   private final Router router;
   private final AccessControl access;
   private final OriginClients clients;
@@ -86,6 +87,7 @@ final class ProxyPipeline implements AutoCloseable {
     this.access = access;
     name = server.settings().name();
     forward = server.settings().routing().isForward();
+    mostBodyBytes = settings.listeners().mostBodyBytes();
     router = server.settings().routing().router();
     clients = new OriginClients(settings.upstream(descriptors.origins(), buffers), access, forward);
     origins = clients.forOrigin(false);
@@ -153,7 +155,7 @@ final class ProxyPipeline implements AutoCloseable {
             new LoginBinding(),
             forward ? DestinationCheck.DOMAIN_AND_ADDRESS : ClientFilter.NONE,
             new ResponseHeaders(),
-            new RequestBodyFilter(),
+            new RequestBodyFilter(mostBodyBytes),
             new Respond(),
             new WebSocketFilter(clients),
             forward ? ClientFilter.NONE : new RelayTokens(router, toOrigin, thirdParties),

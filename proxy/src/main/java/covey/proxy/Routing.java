@@ -12,6 +12,7 @@ import covey.proxy.route.Router;
 import covey.proxy.route.TableRouter;
 import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
+import java.net.InetAddress;
 import java.net.URI;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ public final class Routing {
   private final SwitchedRouter router;
   private final boolean forward;
   private volatile String description;
+  private volatile List<Network> trusted;
 
   /** For one site; null makes a forward proxy. */
   Routing(@Nullable URI origin) {
@@ -30,29 +32,28 @@ public final class Routing {
   private Routing(@Nullable URI origin, List<Rule> rules, List<Network> trusted) {
     this(
         new DirectRouter(origin, rules, trusted),
+        trusted,
         origin == null,
         origin == null ? "forward proxy" : "reverse proxy for " + origin);
   }
 
-  private Routing(Router router, boolean forward, String description) {
+  private Routing(Router router, List<Network> trusted, boolean forward, String description) {
+    this.trusted = List.copyOf(trusted);
     this.router = new SwitchedRouter(router);
     this.forward = forward;
     this.description = description;
   }
 
   public static Routing forward() {
-    return forward(List.of());
-  }
-
-  public static Routing forward(List<Rule> rules) {
-    return new Routing(null, rules, List.of());
+    return new Routing(null);
   }
 
   public static Routing to(URI origin) {
     return new Routing(origin);
   }
 
-  public static Routing to(URI origin, List<Rule> rules, List<Network> trusted) {
+  /** For one site; without an origin, a forward proxy. */
+  public static Routing to(@Nullable URI origin, List<Rule> rules, List<Network> trusted) {
     return new Routing(origin, rules, trusted);
   }
 
@@ -65,6 +66,7 @@ public final class Routing {
   public static Routing by(List<RouteSettings> routes, List<Rule> rules, List<Network> trusted) {
     return new Routing(
         new TableRouter(routes, rules, trusted),
+        trusted,
         false,
         "reverse proxy with " + routes.size() + (routes.size() == 1 ? " route" : " routes"));
   }
@@ -76,6 +78,11 @@ public final class Routing {
     }
     router.current = next.router.current;
     description = next.description;
+    trusted = next.trusted;
+  }
+
+  boolean trusts(InetAddress proxy) {
+    return trusted.stream().anyMatch(network -> network.contains(proxy.getAddress()));
   }
 
   public boolean isForward() {

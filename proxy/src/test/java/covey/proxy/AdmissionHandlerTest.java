@@ -37,7 +37,8 @@ class AdmissionHandlerTest extends ProxyFixture {
 
   private Wire start(Routing routing, AccessLists access, Limits limits) throws IOException {
     ConnectionSettings protocols =
-        new ConnectionSettings(PATIENT, PATIENT, Trust.system(), null, true, access, limits);
+        new ConnectionSettings(
+            PATIENT, PATIENT, Trust.system(), null, true, access, limits, ListenerSettings.DEFAULT);
     InetSocketAddress anyPort = new InetSocketAddress(LOOPBACK, 0);
     proxy = closing(ProxyServer.bind(new ProxySettings("n1", anyPort, routing, protocols)));
     proxy.protect(ownPorts);

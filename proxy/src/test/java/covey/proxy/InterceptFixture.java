@@ -51,7 +51,15 @@ abstract class InterceptFixture extends TlsProxyFixture {
   void intercept() throws IOException {
     InetSocketAddress anyPort = new InetSocketAddress(LOOPBACK, 0);
     ConnectionSettings protocols =
-        new ConnectionSettings(PATIENT, PATIENT, trust, parent, true, AccessLists.DEFAULT, limits);
+        new ConnectionSettings(
+            PATIENT,
+            PATIENT,
+            trust,
+            parent,
+            true,
+            AccessLists.DEFAULT,
+            limits,
+            ListenerSettings.DEFAULT);
     proxy =
         closing(ProxyServer.bind(new ProxySettings("n1", anyPort, Routing.forward(), protocols)));
     tlsPort = proxy.bindTls(anyPort, site.shown()).getPort();

@@ -36,7 +36,8 @@ class SiteRulesTest extends RuleScenario {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"/admin/x", "//%61dmin/x", "/open/../admin/x", "/open/..%2fadmin/x"})
+  @ValueSource(
+      strings = {"/admin/x", "//%61dmin/x", "/open/../admin/x", "/open/..%2fadmin/x", "/admin%2Fx"})
   void aBlockPageCoversEverySpelling(String path) throws IOException {
     Path page = Files.writeString(directory.resolve("closed.html"), "<h1>Closed</h1>");
     TestNode node =

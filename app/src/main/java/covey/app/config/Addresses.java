@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Hosts and ports as operators write them. */
 public final class Addresses {
@@ -52,6 +53,10 @@ public final class Addresses {
     }
     InetSocketAddress address = split(text.replaceFirst("^http://([^/]*)/?$", "$1"), NO_PORT);
     return new InetSocketAddress(resolve(address.getHostString()), address.getPort());
+  }
+
+  static List<InetSocketAddress> listeners(String text) {
+    return Stream.of(text.split("\\s*,\\s*", -1)).map(Addresses::listener).toList();
   }
 
   /** An address with an optional port, which is 0 when left out. */

@@ -27,7 +27,7 @@ record ConfigFile(
     for (Setting<?> setting : settings) {
       YamlValue value = entries.get(setting.key());
       if (value != null) {
-        (setting.isList() ? value.commaSeparated() : value.text())
+        (setting.mayBeSequence() ? value.commaSeparated() : value.text())
             .ifPresent(text -> given.put(setting, new RawValue(text, value.source())));
       }
     }

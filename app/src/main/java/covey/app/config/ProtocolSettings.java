@@ -28,9 +28,13 @@ public final class ProtocolSettings {
       new Setting<>(
           "origin-timeout", "TIME", "60s", Values::duration, "How long an origin may stay silent.");
 
-  public static final Setting<InetSocketAddress> TLS_LISTEN =
+  public static final Setting<List<InetSocketAddress>> TLS_LISTEN =
       new Setting<>(
-          "tls-listen", "HOST:PORT", null, Addresses::listener, "Where clients connect with TLS.");
+          "tls-listen",
+          "HOST:PORT[,...]",
+          null,
+          Addresses::listeners,
+          "Where clients connect with TLS.");
 
   public static final Setting<List<Path>> TLS_CERT =
       new Setting<>(
@@ -98,7 +102,8 @@ public final class ProtocolSettings {
           config.find(PARENT).orElse(null),
           config.get(ORIGIN_HTTP2),
           AccessSettings.of(config),
-          LimitSettings.of(config));
+          LimitSettings.of(config),
+          ListenerOptions.of(config));
     } catch (IOException e) {
       throw mistake(config, ORIGIN_CA, String.valueOf(e.getMessage()));
     }

@@ -39,16 +39,17 @@ public final class RoutingSettings {
       return Routing.by(
           file.routes(), file.rules(), config.find(TRUSTED_PROXIES).orElse(List.of()));
     }
-    if (config.isGiven(TRUSTED_PROXIES) && (file.rules().isEmpty() || !config.isGiven(ORIGIN))) {
+    boolean forRules = config.isGiven(ORIGIN) && !file.rules().isEmpty();
+    if (config.isGiven(TRUSTED_PROXIES)
+        && !forRules
+        && !config.get(ListenerOptions.PROXY_PROTOCOL)) {
       throw new ConfigException(
           config.source(TRUSTED_PROXIES)
-              + ": has no effect without routes, or an origin and rules");
+              + ": has no effect without routes, proxy-protocol, or an origin and rules");
     }
-    return config
-        .find(ORIGIN)
-        .map(
-            origin ->
-                Routing.to(origin, file.rules(), config.find(TRUSTED_PROXIES).orElse(List.of())))
-        .orElseGet(() -> Routing.forward(file.rules()));
+    return Routing.to(
+        config.find(ORIGIN).orElse(null),
+        file.rules(),
+        config.find(TRUSTED_PROXIES).orElse(List.of()));
   }
 }

@@ -27,4 +27,9 @@ public record Setting<T>(
   public boolean isList() {
     return label.endsWith(",...");
   }
+
+  /** The same, or a list of which a repeated flag gives a new one, and not a further item. */
+  public boolean mayBeSequence() {
+    return label.contains(",...");
+  }
 }

@@ -23,9 +23,13 @@ public final class Settings {
           Values::nodeName,
           "This node's name in the group and in headers. Default: host name and listening port.");
 
-  public static final Setting<InetSocketAddress> LISTEN =
+  public static final Setting<List<InetSocketAddress>> LISTEN =
       new Setting<>(
-          "listen", "HOST:PORT", "127.0.0.1:8080", Addresses::listener, "Where clients connect.");
+          "listen",
+          "HOST:PORT[,...]",
+          "127.0.0.1:8080",
+          Addresses::listeners,
+          "Where clients connect. The group knows the node by the first.");
 
   public static final Setting<InetSocketAddress> ADMIN =
       new Setting<>("admin", "HOST:PORT", "127.0.0.1:9090", Addresses::listener, "The admin port.");
@@ -105,6 +109,7 @@ public final class Settings {
               List.of(MEMORY, POLICY),
               DiskOptions.ALL,
               ProtocolSettings.ALL,
+              ListenerOptions.ALL,
               InterceptSettings.ALL,
               AccessSettings.ALL,
               LimitSettings.ALL,
@@ -123,7 +128,8 @@ public final class Settings {
               RoutingSettings.ALL,
               AccessSettings.ALL,
               InterceptSettings.ALL,
-              List.of(ProtocolSettings.TLS_CERT, ProtocolSettings.TLS_KEY))
+              List.of(
+                  ListenerOptions.ERROR_PAGES, ProtocolSettings.TLS_CERT, ProtocolSettings.TLS_KEY))
           .<Setting<?>>flatMap(List::stream)
           .toList();
 

@@ -6,6 +6,7 @@ import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.DiskOptions;
 import covey.app.config.InterceptSettings;
+import covey.app.config.ListenerOptions;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
@@ -29,6 +30,7 @@ public final class Check {
           ProtocolSettings::of,
           ProtocolSettings::certificates,
           InterceptSettings::of,
+          ListenerOptions::errorPages,
           NeighbourSettings::of,
           DiskOptions::of,
           AdminAccess::of);

@@ -3,10 +3,10 @@ package covey.app.node;
 import covey.app.admin.AdminAccess;
 import covey.app.admin.RouterAdmin;
 import covey.app.config.AccessSettings;
-import covey.app.config.Addresses;
 import covey.app.config.AllocationSettings;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
+import covey.app.config.ListenerOptions;
 import covey.app.config.LogSettings;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
@@ -59,13 +59,15 @@ public final class FrontRouter implements AutoCloseable {
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       RouterServer server =
-          Ports.bind(
+          Ports.bindFirst(
               config,
               Settings.LISTEN,
               at ->
                   new RouterServer(
                       new ProxySettings(Node.name(config, at.getPort()), at, routing, protocols)));
       undo.push(server::close);
+      Ports.bindEach(config, Settings.LISTEN, 1, server::bindPlain);
+      server.show(ListenerOptions.errorPages(config));
       SharedFile file = new SharedFile(config, warnings);
       file.apply(
           () -> LogSettings.open(config).ifPresent(server.traffic()::logTo), LogSettings.FILE);
@@ -81,7 +83,8 @@ public final class FrontRouter implements AutoCloseable {
       MembershipObserver observer =
           MembershipObserver.join(
               Node.name(config, server.address().getPort()),
-              Node.advertised(config.get(Settings.LISTEN), server.address().getPort(), group),
+              Node.advertised(
+                  config.get(Settings.LISTEN).get(0), server.address().getPort(), group),
               Node.advertised(config.get(Settings.ADMIN), admin.port(), group),
               group);
       undo.push(observer::close);
@@ -98,7 +101,8 @@ public final class FrontRouter implements AutoCloseable {
       throws ConfigException, IOException {
     Optional<Certificates> certificates = ProtocolSettings.certificates(config);
     if (certificates.isPresent()) {
-      Ports.bind(config, ProtocolSettings.TLS_LISTEN, at -> server.bindTls(at, certificates.get()));
+      Ports.bindEach(
+          config, ProtocolSettings.TLS_LISTEN, 0, at -> server.bindTls(at, certificates.get()));
     }
   }
 
@@ -140,11 +144,7 @@ public final class FrontRouter implements AutoCloseable {
         """
         .formatted(
             observer.self().name(),
-            observer.self().url()
-                + server
-                    .tlsAddress()
-                    .map(tls -> "\n  tls     https://" + Addresses.format(tls))
-                    .orElse(""),
+            observer.self().url() + Ports.describe(server),
             observer.self().adminUrl(),
             observer.describeTransport(),
             nodes.isEmpty() ? "no node yet" : String.join(", ", nodes));

@@ -9,6 +9,7 @@ import covey.app.config.Configuration;
 import covey.app.config.DeliverySettings;
 import covey.app.config.DiskOptions;
 import covey.app.config.InterceptSettings;
+import covey.app.config.ListenerOptions;
 import covey.app.config.LogSettings;
 import covey.app.config.NeighbourSettings;
 import covey.app.config.ProtocolSettings;
@@ -92,7 +93,7 @@ public final class Node implements AutoCloseable {
     Deque<Runnable> undo = new ArrayDeque<>();
     try {
       ProxyServer proxy =
-          Ports.bind(
+          Ports.bindFirst(
               config,
               Settings.LISTEN,
               address ->
@@ -100,12 +101,15 @@ public final class Node implements AutoCloseable {
                       new ProxySettings(
                           name(config, address.getPort()), address, routing, protocols)));
       undo.push(proxy::close);
+      Ports.bindEach(config, Settings.LISTEN, 1, proxy::bindPlain);
+      proxy.show(ListenerOptions.errorPages(config));
       LogSettings.open(config).ifPresent(proxy.traffic()::logTo);
       interception.ifPresent(proxy::intercept);
       if (certificates.isPresent()) {
-        Ports.bind(
+        Ports.bindEach(
             config,
             ProtocolSettings.TLS_LISTEN,
+            0,
             address -> proxy.bindTls(address, certificates.get()));
       }
       if (icp.isPresent()) {
@@ -140,7 +144,7 @@ public final class Node implements AutoCloseable {
         config
             .find(DeliverySettings.PUBLIC_URL)
             .map(Redirects::advertised)
-            .orElseGet(() -> advertised(config.get(Settings.LISTEN), port, group)),
+            .orElseGet(() -> advertised(config.get(Settings.LISTEN).get(0), port, group)),
         advertised(config.get(Settings.ADMIN), adminPort, group),
         config.get(Settings.MEMORY),
         config.find(Settings.LOOKUP).orElse(null),
@@ -155,7 +159,7 @@ public final class Node implements AutoCloseable {
   }
 
   static String name(Configuration config, int port) {
-    InetAddress address = config.get(Settings.LISTEN).getAddress();
+    InetAddress address = config.get(Settings.LISTEN).get(0).getAddress();
     return config
         .find(Settings.NAME)
         .orElseGet(() -> HostName.nodeName(HostName.local(), address, port));
@@ -216,7 +220,7 @@ public final class Node implements AutoCloseable {
             self().name(),
             url(
                 new InetSocketAddress(
-                    config.get(Settings.LISTEN).getAddress(), proxy.address().getPort())),
+                    config.get(Settings.LISTEN).get(0).getAddress(), proxy.address().getPort())),
             routing.describe()
                 + proxy
                     .interception()
@@ -227,7 +231,7 @@ public final class Node implements AutoCloseable {
                     .find(ProtocolSettings.PARENT)
                     .map(parent -> ", through " + parent)
                     .orElse(""),
-            proxy.tlsAddress().map(tls -> "\n  tls     https://" + Addresses.format(tls)).orElse("")
+            Ports.describe(proxy)
                 + icp().map(port -> "\n  icp     " + Addresses.format(port.address())).orElse(""),
             url(
                 new InetSocketAddress(

@@ -3,12 +3,16 @@ package covey.app.node;
 import covey.app.config.Addresses;
 import covey.app.config.Configuration;
 import covey.app.config.Setting;
+import covey.proxy.FrontServer;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The rule for ports: a default that is taken gives way to the next, and an asked one does not. */
 final class Ports {
@@ -21,10 +25,31 @@ final class Ports {
 
   private Ports() {}
 
-  /** The binder never sees port 0, since a node's name needs the real port. */
+  /** Opens a server at the first of a setting's addresses. */
+  static <T> T bindFirst(
+      Configuration config, Setting<List<InetSocketAddress>> setting, Binder<T> binder)
+      throws IOException {
+    return bind(config, setting, config.get(setting).get(0), binder);
+  }
+
+  /** Opens a server at each of a setting's addresses, from an index on. */
+  static void bindEach(
+      Configuration config, Setting<List<InetSocketAddress>> setting, int from, Binder<?> binder)
+      throws IOException {
+    for (InetSocketAddress wanted : config.get(setting).stream().skip(from).toList()) {
+      bind(config, setting, wanted, binder);
+    }
+  }
+
   static <T> T bind(Configuration config, Setting<InetSocketAddress> setting, Binder<T> binder)
       throws IOException {
-    InetSocketAddress wanted = config.get(setting);
+    return bind(config, setting, config.get(setting), binder);
+  }
+
+  /** The binder never sees port 0, since a node's name needs the real port. */
+  private static <T> T bind(
+      Configuration config, Setting<?> setting, InetSocketAddress wanted, Binder<T> binder)
+      throws IOException {
     InetAddress host = wanted.getAddress();
     boolean any = wanted.getPort() == 0;
     int tries = any || !config.isGiven(setting) ? MOST_TRIES : 1;
@@ -53,5 +78,16 @@ final class Ports {
     return failure.getCause() != null
         ? cause(failure.getCause())
         : String.valueOf(failure.getMessage()).toLowerCase(Locale.ROOT);
+  }
+
+  /** A line for each of a server's ports but the first, for a person. */
+  static String describe(FrontServer server) {
+    return Stream.concat(
+            server.addresses().stream()
+                .skip(1)
+                .map(plain -> "\n  also    http://" + Addresses.format(plain)),
+            server.tlsAddresses().stream()
+                .map(tls -> "\n  tls     https://" + Addresses.format(tls)))
+        .collect(Collectors.joining());
   }
 }

@@ -6,6 +6,7 @@ import covey.app.config.AdminSettings;
 import covey.app.config.ConfigException;
 import covey.app.config.Configuration;
 import covey.app.config.InterceptSettings;
+import covey.app.config.ListenerOptions;
 import covey.app.config.ProtocolSettings;
 import covey.app.config.RoutingSettings;
 import covey.app.config.RuleWarnings;
@@ -13,6 +14,7 @@ import covey.app.config.Settings;
 import covey.proxy.ProxyServer;
 import covey.proxy.Routing;
 import covey.proxy.access.AccessLists;
+import covey.proxy.downstream.ErrorPages;
 import covey.proxy.intercept.Interception;
 import covey.proxy.tls.Certificates;
 import java.util.LinkedHashSet;
@@ -73,6 +75,7 @@ final class Reload {
 
   private void apply(Configuration next) throws ConfigException {
     Routing routes = RoutingSettings.of(next);
+    ErrorPages pages = ListenerOptions.errorPages(next);
     AccessLists lists = AccessSettings.of(next);
     Optional<Certificates> certificates = ProtocolSettings.certificates(next);
     Optional<Interception> interception = InterceptSettings.of(next);
@@ -82,6 +85,7 @@ final class Reload {
               .formatted(next.get(Settings.CONFIG), routing.describe(), routes.describe()));
     }
     proxy.enforce(lists);
+    proxy.show(pages);
     proxy.reroute(routes);
     proxy.intercept(interception.orElse(null));
     shown.ifPresent(old -> certificates.ifPresent(old::replaceWith));

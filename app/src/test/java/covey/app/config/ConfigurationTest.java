@@ -50,8 +50,12 @@ class ConfigurationTest {
   void everyDefaultAddressIsLoopback() throws Exception {
     Configuration config = Configuration.load(Map.of(), Map.of());
 
-    assertThat(List.of(Settings.LISTEN, Settings.ADMIN, Settings.BIND))
-        .allMatch(setting -> config.get(setting).getAddress().isLoopbackAddress());
+    assertThat(
+            List.of(
+                config.get(Settings.LISTEN).get(0),
+                config.get(Settings.ADMIN),
+                config.get(Settings.BIND)))
+        .allMatch(address -> address.getAddress().isLoopbackAddress());
   }
 
   @Test

@@ -22,14 +22,14 @@ class PortsTest {
   void aDefaultPortGivesWayToTheNextFreeOne() throws Exception {
     Configuration config = Configuration.load(Map.of(), Map.of());
 
-    assertThat(Ports.bind(config, Settings.LISTEN, FREE_FROM_8082)).isEqualTo(8082);
+    assertThat(Ports.bindFirst(config, Settings.LISTEN, FREE_FROM_8082)).isEqualTo(8082);
   }
 
   @Test
   void aPortThatWasAskedForDoesNot() throws Exception {
     Configuration config = Configuration.load(Map.of(), Map.of("COVEY_LISTEN", "127.0.0.1:8080"));
 
-    assertThatThrownBy(() -> Ports.bind(config, Settings.LISTEN, FREE_FROM_8082))
+    assertThatThrownBy(() -> Ports.bindFirst(config, Settings.LISTEN, FREE_FROM_8082))
         .hasMessage("COVEY_LISTEN: cannot listen on 127.0.0.1:8080: address already in use");
   }
 }

@@ -27,6 +27,11 @@ public interface Sink {
    */
   default void alsoIn(FileChannel file, ByteBuffer bytes) {}
 
+  /**
+   * Comes just before the last write, if the response has trailer fields. They are never stored.
+   */
+  default void trailers(Headers trailers) {}
+
   /** Ends the response as broken. What was written must not pass for the whole. */
   void fail(Failure failure);
 

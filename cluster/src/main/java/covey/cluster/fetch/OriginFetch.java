@@ -23,6 +23,7 @@ import covey.cluster.loop.SerialExecutor;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -123,6 +124,17 @@ final class OriginFetch implements Sink, FetchSource {
       done.done(true);
     } else {
       loop.execute(() -> received(bytes, last, done));
+    }
+  }
+
+  @Override
+  public void trailers(Headers trailers) {
+    Sink direct = offLoopSink;
+    if (direct != null) {
+      direct.trailers(trailers);
+    } else {
+      loop.execute(
+          () -> Optional.ofNullable(privateSink).ifPresent(client -> client.trailers(trailers)));
     }
   }
 

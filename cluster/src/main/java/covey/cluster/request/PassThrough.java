@@ -69,6 +69,11 @@ final class PassThrough implements Sink {
   }
 
   @Override
+  public void trailers(Headers trailers) {
+    inTurn(() -> client.trailers(trailers));
+  }
+
+  @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
     inTurn(
         () -> {

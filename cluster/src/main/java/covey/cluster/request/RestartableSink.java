@@ -113,6 +113,11 @@ final class RestartableSink implements Sink {
   }
 
   @Override
+  public void trailers(Headers trailers) {
+    calls.execute(() -> client.trailers(trailers));
+  }
+
+  @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
     if (toSkip > 0 && !broken) {
       skip(bytes, last);

@@ -144,6 +144,11 @@ final class RetryingCall implements Cancellable {
     }
 
     @Override
+    public void trailers(Headers trailers) {
+      client.trailers(trailers);
+    }
+
+    @Override
     public void write(ByteBuffer bytes, boolean last, Done done) {
       if (over.get()) {
         done.done(false);

@@ -84,7 +84,7 @@ final class RouterPipeline implements AutoCloseable {
             checksPurges ? PurgeFilter.accessOnly(access) : ClientFilter.NONE,
             this::route,
             ifProxyRequest(this::checkDomain),
-            new RequestBodyFilter()),
+            new RequestBodyFilter(settings.protocols().listeners().mostBodyBytes())),
         this::balance);
   }
 

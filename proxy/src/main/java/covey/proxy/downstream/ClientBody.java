@@ -1,5 +1,6 @@
 package covey.proxy.downstream;
 
+import covey.cache.message.Headers;
 import covey.proxy.route.ProxyError;
 import covey.proxy.upstream.RequestBody;
 import java.io.IOException;
@@ -7,6 +8,7 @@ import java.nio.ByteBuffer;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http.Trailers;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.BufferUtil;
@@ -21,6 +23,9 @@ public final class ClientBody implements RequestBody {
   private final Request request;
   private final long length;
   private volatile boolean ended;
+  private volatile Headers trailers = Headers.EMPTY;
+  private long mostBytes = Long.MAX_VALUE;
+  private long received;
   private boolean closed;
   private Content.@Nullable Chunk peeked;
 
@@ -71,6 +76,19 @@ public final class ClientBody implements RequestBody {
     return length;
   }
 
+  /** Refuses a body that is declared longer, and breaks off one that proves to be. */
+  public synchronized void limitTo(long bytes) throws ProxyError {
+    mostBytes = bytes;
+    if (length > bytes) {
+      throw new TooLargeException(bytes).refusal();
+    }
+  }
+
+  @Override
+  public Headers trailers() {
+    return trailers;
+  }
+
   @Override
   public boolean ended() {
     return ended;
@@ -92,8 +110,16 @@ public final class ClientBody implements RequestBody {
       throw new IOException(chunk.getFailure());
     }
     ByteBuffer copy = ByteBuffer.allocate(chunk.remaining()).put(chunk.getByteBuffer()).flip();
-    ended = chunk.isLast();
+    if (chunk instanceof Trailers last) {
+      trailers = RequestFields.endToEnd(last.getTrailers());
+    }
+    boolean isLast = chunk.isLast();
     chunk.release();
+    received += copy.remaining();
+    if (received > mostBytes) {
+      throw new TooLargeException(mostBytes);
+    }
+    ended = isLast;
     return copy;
   }
 

@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.SelectorManager;
 import org.eclipse.jetty.server.ServerConnector;
@@ -36,12 +37,21 @@ public final class ConnectionLimiter {
   private final Limits limits;
   private final Descriptors descriptors;
   private final BufferBudget buffers;
+
+  /** The connections from such an address are those of many clients. */
+  private final Predicate<InetAddress> isBalancer;
+
   private final Map<Object, InetAddress> admitted = new HashMap<>();
   private final Set<Object> tunnels = new HashSet<>();
   private final Map<InetAddress, Integer> byClient = new HashMap<>();
   private final Map<Object, Failure> refused = new ConcurrentHashMap<>();
 
-  public ConnectionLimiter(Limits limits, Descriptors descriptors, BufferBudget buffers) {
+  public ConnectionLimiter(
+      Limits limits,
+      Descriptors descriptors,
+      BufferBudget buffers,
+      Predicate<InetAddress> isBalancer) {
+    this.isBalancer = isBalancer;
     this.limits = limits;
     this.descriptors = descriptors;
     this.buffers = buffers;
@@ -93,7 +103,7 @@ public final class ConnectionLimiter {
     if (admitted.size() >= limits.connections()) {
       return FULL;
     }
-    if (byClient.getOrDefault(client, 0) >= limits.mostFor(client)) {
+    if (byClient.getOrDefault(client, 0) >= limits.mostFor(client) && !isBalancer.test(client)) {
       return GREEDY;
     }
     if (admitted.size() + tunnels.size() >= descriptors.clients()) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import covey.cache.BufferBudget;
 import covey.proxy.route.ProxyError;
+import covey.proxy.tls.TlsPolicy;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
@@ -92,10 +93,12 @@ public final class Connectors {
 
   /** Binds a TLS port, and adds it to the server. */
   public static ServerConnector openTls(
-      Server server, InetSocketAddress address, SSLContext context, boolean http2)
+      Server server, InetSocketAddress address, SSLContext context, TlsPolicy policy, boolean http2)
       throws IOException {
     ALPNServerConnectionFactory alpn = alpn(http2);
-    SslConnectionFactory handshake = new SslConnectionFactory(tls(context), alpn.getProtocol());
+    SslContextFactory.Server tls = tls(context);
+    policy.applyTo(tls);
+    SslConnectionFactory handshake = new SslConnectionFactory(tls, alpn.getProtocol());
     handshake.setEnsureSecureRequestCustomizer(false);
     return bind(server, address, handshake, alpn, http1(), Http2.overTls(configuration()));
   }

@@ -11,6 +11,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.handler.ErrorHandler;
 import org.eclipse.jetty.util.Callback;
 
@@ -19,7 +20,14 @@ public final class ErrorResponses {
   private static final int LONGEST_CAUSE = 400;
   private static final Pattern UNPRINTABLE = Pattern.compile("[^ -~]");
 
+  private static final String PAGES = ErrorPages.class.getName();
+
   private ErrorResponses() {}
+
+  /** Has a server answer with these pages from now on, where they have one. */
+  public static void use(Server server, ErrorPages pages) {
+    server.setAttribute(PAGES, pages);
+  }
 
   /** Closes the connection too if a message may have been malformed, or a tunnel was expected. */
   public static void answer(Response response, Failure failure, Callback callback) {
@@ -29,14 +37,20 @@ public final class ErrorResponses {
 
   /** The same for any status, and a text that is known to be short enough. */
   public static void say(Response response, int status, String text, Callback callback) {
-    byte[] line = (UNPRINTABLE.matcher(text).replaceAll("?") + "\n").getBytes(US_ASCII);
+    String printable = UNPRINTABLE.matcher(text).replaceAll("?");
+    Server server = response.getRequest().getConnectionMetaData().getConnector().getServer();
+    byte[] page =
+        server.getAttribute(PAGES) instanceof ErrorPages pages
+            ? pages.page(status, printable)
+            : null;
+    byte[] body = page == null ? (printable + "\n").getBytes(US_ASCII) : page;
     response.setStatus(status);
     HttpFields.Mutable fields = response.getHeaders();
     fields.put(HttpHeader.DATE, now());
-    fields.put(HttpHeader.CONTENT_TYPE, "text/plain");
+    fields.put(HttpHeader.CONTENT_TYPE, page == null ? "text/plain" : "text/html; charset=utf-8");
     fields.put("X-Content-Type-Options", "nosniff");
     fields.put(HttpHeader.CACHE_CONTROL, "no-store");
-    fields.put(HttpHeader.CONTENT_LENGTH, line.length);
+    fields.put(HttpHeader.CONTENT_LENGTH, body.length);
     if (status == 407) {
       fields.put(HttpHeader.PROXY_AUTHENTICATE, "Basic realm=\"Covey\", charset=\"UTF-8\"");
     } else if (status == 429 || status == 503) {
@@ -45,7 +59,7 @@ public final class ErrorResponses {
     if (status == 400 || status == 502 || response.getRequest().getMethod().equals("CONNECT")) {
       fields.put(HttpFields.CONNECTION_CLOSE);
     }
-    response.write(true, ByteBuffer.wrap(line), callback);
+    response.write(true, ByteBuffer.wrap(body), callback);
   }
 
   /** A whole HTTP/1.1 response, for a connection that closes without a request having been read. */

@@ -70,11 +70,7 @@ public final class ResponseFields {
   }
 
   HttpFields interim(Headers headers) {
-    HttpFields.Mutable fields = HttpFields.build();
-    for (int i = 0; i < headers.size(); i++) {
-      fields.add(verbatim(headers.name(i), headers.value(i)));
-    }
-    return fields.add(verbatim("Via", hop));
+    return verbatim(headers).add(verbatim("Via", hop));
   }
 
   private List<HttpField> build(Headers headers, CacheStatus outcome, long length) {
@@ -115,6 +111,14 @@ public final class ResponseFields {
   private static HttpField extended(Headers headers, String name, String last) {
     String earlier = headers.joined(name);
     return verbatim(name, earlier == null || earlier.isEmpty() ? last : earlier + ", " + last);
+  }
+
+  static HttpFields.Mutable verbatim(Headers headers) {
+    HttpFields.Mutable fields = HttpFields.build();
+    for (int i = 0; i < headers.size(); i++) {
+      fields.add(verbatim(headers.name(i), headers.value(i)));
+    }
+    return fields;
   }
 
   /** A field that Jetty does not recognise, and so does not respell. */

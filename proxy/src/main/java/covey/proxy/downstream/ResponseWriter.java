@@ -66,6 +66,8 @@ public final class ResponseWriter implements Sink, Callback {
   private @Nullable CompletableFuture<?> interims;
   private int interimCount;
   private covey.cache.message.@Nullable Response unsentHead;
+  private volatile @Nullable HttpFields trailers;
+  private Headers errorFields = Headers.EMPTY;
   private Done done = Done.IGNORED;
   private boolean last;
   private volatile boolean over;
@@ -198,6 +200,11 @@ public final class ResponseWriter implements Sink, Callback {
   }
 
   @Override
+  public void trailers(Headers trailers) {
+    this.trailers = ResponseFields.verbatim(trailers);
+  }
+
+  @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
     if (over) {
       done.done(false);
@@ -259,6 +266,16 @@ public final class ResponseWriter implements Sink, Callback {
       out.add(lines.get(i));
     }
     closeIfUnread();
+    // In HTTP/1.1 only chunks can be followed by trailers.
+    boolean framed =
+        client().getHttpVersion() == HttpVersion.HTTP_2
+            || (length == UNKNOWN_LENGTH && !isHttp10());
+    if (head.outcome().source() == CacheStatus.Source.ORIGIN
+        && framed
+        && !noContent
+        && (!last || trailers != null)) {
+      response.setTrailersSupplier(() -> trailers);
+    }
     if (length != UNKNOWN_LENGTH) {
       return true;
     }
@@ -275,6 +292,11 @@ public final class ResponseWriter implements Sink, Callback {
     }
   }
 
+  /** Gives more fields to the answer that a following {@link #fail} makes. */
+  public void addToError(Headers more) {
+    errorFields = more;
+  }
+
   @Override
   public void fail(Failure failure) {
     if (!over) {
@@ -289,6 +311,7 @@ public final class ResponseWriter implements Sink, Callback {
       abort(new EofException(failure.cause()));
     } else {
       closeIfUnread();
+      response.getHeaders().add(ResponseFields.verbatim(errorFields));
       ErrorResponses.answer(
           response, failure, Callback.from(InvocationType.NON_BLOCKING, this::finish, this::abort));
     }

@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import org.eclipse.jetty.io.AbstractConnection;
-import org.eclipse.jetty.io.AbstractEndPoint;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.server.Server;
@@ -132,7 +131,7 @@ final class TlsDetector extends AbstractConnection
     }
     decided = true;
     listening = null;
-    ((AbstractEndPoint) getEndPoint()).getFillInterest().onFail(new CancellationException());
+    ClientSocket.of(getEndPoint()).getFillInterest().onFail(new CancellationException());
     return true;
   }
 

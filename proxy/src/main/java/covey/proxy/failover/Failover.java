@@ -13,6 +13,7 @@ import covey.proxy.route.Health;
 import covey.proxy.route.RoutedRequest;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,7 @@ public final class Failover implements Sink {
   private final Calls calls = new Calls();
   private final AtomicInteger current = new AtomicInteger();
   private volatile @Nullable ResponseBuffer held;
+  private volatile @Nullable Headers trailers;
   private volatile int lastUnsent = -1;
   private volatile boolean answered;
 
@@ -73,6 +75,11 @@ public final class Failover implements Sink {
   }
 
   @Override
+  public void trailers(Headers trailers) {
+    this.trailers = trailers;
+  }
+
+  @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
     ResponseBuffer start = held;
     ByteBuffer body = start == null ? bytes : start.add(bytes, last);
@@ -83,6 +90,7 @@ public final class Failover implements Sink {
     if (start != null) {
       begin(start.head());
     }
+    Optional.ofNullable(trailers).ifPresent(sink::trailers);
     sink.write(body, last, done);
   }
 

@@ -1,6 +1,8 @@
 package covey.proxy.filter;
 
 import covey.cache.message.CacheStatus;
+import covey.cache.message.Failure;
+import covey.cache.message.Headers;
 import covey.cache.message.Response;
 import covey.cache.message.Sink;
 import covey.proxy.pipeline.ClientChain;
@@ -27,6 +29,12 @@ public final class ResponseHeaders implements ClientFilter {
                 response.outcome().source() == CacheStatus.Source.LOCAL
                     ? edits.applyToStored(response.headers(), context::valueOf)
                     : edits.apply(response.headers(), context::valueOf)));
+      }
+
+      @Override
+      public void fail(Failure failure) {
+        context.exchange().addToError(edits.apply(Headers.EMPTY, context::valueOf));
+        super.fail(failure);
       }
     };
   }

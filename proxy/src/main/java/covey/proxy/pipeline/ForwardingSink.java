@@ -34,6 +34,11 @@ public abstract class ForwardingSink implements Sink {
   }
 
   @Override
+  public void trailers(Headers trailers) {
+    next.trailers(trailers);
+  }
+
+  @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
     next.write(bytes, last, done);
   }

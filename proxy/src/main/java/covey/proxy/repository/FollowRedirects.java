@@ -183,6 +183,13 @@ public record FollowRedirects(ThirdParties thirdParties) implements OriginFilter
     }
 
     @Override
+    public void trailers(Headers trailers) {
+      if (redirects.isEmpty()) {
+        current.trailers(trailers);
+      }
+    }
+
+    @Override
     public void write(ByteBuffer bytes, boolean last, Done done) {
       current.write(bytes, last, done);
     }

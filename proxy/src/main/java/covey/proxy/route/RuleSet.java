@@ -7,6 +7,7 @@ import covey.proxy.rule.Action;
 import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
 import covey.proxy.rule.RuleInput;
+import covey.proxy.rule.SyntheticResponse;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -88,12 +89,30 @@ final class RuleSet {
 
   RuleMatch apply(RuleInput request) {
     Combination covering = none;
+    RuleInput decoded = withSlashesDecoded(request);
     for (int i = 0; i < rules.size(); i++) {
-      if (rules.get(i).condition().covers(request)) {
+      Rule rule = rules.get(i);
+      if (rule.condition().covers(request)
+          || (decoded != null && blocks(rule) && rule.condition().covers(decoded))) {
         covering = covering.then(i);
       }
     }
     return covering.match(request);
+  }
+
+  /**
+   * Some origins take {@code /admin%2Fx} for {@code /admin/x}. Null if the path has no such escape.
+   */
+  private static @Nullable RuleInput withSlashesDecoded(RuleInput request) {
+    String path = request.path();
+    return path.indexOf('%') < 0 && path.indexOf('\\') < 0
+        ? null
+        : request.withPath(Targets.plainPath(Targets.withSlashesDecoded(path)));
+  }
+
+  private static boolean blocks(Rule rule) {
+    SyntheticResponse response = rule.actions().get(Action.RESPONSE);
+    return response != null && response.status() >= 400;
   }
 
   /**

@@ -68,11 +68,15 @@ final class Targets {
   static String plainPath(String target) {
     String path = withoutNeedlessEscapes(path(target));
     boolean climbs = climbs(target);
-    path = climbs ? path.replaceAll("(?i)%2f|%5c|\\\\", "/") : path;
+    path = climbs ? withSlashesDecoded(path) : path;
     path =
         path.contains("//") || path.contains("/./")
             ? IDLE_SEGMENT.matcher(path).replaceAll("")
             : path;
     return climbs ? Invalidation.withoutDots(path) : path;
+  }
+
+  static String withSlashesDecoded(String path) {
+    return path.replaceAll("(?i)%2f|%5c|\\\\", "/");
   }
 }

@@ -43,4 +43,8 @@ public record RuleInput(
       case ID -> HexFormat.of().toHexDigits(id);
     };
   }
+
+  public RuleInput withPath(String other) {
+    return new RuleInput(method, scheme, host, other, target, headers, client, id);
+  }
 }

@@ -33,7 +33,7 @@ final class Http2Lease extends ConnectionLease {
 
   private static final int LONG_STEP = 512 * 1024;
   private static final Set<String> HTTP1_FIELDS =
-      Headers.names("Host", "Transfer-Encoding", "Expect");
+      Headers.names("Host", "Connection", "Transfer-Encoding", "Expect");
 
   private final Http2Connection connection;
   private final ScheduledExecutorService timer;

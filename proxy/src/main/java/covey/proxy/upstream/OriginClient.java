@@ -113,6 +113,9 @@ public final class OriginClient implements AutoCloseable {
     }
     String earlier = headers.joined("Via");
     head.addHeader("Via", earlier == null ? hop : earlier + ", " + hop);
+    if (headers.has("TE")) {
+      head.addHeader("Connection", "TE");
+    }
     if (body == null || body.length() == 0) {
       head.removeHeaders("Expect");
     }

@@ -1,5 +1,6 @@
 package covey.proxy.upstream;
 
+import covey.cache.message.Headers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -92,6 +93,11 @@ final class ReplayableBody {
         }
         return bytes;
       }
+    }
+
+    @Override
+    public Headers trailers() {
+      return source.trailers();
     }
 
     @Override

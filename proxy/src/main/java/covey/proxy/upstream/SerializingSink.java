@@ -96,6 +96,10 @@ final class SerializingSink implements Sink.Done {
     sink.write(bytes, last, this);
   }
 
+  void trailers(Headers trailers) {
+    add(() -> sink.trailers(trailers), false);
+  }
+
   void fail(Failure failure) {
     add(() -> sink.fail(failure), true);
   }

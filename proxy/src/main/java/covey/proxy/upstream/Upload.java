@@ -1,8 +1,13 @@
 package covey.proxy.upstream;
 
+import covey.cache.message.Headers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.hc.core5.http.message.BasicHeader;
 import org.apache.hc.core5.http.nio.DataStreamChannel;
+import org.jspecify.annotations.Nullable;
 
 /** Moves a request's body to the origin, reading no more of it than the origin has taken. */
 final class Upload {
@@ -52,11 +57,20 @@ final class Upload {
         lease.progress();
       } else if (body.ended()) {
         sent = true;
-        channel.endStream();
+        channel.endStream(trailers());
       } else {
         read(channel);
       }
     }
+  }
+
+  private @Nullable List<BasicHeader> trailers() {
+    Headers fields = body.trailers();
+    return fields.size() == 0
+        ? null
+        : IntStream.range(0, fields.size())
+            .mapToObj(i -> new BasicHeader(fields.name(i), fields.value(i)))
+            .toList();
   }
 
   private void read(DataStreamChannel channel) throws BrokenBodyException {

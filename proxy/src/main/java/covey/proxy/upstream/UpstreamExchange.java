@@ -109,7 +109,10 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
       requireNonNull(upload).produce(channel);
     } catch (Upload.BrokenBodyException e) {
       if (lease.discard()) {
-        sink.fail(new Failure(400, "The request's body is malformed or cut off."));
+        sink.fail(
+            e.getCause() instanceof RequestBody.TooLargeException tooLarge
+                ? tooLarge.refusal().failure()
+                : new Failure(400, "The request's body is malformed or cut off."));
       }
     }
   }
@@ -166,7 +169,10 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
   }
 
   private static Headers endToEnd(HttpResponse response) {
-    Header[] lines = response.getHeaders();
+    return endToEnd(response.getHeaders());
+  }
+
+  private static Headers endToEnd(Header[] lines) {
     Headers.Builder headers = new Headers.Builder(lines.length);
     for (Header line : lines) {
       if (!line.getName().equalsIgnoreCase("Content-Length")) {
@@ -215,6 +221,9 @@ final class UpstreamExchange implements AsyncClientExchangeHandler {
     }
     boolean complete = (upload == null || upload.isSent()) && !lease.endsByClose();
     if (complete ? lease.keep() : lease.discard()) {
+      if (trailers != null && !trailers.isEmpty()) {
+        sink.trailers(endToEnd(trailers.toArray(Header[]::new)));
+      }
       sink.write(lastBytes == null ? ByteBuffer.allocate(0) : lastBytes, true);
     }
   }
