@@ -2,6 +2,7 @@ package covey.cache.http;
 
 import covey.cache.message.Headers;
 import covey.cache.message.Response;
+import covey.cache.message.StoredCopy;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,12 +22,23 @@ public record StoredResponse(
     Variant variant,
     Freshness freshness,
     long bornAt,
-    long askedAt) {
+    long askedAt)
+    implements StoredCopy {
 
   static final long SECOND = 1_000_000_000L;
 
   public boolean isShareable() {
     return freshness.refusal() == null;
+  }
+
+  @Override
+  public int variantFingerprint() {
+    return variant.fingerprint();
+  }
+
+  @Override
+  public boolean isNeverFresh() {
+    return freshness.isNeverFresh();
   }
 
   public boolean hasLength() {

@@ -31,6 +31,18 @@ public final class KeySuffix {
     return key + SEPARATOR + HexFormat.of().formatHex(digest.digest(), 0, DIGEST_BYTES);
   }
 
+  /**
+   * The key of an object that a node makes from another. Its uses and loads are not counted as
+   * requests.
+   */
+  public static String derive(String key, String name) {
+    return key + SEPARATOR + name + SEPARATOR;
+  }
+
+  public static boolean isDerived(String key) {
+    return !key.isEmpty() && key.charAt(key.length() - 1) == SEPARATOR;
+  }
+
   public static boolean isIn(String key) {
     return key.indexOf(SEPARATOR) >= 0;
   }

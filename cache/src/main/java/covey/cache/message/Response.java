@@ -1,5 +1,7 @@
 package covey.cache.message;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * Everything in a response but its body.
  *
@@ -7,9 +9,15 @@ package covey.cache.message;
  * @param length the declared length of the content, or {@link #UNKNOWN_LENGTH}. An answer to HEAD
  *     declares a length and sends no bytes.
  * @param outcome what the cache did
+ * @param copy what the cache made it from; null if it is for this client alone
  */
-public record Response(int status, Headers headers, long length, CacheStatus outcome) {
+public record Response(
+    int status, Headers headers, long length, CacheStatus outcome, @Nullable StoredCopy copy) {
   public static final long UNKNOWN_LENGTH = -1;
+
+  public Response(int status, Headers headers, long length, CacheStatus outcome) {
+    this(status, headers, length, outcome, null);
+  }
 
   /** A response as a loader gives it. */
   public Response(int status, Headers headers, long length) {
@@ -17,10 +25,10 @@ public record Response(int status, Headers headers, long length, CacheStatus out
   }
 
   public Response with(CacheStatus other) {
-    return new Response(status, headers, length, other);
+    return new Response(status, headers, length, other, copy);
   }
 
   public Response with(Headers other) {
-    return new Response(status, other, length, outcome);
+    return new Response(status, other, length, outcome, copy);
   }
 }

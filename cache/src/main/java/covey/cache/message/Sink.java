@@ -32,6 +32,11 @@ public interface Sink {
    */
   default void trailers(Headers trailers) {}
 
+   * The rest of the body comes from a second response that began with the same bytes, and not from
+   * the head's {@link Response#copy}.
+   */
+  default void leftCopy() {}
+
   /** Ends the response as broken. What was written must not pass for the whole. */
   void fail(Failure failure);
 

@@ -3,6 +3,7 @@ package covey.cluster.fetch;
 import covey.cache.http.StoredResponse;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
+import covey.cache.message.KeySuffix;
 import covey.cache.message.Loader;
 import covey.cache.message.Request;
 import covey.cache.message.Sink;
@@ -53,7 +54,9 @@ public final class OriginFetcher {
 
   /** Calls a loader, from any thread. One that throws has failed. */
   public Cancellable load(Loader loader, Request request, Sink sink) {
-    requests.increment();
+    if (!KeySuffix.isDerived(request.key())) {
+      requests.increment();
+    }
     try {
       return loader.load(request, sink);
     } catch (RuntimeException e) {

@@ -116,7 +116,8 @@ public final class CacheLookup {
     return new CacheTransaction(
         node,
         request,
-        new RestartableSink(sink, new SerialExecutor(node.loop()), node.responses()));
+        new RestartableSink(
+            request.key(), sink, new SerialExecutor(node.loop()), node.responses()));
   }
 
   private boolean isHitForMiss(CacheRequest request) {
@@ -145,8 +146,8 @@ public final class CacheLookup {
     }
     store.touch(entry, now);
     CacheStatus outcome = CacheTransaction.aged(CacheStatus.HIT, head, now);
-    node.responses().count(outcome);
-    sink.head(new Response(reply.status(), reply.headers(), reply.length(), outcome));
+    node.responses().count(request.key(), outcome);
+    sink.head(new Response(reply.status(), reply.headers(), reply.length(), outcome, head));
     FileChannel file = entry.file(Blocks.indexOf(reply.reach().start()));
     if (file != null && body.hasRemaining()) {
       sink.alsoIn(file, body);

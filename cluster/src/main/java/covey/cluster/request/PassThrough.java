@@ -63,7 +63,7 @@ final class PassThrough implements Sink {
       node.loop().execute(() -> invalidate(keys, response));
     }
     CacheStatus outcome = CacheStatus.forwarded(reason, response.status());
-    node.responses().count(outcome);
+    node.responses().count(request.key(), outcome);
     Headers headers = timing.dated(response.headers());
     inTurn(() -> client.head(new Response(response.status(), headers, response.length(), outcome)));
   }

@@ -3,6 +3,7 @@ package covey.cluster.request;
 import static java.util.Objects.requireNonNull;
 
 import covey.cache.message.CacheStatus;
+import covey.cache.message.KeySuffix;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
@@ -21,7 +22,9 @@ public final class ResponseCounters {
     return requireNonNull(counts.get(source)).sum();
   }
 
-  void count(CacheStatus outcome) {
-    requireNonNull(counts.get(outcome.source())).increment();
+  void count(String key, CacheStatus outcome) {
+    if (!KeySuffix.isDerived(key)) {
+      requireNonNull(counts.get(outcome.source())).increment();
+    }
   }
 }

@@ -250,7 +250,12 @@ final class ResponseDelivery implements Waiter {
         client.mayRepeat();
       }
       client.head(
-          new Response(reply.status(), reply.headers().plus(personal), reply.length(), outcome));
+          new Response(
+              reply.status(),
+              reply.headers().plus(personal),
+              reply.length(),
+              outcome,
+              head.isShareable() ? head : null));
     }
     if (last) {
       close();

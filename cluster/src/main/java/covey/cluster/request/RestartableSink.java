@@ -36,6 +36,7 @@ final class RestartableSink implements Sink {
   private static final Set<String> FLEETING =
       Headers.names("Date", "Age", "Expires", "Set-Cookie", "Content-Length", "Accept-Ranges");
 
+  private final String key;
   private final Sink client;
   private final Executor calls;
   private final ResponseCounters responses;
@@ -53,7 +54,8 @@ final class RestartableSink implements Sink {
   private boolean lacksLength;
   private boolean broken;
 
-  RestartableSink(Sink client, Executor calls, ResponseCounters responses) {
+  RestartableSink(String key, Sink client, Executor calls, ResponseCounters responses) {
+    this.key = key;
     this.client = client;
     this.calls = calls;
     this.responses = responses;
@@ -99,7 +101,7 @@ final class RestartableSink implements Sink {
       Response labelled = label == null ? response : response.with(label);
       first = labelled;
       sentSum = repeatable && label == null ? new CRC32C() : null;
-      responses.count(first.outcome());
+      responses.count(key, first.outcome());
       calls.execute(() -> client.head(labelled));
     } else if (resembles(first, response)) {
       lacksLength =
@@ -107,6 +109,7 @@ final class RestartableSink implements Sink {
       withheld = null;
       toSkip = sent;
       skippedSum = new CRC32C();
+      calls.execute(client::leftCopy);
     } else {
       changed();
     }

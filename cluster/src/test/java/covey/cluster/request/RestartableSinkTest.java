@@ -17,6 +17,7 @@ class RestartableSinkTest {
   private final StringBuilder got = new StringBuilder();
   private final RestartableSink client =
       new RestartableSink(
+          "key",
           new Sink() {
             @Override
             public void head(Response response) {}
