@@ -55,6 +55,9 @@ class CheckRulesTest {
           scheme: https, bypass: true                       ~ without tls-listen
           path: /app/a                                      ~ does nothing
           path: /app/a, unless: {path: "*"}, bypass: true   ~ leaves out every request
+          redirect: {to: "https://$host$request_uri"}       ~ the variables are ${host}
+          default-ttl: 1M                                   ~ a month is 30d
+          query: preview, bypass: true                      ~ for a parameter
           force-ttl: 1h                                     ~ would share personal pages
           share-cookies: true                               ~ perhaps its login
           key-ignore-query: token                           ~ add share-authorized

@@ -22,6 +22,7 @@ import covey.proxy.filter.DestinationCheck;
 import covey.proxy.filter.ForwardedFields;
 import covey.proxy.filter.HolderRedirect;
 import covey.proxy.filter.InterceptFilter;
+import covey.proxy.filter.KeyChange;
 import covey.proxy.filter.LocationRewrite;
 import covey.proxy.filter.LoginBinding;
 import covey.proxy.filter.LoopDetection;
@@ -172,6 +173,7 @@ final class ProxyPipeline implements AutoCloseable {
     return OriginChain.of(
         List.of(
             (fetch, sink, next) -> fetch.context().fetchFilter().filter(fetch, sink, next),
+            new KeyChange(),
             new VerifyDigest(purge),
             neighbours == null ? OriginFilter.NONE : neighbours,
             new ForwardedFields(),

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The rules that let a node stand alone in front of a site. */
@@ -154,6 +155,23 @@ class SiteRulesTest extends RuleScenario {
     assertThat(node.connect().send(method, "/a?b=1&a=2&a=1").receive().status()).isEqualTo(200);
     askAll.run();
     assertThat(downloads(origin)).isEqualTo(6);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "Set-Cookie: group=trade; Path=/, Cookie: session=1, 2",
+    "Set-Cookie: group=a, Cookie: group=a, 1",
+    "Set-Cookie: group=deleted; Max-Age=0, Cookie: session=1, 1",
+    "Set-Cookie: group=; Path=/, Cookie: group=a, 2",
+    "X-Group: b, X-Group: a, 2",
+    "X-Group: a, X-Group: a, 1"
+  })
+  void aResponseThatChangesAPartOfItsKeyIsNotKept(String answered, String sent, int fetches) {
+    origin.serve("/a", Resource.cacheable("prices").with(answered));
+    TestNode node = node("key-cookies: group, key-headers: X-Group");
+    node.get("/a", sent);
+    node.get("/a", sent);
+    assertThat(origin.requests()).hasSize(fetches);
   }
 
   @Test

@@ -32,7 +32,9 @@ final class HeaderKeys {
 
   static String name(String text) {
     if (!text.matches("[\\w!#$%&'+.^`|~-]{1,256}")) {
-      throw Values.refusal(text, "is not the name of one header field, such as X-Frame-Options");
+      throw Values.refusal(
+          text,
+          "is not the name of one header field, such as X-Frame-Options; quote a value that has a comma");
     }
     return text;
   }

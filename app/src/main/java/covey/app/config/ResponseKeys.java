@@ -21,7 +21,7 @@ final class ResponseKeys {
   private ResponseKeys() {}
 
   static Optional<SyntheticResponse> redirect(YamlValue section) {
-    Section keys = new Section(section, List.of("to", "status"));
+    Section keys = new Section(section.ifSection(), List.of("to", "status"));
     if (keys.find("to").isEmpty()) {
       section.note("needs 'to', as in {to: \"https://${host}${target}\", status: 301}");
     }
@@ -30,7 +30,7 @@ final class ResponseKeys {
   }
 
   static Optional<SyntheticResponse> respond(YamlValue section) {
-    Section keys = new Section(section, List.of("status", "body", "file"));
+    Section keys = new Section(section.ifSection(), List.of("status", "body", "file"));
     int status = keys.one("status", ResponseKeys::status).orElse(200);
     Optional<YamlValue> body = keys.find("body");
     boolean hasContent = body.isPresent() || keys.find("file").isPresent();

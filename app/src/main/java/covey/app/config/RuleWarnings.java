@@ -68,6 +68,7 @@ public final class RuleWarnings {
     for (String prefix : List.of("", "unless.")) {
       examinePatterns(rule, prefix);
     }
+    examineValues(rule);
     examineReach(rule, routes);
     examineSharing(rule);
   }
@@ -93,12 +94,32 @@ public final class RuleWarnings {
         prefix + "path-regex",
         Pattern.compile("^\\^\\w\\w|^https?://"),
         "cannot match: a path starts with a slash, and has no host");
+    warnOf(
+        rule,
+        prefix + "query",
+        Pattern.compile("^[^*=&]+$"),
+        "must be all of the query to match; for a parameter, write \"*NAME=*\"");
     for (String key : NAME_KEYS) {
       warnOf(
           rule,
           prefix + key,
           Pattern.compile("[|^\\\\]|\\.[*+]$|\\$$"),
           "is a pattern, in which only * is special; use a list such as [a_*, b]");
+    }
+  }
+
+  /** What is habit in nginx's files. */
+  private void examineValues(Rule rule) {
+    for (String key : rule.written().keySet()) {
+      if (key.equals("redirect.to") || key.matches("re(quest|sponse)-headers\\.(set|add)\\..*")) {
+        warnOf(
+            rule,
+            key,
+            Pattern.compile("\\$[a-z_]{3,}"),
+            "is sent as it is; the variables are ${host}, ${target}, ${scheme}, ${client} and ${id}");
+      } else if (key.matches(".*-ttl(\\..*)?|stale-.*")) {
+        warnOf(rule, key, Pattern.compile("\\dM$"), "is in minutes; a month is 30d");
+      }
     }
   }
 
@@ -193,10 +214,6 @@ public final class RuleWarnings {
           "key-ignore-query",
           SECRET_PARAMETER,
           "may be a credential, and without it anybody gets the copy; add share-authorized: true");
-    }
-    if (!rule.values("key-ignore-query").isEmpty()
-        && rule.values("key-ignore-query").equals(rule.values("drop-query"))) {
-      warn(rule, "key-ignore-query: has no effect on parameters that drop-query removes");
     }
   }
 

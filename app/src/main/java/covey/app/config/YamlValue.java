@@ -109,6 +109,14 @@ final class YamlValue {
         });
   }
 
+  /**
+   * This value if it is a mapping, and otherwise an empty one, for a caller that says what it
+   * lacks.
+   */
+  YamlValue ifSection() {
+    return node instanceof MappingNode ? this : new YamlValue(file, line, path, null, mistakes);
+  }
+
   /** A mapping whose keys are the operator's to choose, in their order. It cannot be empty. */
   Map<String, YamlValue> namedEntries(UnaryOperator<String> keyParser) {
     if (node == null || (node instanceof MappingNode mapping && mapping.getValue().isEmpty())) {

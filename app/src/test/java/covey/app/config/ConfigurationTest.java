@@ -61,8 +61,7 @@ class ConfigurationTest {
   @Test
   void everyMistakeInAFileIsReportedWithItsLine() {
     assertThatThrownBy(
-            () ->
-                read("name: a\nmemroy: 1G\nname: b\nquery-timeout: 40\nlisten: [1, 2]\norigin:\n"))
+            () -> read("name: a\nmemroy: 1G\nname: b\nquery-timeout: 40\nadmin: [1, 2]\norigin:\n"))
         .isInstanceOfSatisfying(
             ConfigException.class,
             e ->
@@ -72,7 +71,7 @@ class ConfigurationTest {
                         "covey.yaml:2: unknown key 'memroy'; did you mean 'memory'?",
                         "covey.yaml:3: 'name' is already set on line 1",
                         "covey.yaml:4: query-timeout: '40' is not a time with a unit, such as 40ms, 1.5s or 2m",
-                        "covey.yaml:5: listen: expected a single value, not a list",
+                        "covey.yaml:5: admin: expected a single value, not a list",
                         "covey.yaml:6: origin: needs a value (URL)"));
   }
 

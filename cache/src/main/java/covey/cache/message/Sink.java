@@ -32,6 +32,7 @@ public interface Sink {
    */
   default void trailers(Headers trailers) {}
 
+  /**
    * The rest of the body comes from a second response that began with the same bytes, and not from
    * the head's {@link Response#copy}.
    */

@@ -57,6 +57,13 @@ final class RangeFilter implements Sink {
   }
 
   @Override
+  public void trailers(Headers trailers) {
+    if (!over && reply.status() != 206) {
+      client.trailers(trailers);
+    }
+  }
+
+  @Override
   public void write(ByteBuffer bytes, boolean last, Done done) {
     if (over) {
       done.done(last);

@@ -34,8 +34,7 @@ public final class Esi implements ClientFilter {
               + "|mp[34]|webm|ogg|pdf|zip|t?gz)$");
 
   private static final Pattern PAGE_TYPE =
-      Pattern.compile(
-          "(?i)\\s*(text/(html|plain|xml)|application/([\\w.-]+\\+)?(xml|json))\\s*(;.*)?");
+      Pattern.compile("(?i)\\s*(text/(html|plain|xml)|application/([\\w.-]+\\+)?xml)\\s*(;.*)?");
 
   private final Router router;
   private final ClientChain fragments;
@@ -102,7 +101,11 @@ public final class Esi implements ClientFilter {
 
   static boolean isPage(Response response) {
     String type = response.headers().first("Content-Type");
-    return type == null || PAGE_TYPE.matcher(type).matches();
+    // Other formats, such as JSON, do not escape the tags in what users write.
+    return type == null
+        || PAGE_TYPE.matcher(type).matches()
+        || response.headers().list("Surrogate-Control").stream()
+            .anyMatch(word -> word.contains("ESI/1.0"));
   }
 
   static boolean isEncoded(Response response) {
