@@ -77,16 +77,11 @@ def _varnish(setup: Setup) -> list[str]:
             "-a", f"127.0.0.1:{setup.port}", "-b", f"127.0.0.1:{origin.PORT}"]
 
 
-def _squid(setup: Setup) -> list[str]:
-    disk = f"cache_dir rock {setup.home}/kept {setup.storage.disk_mib} slot-size=20480" if setup.storage.disk_mib else ""
-    file = setup.home / "squid.conf"
-    file.write_text(f"""
+def squid_basics(storage: Storage) -> str:
+    return f"""
         visible_hostname rival
-        http_port 127.0.0.1:{setup.port} accel
         http_access allow all
-        cache_peer 127.0.0.1 parent {origin.PORT} 0 originserver no-query no-digest
-        cache_mem {setup.storage.memory_mib} MB
-        {disk}
+        cache_mem {storage.memory_mib} MB
         access_log none
         cache_log /dev/null
         pid_filename none
@@ -94,6 +89,17 @@ def _squid(setup: Setup) -> list[str]:
         pinger_enable off
         dns_nameservers 127.0.0.1
         shutdown_lifetime 0 seconds
+        """
+
+
+def _squid(setup: Setup) -> list[str]:
+    disk = f"cache_dir rock {setup.home}/kept {setup.storage.disk_mib} slot-size=20480" if setup.storage.disk_mib else ""
+    file = setup.home / "squid.conf"
+    file.write_text(f"""
+        http_port 127.0.0.1:{setup.port} accel
+        cache_peer 127.0.0.1 parent {origin.PORT} 0 originserver no-query no-digest
+        {squid_basics(setup.storage)}
+        {disk}
         """)
     command = ["squid", "-N", "-n", "figures", "-f", str(file)]
     if disk:

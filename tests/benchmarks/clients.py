@@ -1,10 +1,11 @@
-"""Sends loads with wrk and h2load, always with 64 requests in flight."""
+"""Sends loads with wrk, h2load and a client for tunnels. All but handshakes have 64 requests in flight."""
 import re
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import Failure, machine
+from . import Failure, machine, tunnels
 
 SCRIPT = str(Path(__file__).with_name("load.lua"))
 FILL_SECONDS = 1200
@@ -12,11 +13,15 @@ FILL_SECONDS = 1200
 
 @dataclass(frozen=True)
 class Traffic:
-    """What is asked for: one of the origin's sizes, in one of the patterns of load.lua."""
+    """What is asked for: one of the origin's sizes, in one of the patterns of load.lua.
+
+    With an authority to trust it goes through tunnels, and the patterns are the loads of tunnels.py.
+    """
     size: str
     pattern: str = "one"
     objects: int = 0
     h2_over_tls: bool = False
+    authority: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,8 @@ class Outcome:
 
 
 def send(traffic: Traffic, port: int, seconds: int, seed: int) -> Outcome:
+    if traffic.authority:
+        return _tunnels(traffic, port, seconds)
     if traffic.h2_over_tls:
         return _h2load(traffic, port, seconds)
     requests, duration_us, p99_us, errors = map(int, _wrk(traffic, port, seconds, seed).split())
@@ -61,6 +68,14 @@ def _h2load(traffic: Traffic, port: int, seconds: int) -> Outcome:
         raise Failure(f"port {port} did not answer in HTTP/2:\n{report}")
     succeeded, failed = map(int, re.search(r"(\d+) succeeded, (\d+) failed", report).groups())
     return Outcome(succeeded + failed, seconds, times_us[len(times_us) * 99 // 100] / 1e3, failed)
+
+
+def _tunnels(traffic: Traffic, port: int, seconds: int) -> Outcome:
+    load = {"hits": tunnels.hits, "handshakes": tunnels.handshakes}[traffic.pattern]
+    with machine.being_the_load():
+        start = time.monotonic()
+        waits = load(port, traffic.authority, traffic.size, start + seconds)
+        return Outcome(len(waits), time.monotonic() - start, sorted(waits)[len(waits) * 99 // 100] * 1e3, 0)
 
 
 def _run(command: list[str]) -> str:

@@ -31,6 +31,17 @@ def on_load_core(command: list[str]) -> list[str]:
     return _on_core(1, command)
 
 
+@contextlib.contextmanager
+def being_the_load():
+    """Keeps this thread, and those that it starts, on the load's core."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(cores)[1:2])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def _on_core(index: int, command: list[str]) -> list[str]:
     cores = sorted(os.sched_getaffinity(0))
     if len(cores) < 2:

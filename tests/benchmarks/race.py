@@ -62,8 +62,8 @@ def run(options: Namespace) -> None:
                 runners = {name: stack.enter_context(_started(cache, port, storage, tls))
                            for port, (name, cache) in enumerate(field.items(), origin.PORT + 1)}
                 for name, traffic in loads.items():
-                    scores = _race(runners, replace(traffic, objects=traffic.objects // options.shrink), options)
-                    table.add(name, [_row(cache, scores) for cache in field])
+                    scores = compare(runners, replace(traffic, objects=traffic.objects // options.shrink), options)
+                    table.add(name, [row(cache, scores) for cache in field])
 
 
 @contextlib.contextmanager
@@ -74,7 +74,7 @@ def _started(cache: Cache, port: int, storage: Storage, tls: bool):
             yield Runner(process, setup)
 
 
-def _race(runners: dict[str, Runner], traffic: Traffic, options: Namespace) -> dict[str, rounds.Score]:
+def compare(runners: dict[str, Runner], traffic: Traffic, options: Namespace) -> dict[str, rounds.Score]:
     """The caches take turns, and in each turn all get the same requests."""
     able = {name: runner for name, runner in runners.items() if runner.port(traffic)}
     if traffic.objects:
@@ -92,7 +92,7 @@ def _race(runners: dict[str, Runner], traffic: Traffic, options: Namespace) -> d
     return {name: rounds.overall(each) for name, each in scores.items()}
 
 
-def _row(cache: str, scores: dict[str, rounds.Score]) -> list[str]:
+def row(cache: str, scores: dict[str, rounds.Score]) -> list[str]:
     """The ratio is over the best of Covey's rivals. A cache that cannot serve the load has no figures."""
     if cache not in scores:
         return [cache] + [""] * (len(COLUMNS) - 2)

@@ -3,15 +3,17 @@ package covey.tests;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import covey.tests.harness.Group;
 import covey.tests.harness.Mode;
 import covey.tests.harness.Program;
 import covey.tests.harness.Scenario;
-import covey.tests.harness.TestNode;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -52,21 +54,42 @@ class ConformanceTest extends Scenario {
   @ParameterizedTest(name = "on {0}")
   @ValueSource(ints = {1, 2})
   void failsOnlyTheKnownTestsWithRequestsGoingToTheNodesInTurn(int nodes) {
+    String site = startSite();
+    assertScore(group(Mode.REVERSE).set("origin", site), nodes, Map.of());
+  }
+
+  @Test
+  void scoresTheSameThroughInterceptedTunnels() {
+    covey("ca", "ca", "127.0.0.1").succeed();
+    run(InterceptionTest.SELF_SIGNED.formatted("IP:127.0.0.1").split(" ")).succeed();
+    String site = startSite("site.pem", "site.key");
+    Group proxies =
+        group(Mode.FORWARD)
+            .set("intercept", "127.0.0.1")
+            .set("intercept-cert", directory.resolve("ca/ca.pem"))
+            .set("intercept-key", directory.resolve("ca/ca.key"))
+            .set("origin-ca", directory.resolve("site.pem"));
+    assertScore(proxies, 1, Map.of("SITE", site, "NODE_EXTRA_CA_CERTS", "ca/ca.pem"));
+  }
+
+  private static String[] script(String name, Stream<String> arguments) {
     String javascript = Program.find("node", "nodejs");
     assumeTrue(Files.isDirectory(SUITE), "http-cache-tests is not installed");
-    String site =
-        run(javascript, SCRIPTS + "/origin.mjs", SUITE.toString())
-            .awaitOutput("(http://[^/]+)/")
-            .group(1);
-    List<String> client =
-        new ArrayList<>(List.of(javascript, SCRIPTS + "/client.mjs", SUITE.toString()));
-    for (TestNode node :
-        group(Mode.REVERSE).set("origin", site).withDefaultQueryTimeout().start(nodes)) {
-      client.add(node.url().toString());
-    }
+    return Stream.concat(Stream.of(javascript, SCRIPTS + "/" + name, SUITE.toString()), arguments)
+        .toArray(String[]::new);
+  }
 
+  private String startSite(String... certificateAndKey) {
+    return run(script("origin.mjs", Stream.of(certificateAndKey)))
+        .awaitOutput("(https?://[^/]+)/")
+        .group(1);
+  }
+
+  private void assertScore(Group group, int nodes, Map<String, String> environment) {
+    Stream<String> urls =
+        group.withDefaultQueryTimeout().start(nodes).stream().map(node -> node.url().toString());
     List<Result> results =
-        run(client.toArray(String[]::new))
+        run(environment, script("client.mjs", urls))
             .succeed()
             .lines()
             .map(line -> line.split("\t", -1))

@@ -27,10 +27,12 @@ public record JettyClientRequest(Request request, Headers headers, boolean takes
   @Override
   public String authority() {
     String host = request.getHeaders().get(HttpHeader.HOST);
-    return host != null
-        ? host
-        : Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
-  }
+    if (host != null) {
+      return host;
+    }
+    InterceptedTunnel tunnel = InterceptedTunnel.of(request);
+    return tunnel != null ? tunnel.origin().authority() : Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
+}
 
   /** By the connection: the scheme in a request is the client's to choose. */
   @Override

@@ -116,8 +116,8 @@ public record InterceptFilter(
     if (client.method().equals("CONNECT")) {
       throw new ProxyError(501, "No tunnel can be opened inside an intercepted one.");
     }
-    String host = client.authority();
-    if (!isAt(end, client.target()) || !(host.isEmpty() || names(end, host))) {
+    
+    if (!isAt(end, client.target()) || !names(end, client.authority())) {
       throw new ProxyError(MISDIRECTED, "This tunnel leads only to " + end.url() + ".");
     }
   }
