@@ -47,7 +47,10 @@ def _lasting(port: int, authority: Path) -> list[ssl.SSLSocket]:
 
 @functools.cache
 def _trusting(authority: Path) -> ssl.SSLContext:
-    return ssl.create_default_context(cafile=authority)
+    """The key exchange is the usual one, whichever the machine's OpenSSL is set to prefer."""
+    context = ssl.create_default_context(cafile=authority)
+    context.set_ecdh_curve("X25519")
+    return context
 
 
 def _open(port: int, authority: Path) -> ssl.SSLSocket:
