@@ -109,7 +109,8 @@ final class ProxyPipeline implements AutoCloseable {
             server.scheduler(),
             buffers,
             settings.originTimeout());
-    authorityDownload = new AuthorityDownload(server::interceptor, access);
+    authorityDownload =
+        InterceptFilter.outsideTunnels(new AuthorityDownload(server::interceptor, access));
     intercept =
         new InterceptFilter(
             server::interceptor,

@@ -31,8 +31,10 @@ public record JettyClientRequest(Request request, Headers headers, boolean takes
       return host;
     }
     InterceptedTunnel tunnel = InterceptedTunnel.of(request);
-    return tunnel != null ? tunnel.origin().authority() : Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
-}
+    return tunnel != null
+        ? tunnel.origin().authority()
+        : Objects.requireNonNullElse(request.getHttpURI().getAuthority(), "");
+  }
 
   /** By the connection: the scheme in a request is the client's to choose. */
   @Override

@@ -116,7 +116,7 @@ public record InterceptFilter(
     if (client.method().equals("CONNECT")) {
       throw new ProxyError(501, "No tunnel can be opened inside an intercepted one.");
     }
-    
+
     if (!isAt(end, client.target()) || !names(end, client.authority())) {
       throw new ProxyError(MISDIRECTED, "This tunnel leads only to " + end.url() + ".");
     }
