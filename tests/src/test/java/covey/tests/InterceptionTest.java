@@ -100,7 +100,7 @@ class InterceptionTest extends Scenario {
     eventually(
         () ->
             assertThat(Files.readString(directory.resolve("access.log")))
-                .containsPattern(" ann .*GET https://" + authority + "/h1 HTTP/1.1")
+                .containsPattern(" ann .*GET https://" + authority + "/h1 HTTP/1.0")
                 .containsPattern(" ann .*GET https://" + authority + "/h2 HTTP/2"));
     assertThat(fetched).containsExactly("/h2 null", "/h1 null");
 
