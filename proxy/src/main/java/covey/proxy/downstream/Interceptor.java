@@ -44,7 +44,8 @@ public final class Interceptor {
     inside = Connectors.insideTunnels(server, limits.clientTimeout());
     tls = Connectors.tls(interception.context());
     // The JDK would choose AES-256, which takes 14 rounds for each block in place of 10.
-    tls.setCipherComparator(tls.getCipherComparator().thenComparing(suite -> !suite.contains("AES_128_GCM")));
+    tls.setCipherComparator(
+        tls.getCipherComparator().thenComparing(suite -> !suite.contains("AES_128_GCM")));
     LifeCycle.start(tls);
     interception.cautions().forEach(LOG::warn);
   }
