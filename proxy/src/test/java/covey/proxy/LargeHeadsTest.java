@@ -7,11 +7,16 @@ import covey.cache.http.Tags;
 import covey.cache.message.Response;
 import covey.proxy.pipeline.ForwardingSink;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Heads of up to 256 KiB, as content management systems send them. */
@@ -51,6 +56,28 @@ class LargeHeadsTest extends TlsProxyFixture {
     Wire.Message answer = answerOverHttp2(List.of("x".repeat(257 * 1024)));
     assertThat(answer.status()).isEqualTo(502);
     assertThat(answer.body()).contains("256 KiB");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aClientGetsThemAllAndItsConnectionServesOn(HttpClient.Version version) throws Exception {
+    open("http://" + authority);
+    HttpClient client =
+        HttpClient.newBuilder().version(version).sslContext(site.trust().context()).build();
+    HttpRequest request =
+        HttpRequest.newBuilder(URI.create("https://localhost:" + tlsPort)).timeout(PATIENT).build();
+    Wire server = null;
+    for (List<String> values : List.of(values(true), List.of("few"), values(false), values(true))) {
+      var answer = client.sendAsync(request, HttpResponse.BodyHandlers.ofString());
+      server = server == null ? accept() : server;
+      server.message();
+      String lines = values.stream().map(value -> "xkey: " + value).collect(joining("\r\n"));
+      server.sendHead("HTTP/1.1 200 OK", lines, "Content-Length: 4").send("page");
+      assertThat(answer.get().body()).isEqualTo("page");
+      assertThat(answer.get().version()).isEqualTo(version);
+      assertThat(String.join(", ", answer.get().headers().allValues("xkey")))
+          .isEqualTo(String.join(", ", values));
+    }
   }
 
   private Wire.Message answerOverHttp2(List<String> values) throws IOException {

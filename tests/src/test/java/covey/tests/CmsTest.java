@@ -115,6 +115,17 @@ class CmsTest extends RuleScenario {
   }
 
   @Test
+  void tagsThatAreNotHiddenReachTheClientOfAHotPage() {
+    Resource page = origin.serve("/", onOneLine(Resource.noise("page", 1000)));
+    Client client = group(Mode.REVERSE).inThisJvm().add().connect();
+    String sent = tags(0, 10_000).collect(joining(" "));
+    for (int i = 0; i < 150; i++) {
+      assertThat(client.get("/").assertIs(page).header("Cache-Tags").equals(sent)).isTrue();
+    }
+    assertThat(origin.count("/")).isOne();
+  }
+
+  @Test
   void aPurgeByTagNeedsNoRouteForItsHost() {
     String routes = "routes: [{host: shop.test, origin: '%s'}]".formatted(origin.url());
     TestNode node = configured(Mode.FORWARD, routes).add();

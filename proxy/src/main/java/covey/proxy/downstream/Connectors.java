@@ -47,9 +47,6 @@ public final class Connectors {
 
   private static final int MOST_HEAD_BYTES = 64 * 1024;
 
-  /** Room for the largest head of an origin, respaced, and this node's own fields. */
-  private static final int MOST_RESPONSE_HEAD_BYTES = MOST_HEAD_BYTES + 8 * 1024;
-
   private static final int POOL_STEP_BYTES = 4096;
   private static final long MOST_IDLE_POOL_BYTES = 8 << 20;
 
@@ -75,7 +72,7 @@ public final class Connectors {
             new ArrayByteBufferPool(
                 0,
                 POOL_STEP_BYTES,
-                MOST_RESPONSE_HEAD_BYTES,
+                LargeHeads.RAISED_LIMIT,
                 Integer.MAX_VALUE,
                 MOST_IDLE_POOL_BYTES,
                 MOST_IDLE_POOL_BYTES));
@@ -201,7 +198,7 @@ public final class Connectors {
     http.setInputBufferSize(INPUT_BYTES);
     http.setResponseHeaderSize(USUAL_RESPONSE_HEAD_BYTES);
     http.setRequestHeaderSize(MOST_HEAD_BYTES);
-    http.setMaxResponseHeaderSize(MOST_RESPONSE_HEAD_BYTES);
+    http.setMaxResponseHeaderSize(LargeHeads.USUAL_LIMIT);
     http.setHttpCompliance(
         HttpCompliance.RFC9110.with("PROXY", HttpCompliance.Violation.MISMATCHED_AUTHORITY));
     return http;

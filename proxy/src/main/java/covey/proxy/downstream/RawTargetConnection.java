@@ -14,6 +14,7 @@ import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.internal.HttpConnection;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.NanoTime;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An HTTP/1.1 connection that keeps the target from Jetty's URI parser, which under every setting
@@ -28,6 +29,7 @@ final class RawTargetConnection extends HttpConnection {
   private final Executor resumer = this::resume;
   private final Callback nextRequest;
   private String target = "";
+  private volatile @Nullable HttpConfiguration forLargeHead;
   private boolean wasGet;
   private int fields;
   private int longestHead;
@@ -44,6 +46,19 @@ final class RawTargetConnection extends HttpConnection {
 
   String target() {
     return target;
+  }
+
+  /** Holds until the next request. */
+  void expectLargeHead() {
+    HttpConfiguration raised = new HttpConfiguration(super.getHttpConfiguration());
+    raised.setMaxResponseHeaderSize(LargeHeads.RAISED_LIMIT);
+    forLargeHead = raised;
+  }
+
+  @Override
+  public HttpConfiguration getHttpConfiguration() {
+    HttpConfiguration raised = forLargeHead;
+    return raised == null ? super.getHttpConfiguration() : raised;
   }
 
   @Override
@@ -120,6 +135,9 @@ final class RawTargetConnection extends HttpConnection {
   @Override
   protected HttpStreamOverHTTP1 newHttpStream(String method, String uri, HttpVersion version) {
     target = uri;
+    if (forLargeHead != null) {
+      forLargeHead = null;
+    }
     wasGet = HttpMethod.GET.is(method);
     boolean parsed = HttpMethod.CONNECT.is(method) || version == HttpVersion.HTTP_2;
     return super.newHttpStream(method, parsed ? uri : "/", version);

@@ -178,7 +178,7 @@ public final class ResponseWriter implements Sink, Callback {
 
   @Override
   public void interim(int status, Headers headers) {
-    if (over || isHttp10() || ++interimCount > MOST_INTERIMS) {
+    if (over || isHttp10() || ++interimCount > MOST_INTERIMS || LargeHeads.isLarge(headers)) {
       return;
     }
     CompletableFuture<?> earlier =
@@ -260,6 +260,9 @@ public final class ResponseWriter implements Sink, Callback {
     long length = noContent ? UNKNOWN_LENGTH : head.length();
     response.setStatus(head.status());
     listener.began(head.outcome());
+    if (LargeHeads.isLarge(head.headers())) {
+      LargeHeads.makeRoom(request());
+    }
     HttpFields.Mutable out = response.getHeaders();
     List<HttpField> lines = fields.of(head, length);
     for (int i = 0; i < lines.size(); i++) {
