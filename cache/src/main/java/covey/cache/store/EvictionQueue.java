@@ -7,12 +7,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Blocks by value, least first: a binary heap that knows each block's place.
+ * Blocks by value, least first: a heap that knows each block's place.
  *
  * <p>A hit does not touch the heap. It only raises a block's true value above its recorded rank, so
  * the block at the top is the least valuable once its own rank is up to date.
  */
 final class EvictionQueue {
+  /**
+   * The ranks of so many share a line of the processor's cache, and a shallow heap moves few
+   * blocks.
+   */
+  private static final int CHILDREN = 8;
+
   private final Policy policy;
   private final List<Block> heap = new ArrayList<>();
 
@@ -84,14 +90,11 @@ final class EvictionQueue {
 
   private void settle(Block block, double rank) {
     int at = block.slot;
-    while (at > 0 && compare((at - 1) / 2, block, rank) > 0) {
-      at = move((at - 1) / 2, at);
+    while (at > 0 && compare((at - 1) / CHILDREN, block, rank) > 0) {
+      at = move((at - 1) / CHILDREN, at);
     }
-    while (2 * at + 1 < heap.size()) {
-      int child = 2 * at + 1;
-      if (child + 1 < heap.size() && compare(child + 1, heap.get(child), ranks[child]) < 0) {
-        child++;
-      }
+    while (CHILDREN * (long) at + 1 < heap.size()) {
+      int child = leastOf(CHILDREN * at + 1);
       if (compare(child, block, rank) >= 0) {
         break;
       }
@@ -100,6 +103,16 @@ final class EvictionQueue {
     heap.set(at, block);
     ranks[at] = rank;
     block.slot = at;
+  }
+
+  private int leastOf(int firstChild) {
+    int least = firstChild;
+    for (int at = firstChild + 1; at < Math.min(firstChild + CHILDREN, heap.size()); at++) {
+      if (ranks[at] <= ranks[least] && compare(at, heap.get(least), ranks[least]) < 0) {
+        least = at;
+      }
+    }
+    return least;
   }
 
   private int move(int from, int to) {
