@@ -261,7 +261,13 @@ final class Engine {
       fetchTable.tick();
       receivers.tick();
       senders.tick();
-      bottleneck.step(cpu.getAsDouble());
+      loop.defer(this::sampleCpu);
     }
+  }
+
+  /** Outside the loop, since it reads the system's files. */
+  private void sampleCpu() {
+    double share = cpu.getAsDouble();
+    loop.execute(() -> bottleneck.step(share));
   }
 }
