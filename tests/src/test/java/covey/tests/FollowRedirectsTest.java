@@ -75,6 +75,17 @@ class FollowRedirectsTest extends RuleScenario {
   }
 
   @Test
+  void aHeadIsAnsweredAlthoughTheSignatureIsForGet() {
+    origin.serve("/a", redirect(storage.url() + "/blob").with("X-Repo-Commit: abc"));
+    storage.serve(
+        "/blob", asked -> asked.method().equals("GET") ? blob : Resource.of("").withStatus(403));
+    ReceivedResponse head = node(FOLLOW).connect().send("HEAD", "/a").receive();
+    assertThat(head.status()).isEqualTo(200);
+    assertThat(head.header("Content-Length") + head.header("X-Repo-Commit"))
+        .isEqualTo(LARGE + "abc");
+  }
+
+  @Test
   void tenHopsAreFollowedAndALoopIsRefused() {
     origin.serveOthers(
         asked -> redirect("/" + (Integer.parseInt(asked.target().substring(1)) - 1)));

@@ -83,6 +83,7 @@ public record FollowRedirects(ThirdParties thirdParties) implements OriginFilter
     private final List<Headers> redirects;
 
     private Sink current;
+    private boolean retried;
 
     Hop(UpstreamRequest fetch, List<Glob> hosts, Calls calls, Sink sink) {
       this.fetch = fetch;
@@ -127,6 +128,17 @@ public record FollowRedirects(ThirdParties thirdParties) implements OriginFilter
       if (next != null && Glob.anyMatches(hosts, next.origin().name())) {
         current = new DiscardingSink();
         follow(new Hop(this, fields, next));
+      } else if (isSignedForGet(response)) {
+        current = new DiscardingSink();
+        Hop again = new Hop(this, Headers.EMPTY, target);
+        again.retried = true;
+        calls.add(
+            thirdParties.send(
+                fetch,
+                target.origin(),
+                target,
+                HeadByGet.request(request),
+                HeadByGet.answering(again)));
       } else if (redirects.isEmpty()) {
         sink.head(response);
       } else {
@@ -134,6 +146,15 @@ public record FollowRedirects(ThirdParties thirdParties) implements OriginFilter
         sink.head(
             response.with(merged(next == null ? fields : fields.with("Location", next.key()))));
       }
+    }
+
+    /** A client that follows no redirect for its HEAD would never have met this refusal. */
+    private boolean isSignedForGet(Response response) {
+      return (response.status() == 403 || response.status() == 405)
+          && request.isHead()
+          && fetch.context().request().isHead()
+          && !redirects.isEmpty()
+          && !retried;
     }
 
     private void follow(Hop next) {

@@ -9,6 +9,7 @@ import covey.proxy.rule.Rule;
 import covey.proxy.rule.RuleInput;
 import covey.proxy.rule.SyntheticResponse;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -18,6 +19,18 @@ import org.jspecify.annotations.Nullable;
 /** Rules in their order. Each one that covers a request applies, a later over an earlier. */
 final class RuleSet {
   private static final int MOST_COMBINATIONS = 256;
+
+  private static final int REMEMBERED_PATHS = 4096;
+  private static final int LONGEST_REMEMBERED = 256;
+
+  /** The indexes of the rules that may cover the requests for a path. */
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Candidates(String host, String path, int[] rules) {}
+
+  /**
+   * Patterns and expressions can cost as much as a hit, and busy paths repeat. Threads may race.
+   */
+  private final @Nullable Candidates[] recent = new Candidates[REMEMBERED_PATHS];
 
   private final boolean gateway;
   private final List<Rule> rules;
@@ -89,15 +102,38 @@ final class RuleSet {
 
   RuleMatch apply(RuleInput request) {
     Combination covering = none;
-    RuleInput decoded = withSlashesDecoded(request);
-    for (int i = 0; i < rules.size(); i++) {
-      Rule rule = rules.get(i);
-      if (rule.condition().covers(request)
-          || (decoded != null && blocks(rule) && rule.condition().covers(decoded))) {
-        covering = covering.then(i);
+    for (int rule : candidates(request)) {
+      if (rules.get(rule).condition().coversBeyondPath(request)) {
+        covering = covering.then(rule);
       }
     }
     return covering.match(request);
+  }
+
+  private int[] candidates(RuleInput request) {
+    int slot =
+        (31 * request.host().hashCode() + request.path().hashCode()) & (REMEMBERED_PATHS - 1);
+    Candidates known = recent[slot];
+    if (known != null
+        && known.path().equals(request.path())
+        && known.host().equals(request.host())) {
+      return known.rules();
+    }
+    RuleInput decoded = withSlashesDecoded(request);
+    int[] found = new int[rules.size()];
+    int count = 0;
+    for (int i = 0; i < found.length; i++) {
+      Rule rule = rules.get(i);
+      if (rule.condition().mayCoverPath(request)
+          || (decoded != null && blocks(rule) && rule.condition().mayCoverPath(decoded))) {
+        found[count++] = i;
+      }
+    }
+    found = Arrays.copyOf(found, count);
+    if (request.host().length() + request.path().length() + count <= LONGEST_REMEMBERED) {
+      recent[slot] = new Candidates(request.host(), request.path(), found);
+    }
+    return found;
   }
 
   /**

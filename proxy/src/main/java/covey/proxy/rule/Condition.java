@@ -10,14 +10,13 @@ import java.util.stream.Stream;
 public final class Condition {
   public static final Condition ALWAYS = new Condition(List.of());
 
-  /** What a test looks at, the cheapest first. */
+  /** What a test looks at, the most lasting first. */
   private enum Subject {
     HOST,
     PATH,
     QUERY,
     /** Whatever may differ between two requests for one URL. */
-    REQUEST,
-    EXPRESSION
+    REQUEST
   }
 
   private record Check(Subject subject, Predicate<RuleInput> passes) {}
@@ -42,7 +41,7 @@ public final class Condition {
   }
 
   public static Condition pathRegex(List<Expression> expressions) {
-    return of(Subject.EXPRESSION, request -> Expression.anyIsIn(expressions, request.path()));
+    return of(Subject.PATH, request -> Expression.anyIsIn(expressions, request.path()));
   }
 
   public static Condition query(List<Glob> queries) {
@@ -90,19 +89,35 @@ public final class Condition {
 
   public Condition unless(Condition exception) {
     Subject subject =
-        exception.dependsOnRequest()
-            ? Subject.REQUEST
-            : Stream.of(exception.checks).map(Check::subject).reduce(Subject.HOST, (a, b) -> b);
+        Stream.of(exception.checks)
+            .map(Check::subject)
+            .max(Comparator.naturalOrder())
+            .orElse(Subject.HOST);
     return and(of(subject, request -> !exception.covers(request)));
   }
 
   public boolean covers(RuleInput request) {
-    for (Check check : checks) {
-      if (!check.passes().test(request)) {
-        return false;
-      }
-    }
-    return true;
+    return passes(request, Subject.HOST, Subject.REQUEST);
+  }
+
+  /** Whether it may cover some request to this one's host. */
+  public boolean mayCoverHost(RuleInput request) {
+    return passes(request, Subject.HOST, Subject.HOST);
+  }
+
+  /** Whether it may cover some request for this one's host and path. */
+  public boolean mayCoverPath(RuleInput request) {
+    return passes(request, Subject.HOST, Subject.PATH);
+  }
+
+  /** Whether it may cover some request for this one's URL. */
+  public boolean mayCoverUrl(RuleInput request) {
+    return passes(request, Subject.HOST, Subject.QUERY);
+  }
+
+  /** Whether it covers a request, given that it {@link #mayCoverPath}. */
+  public boolean coversBeyondPath(RuleInput request) {
+    return passes(request, Subject.QUERY, Subject.REQUEST);
   }
 
   /** Whether it may cover one request for a URL and not another. */
@@ -110,15 +125,15 @@ public final class Condition {
     return Stream.of(checks).anyMatch(check -> check.subject() == Subject.REQUEST);
   }
 
-  /** Whether it may cover some request for this one's URL. */
-  public boolean mayCoverUrl(RuleInput request) {
-    return Stream.of(checks)
-        .allMatch(check -> check.subject() == Subject.REQUEST || check.passes().test(request));
-  }
-
-  /** Whether it may cover some request to this one's host. */
-  public boolean mayCoverHost(RuleInput request) {
-    return Stream.of(checks)
-        .allMatch(check -> check.subject() != Subject.HOST || check.passes().test(request));
+  private boolean passes(RuleInput request, Subject first, Subject last) {
+    for (Check check : checks) {
+      if (check.subject().compareTo(last) > 0) {
+        break;
+      }
+      if (check.subject().compareTo(first) >= 0 && !check.passes().test(request)) {
+        return false;
+      }
+    }
+    return true;
   }
 }

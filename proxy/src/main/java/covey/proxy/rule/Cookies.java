@@ -12,11 +12,14 @@ public final class Cookies {
   /** Some servers also split at commas, so a name after one counts. */
   public static boolean has(Headers request, List<Glob> names) {
     String all = names.isEmpty() ? null : request.joined("Cookie");
-    if (all != null) {
-      for (String pair : all.replace(',', ';').split(";", -1)) {
+    int start = 0;
+    for (int i = 0; all != null && i <= all.length(); i++) {
+      if (i == all.length() || all.charAt(i) == ';' || all.charAt(i) == ',') {
+        String pair = all.substring(start, i);
         if (!pair.isBlank() && isNamed(pair, names)) {
           return true;
         }
+        start = i + 1;
       }
     }
     return false;

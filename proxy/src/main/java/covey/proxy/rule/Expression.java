@@ -3,21 +3,13 @@ package covey.proxy.rule;
 import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** A regular expression in RE2's syntax, which is searched for in linear time. */
 public final class Expression {
   private static final int LONGEST = 4096;
   private static final int MOST_STATES = 20_000;
-  private static final int SLOTS = 1024;
-  private static final int LONGEST_REMEMBERED = 256;
-
-  private record Verdict(String text, boolean found) {}
 
   private final Pattern pattern;
-
-  /** A search costs about as much as a whole hit, and busy paths repeat. Threads may race here. */
-  private final @Nullable Verdict[] recent = new Verdict[SLOTS];
 
   /** Throws {@link IllegalArgumentException} with a sentence that quotes the text. */
   public Expression(String text) {
@@ -47,23 +39,10 @@ public final class Expression {
 
   static boolean anyIsIn(List<Expression> expressions, String text) {
     for (Expression expression : expressions) {
-      if (expression.isIn(text)) {
+      if (expression.pattern.matcher(text).find()) {
         return true;
       }
     }
     return false;
-  }
-
-  private boolean isIn(String text) {
-    int slot = text.hashCode() & (SLOTS - 1);
-    Verdict known = recent[slot];
-    if (known != null && known.text().equals(text)) {
-      return known.found();
-    }
-    boolean found = pattern.matcher(text).find();
-    if (text.length() <= LONGEST_REMEMBERED) {
-      recent[slot] = new Verdict(text, found);
-    }
-    return found;
   }
 }
