@@ -103,8 +103,7 @@ final class ResponseDelivery implements Waiter {
       ByteBuffer body,
       Sink client) {
     ResponsePlan reply = ResponsePlan.to(request.request(), head);
-    client.head(
-        new Response(reply.status(), reply.headers().plus(personal), reply.length(), outcome));
+    client.head(response(reply, head, personal, outcome));
     client.write(reply.parts().isEmpty() ? NO_BYTES : body, true, Sink.Done.IGNORED);
   }
 
@@ -249,13 +248,7 @@ final class ResponseDelivery implements Waiter {
       if (!head.isResumable()) {
         client.mayRepeat();
       }
-      client.head(
-          new Response(
-              reply.status(),
-              reply.headers().plus(personal),
-              reply.length(),
-              outcome,
-              head.isShareable() ? head : null));
+      client.head(response(reply, head, personal, outcome));
     }
     if (last) {
       close();
@@ -265,6 +258,13 @@ final class ResponseDelivery implements Waiter {
     } else {
       client.write(bytes, false, wanted -> node.loop().execute(() -> written(wanted)));
     }
+  }
+
+  private static Response response(
+      ResponsePlan reply, StoredResponse head, Headers personal, CacheStatus outcome) {
+    Headers fields = reply.headers().plus(personal);
+    return new Response(
+        reply.status(), fields, reply.length(), outcome, head.isShareable() ? head : null);
   }
 
   private void written(boolean wanted) {
