@@ -90,7 +90,9 @@ class MagentoFileTest extends SiteScenario {
   @Test
   void anAssembledPageIsCompressed() {
     origin.serve("/long.html", shared("<esi:include src='/bag.html'/>" + "x".repeat(9000), "a"));
-    assertThat(get("/long.html", "Accept-Encoding: gzip", TRADE + "trader1").header("Content-Encoding"))
+    assertThat(
+            get("/long.html", "Accept-Encoding: gzip", TRADE + "trader1")
+                .header("Content-Encoding"))
         .isEqualTo("gzip");
   }
 

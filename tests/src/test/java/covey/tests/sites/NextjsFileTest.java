@@ -3,11 +3,9 @@ package covey.tests.sites;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.app.config.ConfigException;
-import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
 import covey.tests.harness.ScriptedOrigin.Asked;
 import java.io.IOException;
-import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -72,7 +70,8 @@ class NextjsFileTest extends SiteScenario {
     assertThat(get("/news").text()).isEqualTo("old");
     eventually(() -> assertThat(get("/news").text()).isEqualTo("new"));
 
-    origin.serve("/about", Resource.of("old").with("Cache-Control: s-maxage=31536000", "Age: 7200"));
+    origin.serve(
+        "/about", Resource.of("old").with("Cache-Control: s-maxage=31536000", "Age: 7200"));
     get("/about");
     origin.serve("/about", Resource.of("failed").withStatus(500));
     assertThat(get("/about").text()).isEqualTo("old");

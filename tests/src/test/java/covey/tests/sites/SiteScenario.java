@@ -49,7 +49,8 @@ abstract class SiteScenario extends Scenario {
 
   /** Purges as a plug-in does that knows only a node's address. */
   void purge(String method, String field) {
-    ReceivedResponse answer = closeLater(new Client(nodes.get(0).url())).send(method, "/", field).receive().finish();
+    ReceivedResponse answer =
+        closeLater(new Client(nodes.get(0).url())).send(method, "/", field).receive().finish();
     assertThat(answer.status()).as(answer.text()).isEqualTo(200);
   }
 
@@ -66,7 +67,9 @@ abstract class SiteScenario extends Scenario {
     long before = fetches();
     assertThat(get(target, fields).text()).isEqualTo(body);
     assertThat(get(target, fields).text()).isEqualTo(body);
-    assertThat(fetches() - before).as("fetches of %s with %s", target, List.of(fields)).isEqualTo(2);
+    assertThat(fetches() - before)
+        .as("fetches of %s with %s", target, List.of(fields))
+        .isEqualTo(2);
   }
 
   private long fetches() {

@@ -3,7 +3,6 @@ package covey.tests.sites;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.app.config.ConfigException;
-import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
 import covey.tests.harness.ScriptedOrigin.Asked;
 import java.io.IOException;
