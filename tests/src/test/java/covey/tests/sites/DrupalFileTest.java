@@ -53,7 +53,7 @@ class DrupalFileTest extends SiteScenario {
     for (String page : List.of("/node/1", "/node/1", "/node/12")) {
       assertThat(get(page).header("Cache-Tags")).isEmpty();
     }
-    origin.serveOthers(asked -> Resource.cacheable("edited"));
+    origin.serveOthers(asked -> Resource.cacheable("edited").with("Vary: Cookie"));
     purge("BAN", "Cache-Tags: node:1 node_list");
     assertThat(get("/node/1").text()).isEqualTo("edited");
     assertHits("edited", "/node/1");
