@@ -27,13 +27,15 @@ rules:
   - path: /graphql
     key-headers: [Store, Content-Currency]
 
-  - path: &personal ["*/customer/*", "*/checkout", "*/checkout/*", /rest/*, /soap/*, /health_check.php]
+  - path: &personal ["*/customer/*", "*/checkout", "*/checkout/*", /rest/*, /health_check.php]
     bypass: true
   - header: {Authorization: "*"}
     bypass: true
 
-  # The menu is an include. No purge reaches a browser, so it must keep no page.
+  # The menu is an include. Every visitor has cookies, so only `always` compresses such a page.
   - unless: [{path: *personal}, {path: [/graphql, /static/*, /media/*]}]
     esi: true
+    compress: always
+  # No purge reaches a browser, so it must keep no page.
   - unless: {path: [/static/*, /media/*]}
     response-headers: {set: {Cache-Control: no-store}}

@@ -15,6 +15,13 @@ routes:
       interval: 5s
     rules:
       - drop-query: [utm_*, fbclid, gclid]
+        drop-cookies: [_ga*, _gid, _fbp]
+        compress: true
+        stale-while-revalidate: 30s
+        stale-if-error: 1h
+        response-headers:
+          set: {X-Content-Type-Options: nosniff}
+          remove: [Surrogate-Key, X-Powered-By]
       - path: [/admin, /admin/*]
         bypass: true
       # A visitor who has signed in gets pages from the application, and files from the cache.
