@@ -34,7 +34,8 @@ rules:
     keep-cookies: "*"
 
   # Public files are the same for everybody.
-  - path-regex: &files '^/(core|modules|themes|libraries|sites)/.*\.(css|js|png|jpe?g|gif|webp|avif|svg|ico|woff2?|ttf)$'
+  - path-regex: &files
+      '^/(core|modules|themes|libraries|sites)/.*\.(css|js|png|jpe?g|gif|webp|avif|svg|ico|woff2?|ttf)$'
     bypass: false
     keep-cookies: []
     default-ttl: 1d

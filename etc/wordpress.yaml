@@ -31,7 +31,7 @@ rules:
       - woocommerce_items_in_cart
     bypass: true
     keep-cookies: "*"
-  - path: ["*/wp-admin*", "*/wp-*.php*", "*/xmlrpc.php", "*/wp-json*", /cart/*, /checkout/*, /my-account/*]
+  - path-regex: ['/wp-(admin|json)', '/(wp-.*|xmlrpc)\.php', '^/(cart|checkout|my-account)/']
     bypass: true
     keep-cookies: "*"
   - query: ["*rest_route=*", "*add-to-cart=*", "*wc-ajax=*"]
