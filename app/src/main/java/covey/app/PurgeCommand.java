@@ -43,7 +43,10 @@ final class PurgeCommand implements Callable<Integer> {
   @Option(names = "--prefix", paramLabel = "URL", description = "Every URL that begins so.")
   private List<String> prefixes = new ArrayList<>();
 
-  @Option(names = "--tag", paramLabel = "TAG", description = "By Surrogate-Key or Cache-Tag.")
+  @Option(
+      names = "--tag",
+      paramLabel = "TAG",
+      description = "By Surrogate-Key, Cache-Tags and such.")
   private List<String> tags = new ArrayList<>();
 
   @Option(names = "--all", description = "Everything.")

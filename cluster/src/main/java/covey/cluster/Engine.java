@@ -239,9 +239,9 @@ final class Engine {
         : chosen == Lookup.MULTICAST;
   }
 
-  private void enforce(Ban ban) {
-    fetchTable.invalidate(ban);
-    sweeper.ban(ban, loop.nanos());
+  private void enforce(List<Ban> bans) {
+    fetchTable.invalidate(bans);
+    bans.forEach(ban -> sweeper.ban(ban, loop.nanos()));
   }
 
   private void tick() {

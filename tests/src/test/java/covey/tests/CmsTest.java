@@ -14,6 +14,8 @@ import covey.tests.harness.Resource;
 import covey.tests.harness.TestNode;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.IntStream;
@@ -138,14 +140,22 @@ class CmsTest extends RuleScenario {
   }
 
   @Test
-  void purgesPassTheFrontRouter() {
+  void purgesPassTheFrontRouterWhateverTheirHost() throws IOException {
     String name = "g" + UUID.randomUUID();
     TestNode node =
         group(Mode.REVERSE).inThisJvm().set("group", name).set("allow-purge", "127.0.0.1").add();
-    Program router = covey("route", "--listen", "0", "--admin", "0", "--group", name);
+    String routes = "routes: [{host: shop.test, origin: '%s'}]".formatted(origin.url());
+    Path file = Files.writeString(directory.resolve("router.yaml"), routes);
+    Program router =
+        covey(
+            "route", "--listen", "0", "--admin", "0", "--group", name, "--config", file.toString());
     URI url = URI.create(router.awaitOutput("listen +(\\S+)\\s").group(1));
     origin.serve("/", Resource.cacheable("home").with("Cache-Tags: config:block.block.00999"));
-    eventually(() -> assertThat(status(closeLater(new Client(url)), "GET")).isEqualTo(200));
+    node.get("/");
+    eventually(
+        () ->
+            assertThat(status(closeLater(new Client(url)), "BAN", "Cache-Tags: none"))
+                .isEqualTo(200));
     Client client = closeLater(new Client(url));
 
     assertThat(status(client, "BAN", "Cache-Tags: config:.*")).isEqualTo(400);

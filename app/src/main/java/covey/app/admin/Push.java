@@ -1,5 +1,6 @@
 package covey.app.admin;
 
+import covey.cache.http.Tags;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
 import covey.cache.message.Request;
@@ -29,9 +30,7 @@ final class Push implements Sink {
           "CDN-Cache-Control",
           "Expires",
           "ETag",
-          "Last-Modified",
-          "Surrogate-Key",
-          "Cache-Tag");
+          "Last-Modified");
 
   /** A disk has an object within a second, so it is given a few looks. */
   private static final int LOOKS_AT_DISK = 8;
@@ -66,7 +65,10 @@ final class Push implements Sink {
       throw new Rejection(400, "give the body a lifetime, as in Cache-Control: max-age=3600");
     }
     Response head =
-        new Response(200, sent.only(STORED_FIELDS::contains), call.request().getLength());
+        new Response(
+            200,
+            sent.only(name -> STORED_FIELDS.contains(name) || Tags.isField(name)),
+            call.request().getLength());
     Push push = new Push(call, request, new PushedBody(head, call.request(), call.threads()));
     return call.node().cache().purge(url.replaced()).thenComposeAsync(push::store, call.threads());
   }

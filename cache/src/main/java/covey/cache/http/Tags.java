@@ -1,11 +1,10 @@
 package covey.cache.http;
 
 import covey.cache.message.Headers;
-import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.StringTokenizer;
 
 /** The tags by which an origin lets responses be purged together. */
 public final class Tags {
@@ -40,26 +39,28 @@ public final class Tags {
     return false;
   }
 
-  /** The words of all the fields that hold tags. Asking for one of them does not split the rest. */
+  /** The words of all the fields that hold tags. */
   public static List<String> of(Headers response) {
-    List<String> lines = new ArrayList<>(0);
+    List<String> tags = new ArrayList<>(0);
     for (int i = 0; i < response.size(); i++) {
       if (isField(response.name(i))) {
-        lines.add(response.value(i));
+        tags.addAll(in(response.value(i)));
       }
     }
-    if (lines.isEmpty()) {
-      return List.of();
-    }
     if (response.has(MAGENTO)) {
-      lines.add(ALL_OF_MAGENTO);
+      tags.add(ALL_OF_MAGENTO);
     }
-    return new Words(lines);
+    return tags;
   }
 
   /** The words of one line, between spaces or commas. */
   public static List<String> in(String line) {
-    return new Words(List.of(line));
+    List<String> words = new ArrayList<>();
+    StringTokenizer text = new StringTokenizer(line, " ,\t");
+    while (text.hasMoreTokens()) {
+      words.add(text.nextToken());
+    }
+    return words;
   }
 
   static boolean areTooMany(Headers response) {
@@ -98,73 +99,5 @@ public final class Tags {
       }
     }
     return bits;
-  }
-
-  private static final class Words extends AbstractList<String> {
-    private final List<String> lines;
-    private @Nullable List<String> split;
-
-    Words(List<String> lines) {
-      this.lines = lines;
-    }
-
-    @Override
-    public boolean contains(@Nullable Object wanted) {
-      return wanted instanceof String tag
-          && !tag.isEmpty()
-          && wordEnd(tag, 0) == tag.length()
-          && lines.stream().anyMatch(line -> hasWord(line, tag));
-    }
-
-    @Override
-    public String get(int index) {
-      return split().get(index);
-    }
-
-    @Override
-    public int size() {
-      return split().size();
-    }
-
-    private List<String> split() {
-      if (split == null) {
-        split = new ArrayList<>();
-        for (String line : lines) {
-          int start = 0;
-          while (start < line.length()) {
-            int end = wordEnd(line, start);
-            if (end > start) {
-              split.add(line.substring(start, end));
-            }
-            start = end + 1;
-          }
-        }
-      }
-      return split;
-    }
-
-    private static boolean hasWord(String line, String word) {
-      int at = line.indexOf(word);
-      while (at >= 0) {
-        int end = wordEnd(line, at);
-        if (end == at + word.length() && (at == 0 || isSeparator(line.charAt(at - 1)))) {
-          return true;
-        }
-        at = line.indexOf(word, end);
-      }
-      return false;
-    }
-
-    private static int wordEnd(String line, int start) {
-      int end = start;
-      while (end < line.length() && !isSeparator(line.charAt(end))) {
-        end++;
-      }
-      return end;
-    }
-
-    private static boolean isSeparator(char c) {
-      return c == ' ' || c == ',' || c == '\t';
-    }
   }
 }

@@ -4,7 +4,6 @@ import covey.cache.codec.Decoder;
 import covey.cache.codec.Encoder;
 import covey.cache.http.Freshness;
 import covey.cache.http.StoredResponse;
-import covey.cache.http.Tags;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +15,8 @@ import org.jspecify.annotations.Nullable;
 public record Ban(Scope scope, String subject, Force force) {
   /** What a node does when it cannot know what it has missed. */
   public static final Ban DOUBT_EVERYTHING = new Ban(Scope.ALL, "", Force.DOUBT);
+
+  private static final String UNKNOWN_TAGS = "unknown-tags";
 
   /** What the subject is. */
   public enum Scope {
@@ -40,6 +41,18 @@ public record Ban(Scope scope, String subject, Force force) {
     return new Ban(Scope.KEY, key, Force.HARD);
   }
 
+  /**
+   * Goes with bans of tags that release 0.1.0 cannot see. That release reads it as a ban of
+   * everything, since it ignores the subject, and later ones leave it out.
+   */
+  public static Ban forUnknownTags(Force force) {
+    return new Ban(Scope.ALL, UNKNOWN_TAGS, force);
+  }
+
+  public boolean isForUnknownTags() {
+    return scope == Scope.ALL && subject.equals(UNKNOWN_TAGS);
+  }
+
   /** Whether the key alone says that this applies. A tag never does. */
   public boolean matches(String key) {
     return switch (scope) {
@@ -48,10 +61,6 @@ public record Ban(Scope scope, String subject, Force force) {
       case TAG -> false;
       case ALL -> true;
     };
-  }
-
-  public boolean matches(String key, StoredResponse head) {
-    return scope == Scope.TAG ? Tags.of(head.headers()).contains(subject) : matches(key);
   }
 
   /** What is left of a matching response after the ban came at that time; null if nothing. */

@@ -34,6 +34,7 @@ public final class BanIndex {
   private final NavigableMap<Integer, Long> prefixLengths = new ConcurrentSkipListMap<>();
 
   private volatile long last = Long.MIN_VALUE;
+  private volatile long lastOfATag = Long.MIN_VALUE;
 
   /** The number of the latest ban. */
   public long last() {
@@ -50,6 +51,8 @@ public final class BanIndex {
         slot(ban.scope(), ban.force(), Digest.of(subject)), new Listed(ban.force(), number, at));
     if (ban.scope() == Ban.Scope.PREFIX) {
       prefixLengths.put(subject.length(), number);
+    } else if (ban.scope() == Ban.Scope.TAG) {
+      lastOfATag = number;
     }
     last = number;
   }
@@ -62,8 +65,8 @@ public final class BanIndex {
     List<Listed> found = new ArrayList<>();
     collect(Ban.Scope.ALL, "", found);
     collect(Ban.Scope.KEY, key, found);
-    for (String tag : Tags.of(head.headers())) {
-      collect(Ban.Scope.TAG, tag, found);
+    if (number < lastOfATag) {
+      Tags.of(head.headers()).forEach(tag -> collect(Ban.Scope.TAG, tag, found));
     }
     for (int length : prefixLengths.headMap(key.length(), true).keySet()) {
       collect(Ban.Scope.PREFIX, key.substring(0, length), found);

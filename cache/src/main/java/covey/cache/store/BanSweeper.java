@@ -10,6 +10,11 @@ import java.util.Iterator;
 public final class BanSweeper {
   private static final int KEYS_AT_ONCE = 20_000;
 
+  /** Looking through so much of a large head counts as much as another key. */
+  private static final int HEAD_BYTES_PER_KEY = 128;
+
+  private static final int USUAL_HEAD_BYTES = 2048;
+
   /** Pending bans take memory, so beyond this they are carried out in one go. */
   private static final int MOST_PENDING = 32_768;
 
@@ -49,6 +54,7 @@ public final class BanSweeper {
     for (int left = KEYS_AT_ONCE; left > 0 && keys.hasNext(); left--) {
       for (Entry entry : store.entries(keys.next())) {
         if (entry.listed && bans.mayMatch(entry)) {
+          left -= Math.max(0, entry.headSize - USUAL_HEAD_BYTES) / HEAD_BYTES_PER_KEY;
           carryOut(entry);
         }
       }

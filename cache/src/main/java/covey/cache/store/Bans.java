@@ -3,6 +3,7 @@ package covey.cache.store;
 import covey.cache.http.StoredResponse;
 import covey.cache.http.Tags;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * through them, so a ban on millions of entries holds from the moment that it is added.
  */
 final class Bans {
+  private static final AtomicLongFieldUpdater<Entry> BANS_SEEN =
+      AtomicLongFieldUpdater.newUpdater(Entry.class, "bansSeen");
+
   /** The bans of one sweep. It is dropped whole, so a lookup that has it misses none of them. */
   private static final class Batch {
     final BanIndex index = new BanIndex();
@@ -70,13 +74,20 @@ final class Bans {
    * What the bans leave of an entry's head. The head is read last, so that a ban which is carried
    * out meanwhile is seen one way or the other.
    */
+  @SuppressWarnings("ReferenceEquality")
   @Nullable StoredResponse filter(Entry entry, Function<Entry, @Nullable StoredResponse> stored) {
     List<Batch> all = pending;
     long seen = entry.bansSeen;
     boolean likely = !all.isEmpty() && all.stream().anyMatch(batch -> batch.mayMatch(entry));
-    StoredResponse head = stored.apply(entry);
+    long checked = likely ? all.get(all.size() - 1).last : seen;
+    StoredResponse before = stored.apply(entry);
+    StoredResponse head = before;
     for (int i = 0; likely && i < all.size() && head != null; i++) {
       head = all.get(i).index.filter(seen, entry.key, head);
+    }
+    if (checked > seen && head == before) {
+      // A head may have thousands of tags, and the next hit need not look through them again.
+      BANS_SEEN.compareAndSet(entry, seen, checked);
     }
     return head;
   }

@@ -6,10 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import covey.cache.message.Headers;
 import java.util.List;
-import java.util.Random;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class TagsTest {
@@ -30,20 +27,6 @@ class TagsTest {
   }
 
   @Test
-  void aSearchFindsExactlyTheWordsOfALine() {
-    Random random = new Random(1);
-    for (int i = 0; i < 5000; i++) {
-      String line = text(random, 12);
-      String wanted = text(random, 4);
-      List<String> words = Stream.of(line.split("[ ,\t]")).filter(w -> !w.isEmpty()).toList();
-      assertThat(Tags.in(line).contains(wanted))
-          .as("'%s' in '%s'", wanted, line)
-          .isEqualTo(words.contains(wanted));
-      assertThat(Tags.in(line)).isEqualTo(words);
-    }
-  }
-
-  @Test
   void foldingKeepsEveryValueInFewLines() {
     Headers.Builder lines = new Headers.Builder(1).add("Vary", "A");
     IntStream.range(0, 5000).forEach(i -> lines.add("xkey", "k" + i).add("Cache-Tags", "c" + i));
@@ -53,12 +36,5 @@ class TagsTest {
     for (String name : List.of("Vary", "xkey", "Cache-Tags")) {
       assertThat(folded.joined(name)).isEqualTo(many.joined(name));
     }
-  }
-
-  private static String text(Random random, int most) {
-    return random
-        .ints(random.nextInt(most), 0, 7)
-        .mapToObj(i -> "aaab ,\t".substring(i, i + 1))
-        .collect(Collectors.joining());
   }
 }

@@ -5,6 +5,7 @@ import covey.cache.http.ByteRange;
 import covey.cache.http.RepresentationId;
 import covey.cache.http.Span;
 import covey.cache.http.StoredResponse;
+import covey.cache.http.Tags;
 import covey.cache.store.Ban;
 import covey.cache.store.Blocks;
 import covey.cache.store.Entry;
@@ -17,6 +18,7 @@ import covey.cluster.purge.PurgeFence;
 import covey.cluster.wire.LookupSpec;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -118,13 +120,28 @@ public final class FetchTable {
    * Lets the fetches that a ban names finish for those who share them, but store nothing and take
    * nobody on. One that has no head yet is checked for tags when that comes.
    */
-  public void invalidate(Ban ban) {
+  public void invalidate(List<Ban> bans) {
+    Set<String> tags = new HashSet<>();
+    for (Ban ban : bans) {
+      if (ban.scope() == Ban.Scope.TAG) {
+        tags.add(ban.subject());
+      } else {
+        invalidate(ban);
+      }
+    }
+    for (SharedFetch fetch : tags.isEmpty() ? List.<SharedFetch>of() : List.copyOf(holdingBytes)) {
+      FetchResult answer = fetch.answer();
+      if (answer != null && Tags.of(answer.head().headers()).stream().anyMatch(tags::contains)) {
+        fetch.invalidate();
+      }
+    }
+  }
+
+  private void invalidate(Ban ban) {
     Collection<SharedFetch> candidates =
         ban.scope() == Ban.Scope.KEY ? running.getOrDefault(ban.subject(), Set.of()) : holdingBytes;
     for (SharedFetch fetch : List.copyOf(candidates)) {
-      FetchResult answer = fetch.answer();
-      String key = fetch.spec().key();
-      if (answer == null ? ban.matches(key) : ban.matches(key, answer.head())) {
+      if (ban.matches(fetch.spec().key())) {
         fetch.invalidate();
       }
     }

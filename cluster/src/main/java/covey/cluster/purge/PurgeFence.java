@@ -82,7 +82,7 @@ public final class PurgeFence {
     sharedUntil.keySet().retainAll(peers);
   }
 
-  void apply(List<Ban> bans, long newDigest, Consumer<Ban> enforce) {
+  void apply(List<Ban> bans, long newDigest, Consumer<List<Ban>> enforce) {
 
     for (Ban ban : bans) {
       latestAt = loop.nanos();
@@ -92,7 +92,7 @@ public final class PurgeFence {
         recent.forget(forgotten.number());
       }
     }
-    bans.forEach(enforce);
+    enforce.accept(bans);
     digest = newDigest;
     epoch = new PurgeEpoch(count);
   }

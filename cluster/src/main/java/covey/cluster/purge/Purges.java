@@ -30,7 +30,7 @@ public final class Purges {
   private final PurgeFence fence;
   private final PauseDetector pauses;
   private final RandomGenerator random;
-  private final Consumer<Ban> enforce;
+  private final Consumer<List<Ban>> enforce;
   private final PurgeLog purgeLog = new PurgeLog();
   private final PendingPurges rounds;
   private PurgeJournal journal = PurgeJournal.NONE;
@@ -41,7 +41,7 @@ public final class Purges {
   private boolean inGroup;
   private boolean returning;
 
-  /** {@code enforce} applies a ban to what this node stores in memory and is fetching. */
+  /** {@code enforce} applies bans to what this node stores in memory and is fetching. */
   public Purges(
       Loop loop,
       MessageBus bus,
@@ -49,7 +49,7 @@ public final class Purges {
       PurgeFence fence,
       PauseDetector pauses,
       RandomGenerator random,
-      Consumer<Ban> enforce) {
+      Consumer<List<Ban>> enforce) {
     this.loop = loop;
     this.bus = bus;
     this.view = view;
@@ -83,7 +83,7 @@ public final class Purges {
       fence.apply(
           lines.isEmpty() ? List.of() : List.of(Ban.DOUBT_EVERYTHING),
           purgeLog.digest(),
-          ban -> {});
+          bans -> {});
     }
   }
 
@@ -174,7 +174,8 @@ public final class Purges {
     }
   }
 
-  private void apply(List<Ban> bans, Runnable then) {
+  private void apply(List<Ban> sent, Runnable then) {
+    List<Ban> bans = sent.stream().filter(ban -> !ban.isForUnknownTags()).toList();
     fence.apply(bans, purgeLog.digest(), enforce);
     journal.record(bans, this::position, inGroup, then);
   }

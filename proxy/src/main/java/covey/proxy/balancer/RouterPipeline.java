@@ -111,7 +111,10 @@ final class RouterPipeline implements AutoCloseable {
     ClientRequest client = context.client();
     String target = client.target();
     // Without an origin of its own, a router leaves it to the nodes what a path means.
-    boolean routed = !forward || !(target.startsWith("/") || target.equals("*"));
+    // So it does for a purge, which may name a host that no route serves.
+    boolean routed =
+        !PurgeRequest.isPurge(client.method())
+            && (!forward || !(target.startsWith("/") || target.equals("*")));
     if (routed) {
       context.setRoute(settings.routing().router().route(client));
     }

@@ -2,6 +2,7 @@ package covey.proxy.monitor;
 
 import covey.cache.message.CacheStatus;
 import covey.cache.message.ForwardReason;
+import covey.proxy.route.PurgeRequest;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
@@ -81,7 +82,7 @@ public enum LogFormat {
     if (outcome == null) {
       return switch (entry.status()) {
         case 403, 407 -> "TCP_DENIED";
-        case 101, 200 -> entry.method().equals("PURGE") ? "NONE" : "TCP_TUNNEL";
+        case 101, 200 -> PurgeRequest.isPurge(entry.method()) ? "NONE" : "TCP_TUNNEL";
         default -> "NONE";
       };
     }

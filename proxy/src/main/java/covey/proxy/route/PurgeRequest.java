@@ -2,6 +2,7 @@ package covey.proxy.route;
 
 import covey.cache.message.Headers;
 import covey.cache.store.Ban;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -109,9 +110,12 @@ public final class PurgeRequest {
     if (regex || tags.isEmpty()) {
       throw new ProxyError(400, "A purge by tags must list them, and have no regex." + CURE);
     }
-    return tags.entrySet().stream()
-        .map(tag -> new Ban(Ban.Scope.TAG, tag.getKey(), force(tag.getValue())))
-        .toList();
+    List<Ban> bans = new ArrayList<>();
+    tags.forEach((tag, force) -> bans.add(new Ban(Ban.Scope.TAG, tag, force(force))));
+    bans.add(
+        Ban.forUnknownTags(
+            force(tags.containsValue(Ban.Force.HARD) ? Ban.Force.HARD : Ban.Force.SOFT)));
+    return bans;
   }
 
   private PurgeUrl ofUrl(String method, String url) throws ProxyError {

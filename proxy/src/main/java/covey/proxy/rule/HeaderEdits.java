@@ -2,9 +2,11 @@ package covey.proxy.rule;
 
 import covey.cache.http.Credentials;
 import covey.cache.message.Headers;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,9 +30,11 @@ public final class HeaderEdits {
 
   /**
    * A hot object has the same fields for every hit, and their encoded form is kept with the
-   * instance. So the edited instance must stay the same too. Threads may race here.
+   * instance. So the edited instance must stay the same too. Threads may race here. A head may be
+   * large, so nothing is kept alive.
    */
-  private final @Nullable Result[] recent = new Result[SLOTS];
+  private final AtomicReferenceArray<@Nullable WeakReference<Result>> recent =
+      new AtomicReferenceArray<>(SLOTS);
 
   public HeaderEdits(List<Edit> edits) {
     this.edits = List.copyOf(edits);
@@ -69,13 +73,14 @@ public final class HeaderEdits {
   @SuppressWarnings("ReferenceEquality")
   public Headers applyToStored(Headers fields, Function<Template.Variable, String> values) {
     int slot = System.identityHashCode(fields) & (SLOTS - 1);
-    Result known = recent[slot];
+    WeakReference<Result> kept = recent.get(slot);
+    Result known = kept == null ? null : kept.get();
     if (known != null && known.before() == fields) {
       return known.after();
     }
     Headers edited = apply(fields, values);
     if (constant) {
-      recent[slot] = new Result(fields, edited);
+      recent.lazySet(slot, new WeakReference<>(new Result(fields, edited)));
     }
     return edited;
   }

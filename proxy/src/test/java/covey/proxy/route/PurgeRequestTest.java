@@ -35,7 +35,10 @@ class PurgeRequestTest {
       PURGE /a.b$  ; X-Purge-Method: regex                          ; PREFIX http://o/a
       """)
   void aPlugInsPurgeNamesWhatItMeans(String line, String fields, String meant) throws ProxyError {
-    assertThat(bans(line, fields))
+    List<Ban> bans = bans(line, fields);
+    assertThat(bans.stream().anyMatch(Ban::isForUnknownTags)).isEqualTo(meant.contains("TAG"));
+    assertThat(bans)
+        .filteredOn(ban -> !ban.isForUnknownTags())
         .map(
             ban ->
                 (ban.force() == Ban.Force.SOFT ? "soft " : "") + ban.scope() + " " + ban.subject())
