@@ -104,6 +104,20 @@ class SiteRulesTest extends RuleScenario {
   }
 
   @Test
+  void theNodesOwnFieldsCanBeRemovedOrSet() {
+    origin.serve("/a", Resource.cacheable("x"));
+    TestNode node =
+        node(
+            "unless: {cookie: debug}, response-headers: {remove: [Age, Cache-Status], set: {Via: cdn}}");
+    for (int i = 0; i < 40; i++) {
+      ReceivedResponse hidden = node.get("/a");
+      assertThat(hidden.header("Age") + hidden.header("Cache-Status") + hidden.header("Via"))
+          .isEqualTo("cdn");
+    }
+    assertThat(node.get("/a", "Cookie: debug=1").header("Cache-Status")).contains("; hit");
+  }
+
+  @Test
   void requestsThatTheOriginIsSentDifferentlyShareNoCopy() {
     origin.serve(
         "/a",

@@ -11,7 +11,7 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one node's counters when somebody asks. It also starts the {@link HeapPacer}. */
+/** Reads one node's counters when somebody asks. */
 public final class Monitor {
   private static final long SHORTEST_SAMPLE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
@@ -26,7 +26,6 @@ public final class Monitor {
   public Monitor(CooperativeCache cache, ProxyServer proxy) {
     this.cache = cache;
     this.proxy = proxy;
-    HeapPacer.startOnce();
   }
 
   public Figures figures() {

@@ -127,6 +127,7 @@ public final class Node implements AutoCloseable {
       undo.push(cache::close);
       proxy.protect(ownPorts(cache, admin));
       proxy.start(cache, DeliverySettings.of(config));
+      HeapPacer.startOnce();
       admin.publish(cache, new Monitor(cache, proxy));
       Reload reload = new Reload(config, routing, proxy, certificates);
       admin.ready(group.name(), routing, cache, reload::run, proxy::interception);

@@ -6,6 +6,7 @@ import covey.cache.message.Response;
 import java.nio.BufferOverflowException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -25,7 +26,11 @@ public final class ResponseFields {
   private final String hop;
 
   private record Encoded(
-      ResponseFields owner, CacheStatus outcome, long length, List<HttpField> fields) {}
+      ResponseFields owner,
+      CacheStatus outcome,
+      long length,
+      Set<String> settled,
+      List<HttpField> fields) {}
 
   /** What is noted with a hot object's headers. Threads may miscount, which only costs time. */
   private static final class Memo {
@@ -39,32 +44,36 @@ public final class ResponseFields {
     hop = via.received(HttpVersion.HTTP_1_1);
   }
 
-  /** The length is the {@code Content-Length} to send, unless it is unknown. */
-  List<HttpField> of(Response response, long length) {
+  /**
+   * The length is the {@code Content-Length} to send, unless it is unknown. The settled fields stay
+   * as the response has them.
+   */
+  List<HttpField> of(Response response, long length, Set<String> settled) {
     Headers headers = response.headers();
     CacheStatus outcome = response.outcome();
     if (outcome.source() != CacheStatus.Source.LOCAL) {
-      return build(headers, outcome, length);
+      return build(headers, outcome, length, settled);
     }
     if (!(headers.memo() instanceof Memo memo)) {
       headers.memo(new Memo());
-      return build(headers, outcome, length);
+      return build(headers, outcome, length, settled);
     }
     Encoded encoded = memo.encoded;
     if (encoded != null
         && encoded.owner() == this
         && encoded.length() == length
+        && encoded.settled().equals(settled)
         && encoded.outcome().equals(outcome)) {
       return encoded.fields();
     }
-    List<HttpField> fields = build(headers, outcome, length);
+    List<HttpField> fields = build(headers, outcome, length, settled);
     if (memo.second != outcome.ageSeconds()) {
       memo.second = outcome.ageSeconds();
       memo.hits = 0;
       memo.encoded = null;
     } else if (++memo.hits >= HITS_WORTH_ENCODING) {
       fields.replaceAll(ResponseFields::preEncoded);
-      memo.encoded = new Encoded(this, outcome, length, fields);
+      memo.encoded = new Encoded(this, outcome, length, settled, fields);
     }
     return fields;
   }
@@ -73,14 +82,17 @@ public final class ResponseFields {
     return verbatim(headers).add(verbatim("Via", hop));
   }
 
-  private List<HttpField> build(Headers headers, CacheStatus outcome, long length) {
-    boolean aged = outcome.ageSeconds() != CacheStatus.NO_AGE;
+  private List<HttpField> build(
+      Headers headers, CacheStatus outcome, long length, Set<String> settled) {
+    boolean aged = outcome.ageSeconds() != CacheStatus.NO_AGE && !settled.contains("Age");
+    boolean via = !outcome.isSynthetic() && !settled.contains("Via");
+    boolean status = !outcome.isSynthetic() && !settled.contains("Cache-Status");
     List<HttpField> fields = new ArrayList<>(headers.size() + 4);
     for (int i = 0; i < headers.size(); i++) {
       String name = headers.name(i);
       boolean replaced =
-          name.equalsIgnoreCase("Via")
-              || name.equalsIgnoreCase("Cache-Status")
+          (via && name.equalsIgnoreCase("Via"))
+              || (status && name.equalsIgnoreCase("Cache-Status"))
               || (aged && name.equalsIgnoreCase("Age"));
       if (!replaced) {
         fields.add(verbatim(name, headers.value(i)));
@@ -89,8 +101,10 @@ public final class ResponseFields {
     if (aged) {
       fields.add(verbatim("Age", Long.toString(outcome.ageSeconds())));
     }
-    if (!outcome.isSynthetic()) {
+    if (via) {
       fields.add(extended(headers, "Via", hop));
+    }
+    if (status) {
       fields.add(extended(headers, "Cache-Status", outcome.cacheStatus(member)));
     }
     if (length != Response.UNKNOWN_LENGTH) {

@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.NetworkChannel;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
@@ -68,6 +69,7 @@ public final class ResponseWriter implements Sink, Callback {
   private covey.cache.message.@Nullable Response unsentHead;
   private volatile @Nullable HttpFields trailers;
   private Headers errorFields = Headers.EMPTY;
+  private Set<String> settled = Set.of();
   private Done done = Done.IGNORED;
   private boolean last;
   private volatile boolean over;
@@ -264,7 +266,7 @@ public final class ResponseWriter implements Sink, Callback {
       LargeHeads.makeRoom(request());
     }
     HttpFields.Mutable out = response.getHeaders();
-    List<HttpField> lines = fields.of(head, length);
+    List<HttpField> lines = fields.of(head, length, settled);
     for (int i = 0; i < lines.size(); i++) {
       out.add(lines.get(i));
     }
@@ -293,6 +295,11 @@ public final class ResponseWriter implements Sink, Callback {
     if (body != null && !body.ended()) {
       response.getHeaders().put(HttpFields.CONNECTION_CLOSE);
     }
+  }
+
+  /** Names the fields that a rule has settled, to which the node adds nothing of its own. */
+  public void leaveAlone(Set<String> names) {
+    settled = names;
   }
 
   /** Gives more fields to the answer that a following {@link #fail} makes. */

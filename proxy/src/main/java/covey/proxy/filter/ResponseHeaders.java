@@ -21,6 +21,7 @@ public final class ResponseHeaders implements ClientFilter {
   }
 
   private static Sink editing(HeaderEdits edits, RequestContext context, Sink sink) {
+    context.exchange().leaveAlone(edits.replaced());
     return new ForwardingSink(sink) {
       @Override
       public void head(Response response) {

@@ -6,6 +6,7 @@ import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -27,6 +28,7 @@ public final class HeaderEdits {
 
   private final List<Edit> edits;
   private final boolean constant;
+  private final Set<String> replaced;
 
   /**
    * A hot object has the same fields for every hit, and their encoded form is kept with the
@@ -38,7 +40,14 @@ public final class HeaderEdits {
 
   public HeaderEdits(List<Edit> edits) {
     this.edits = List.copyOf(edits);
+    replaced =
+        Headers.names(edits.stream().filter(Edit::removes).map(Edit::name).toArray(String[]::new));
     constant = edits.stream().allMatch(edit -> edit.value() == null || edit.value().isConstant());
+  }
+
+  /** The names of the fields that are removed or set. */
+  public Set<String> replaced() {
+    return replaced;
   }
 
   public List<Edit> edits() {

@@ -1,4 +1,4 @@
-package covey.app.monitor;
+package covey.app.node;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package covey.app.monitor;
+package covey.app.node;
 
 import covey.cache.Daemons;
 import java.lang.management.ManagementFactory;
