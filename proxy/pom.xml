@@ -10,6 +10,11 @@
   <artifactId>covey-proxy</artifactId>
   <description>HTTP in front of the cooperative cache, and the origin client behind it.</description>
 
+  <properties>
+    <brotli4j.version>1.24.0</brotli4j.version>
+    <zstd-jni.version>1.5.7-24</zstd-jni.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>covey</groupId>
@@ -52,6 +57,38 @@
       <groupId>com.google.re2j</groupId>
       <artifactId>re2j</artifactId>
       <version>1.8</version>
+    </dependency>
+    <!-- Brotli4j adds the library for the machine that builds. The packages need these two. -->
+    <dependency>
+      <groupId>com.aayushatharva.brotli4j</groupId>
+      <artifactId>brotli4j</artifactId>
+      <version>${brotli4j.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.aayushatharva.brotli4j</groupId>
+      <artifactId>native-linux-x86_64</artifactId>
+      <version>${brotli4j.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.aayushatharva.brotli4j</groupId>
+      <artifactId>native-linux-aarch64</artifactId>
+      <version>${brotli4j.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <!-- The jar for all of zstd's platforms has seven times the size of these. -->
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>${zstd-jni.version}</version>
+      <classifier>linux_amd64</classifier>
+    </dependency>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>${zstd-jni.version}</version>
+      <classifier>linux_aarch64</classifier>
+      <scope>runtime</scope>
     </dependency>
   </dependencies>
 </project>
