@@ -11,7 +11,6 @@ import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -53,9 +52,9 @@ class StreamingCompressionTest extends CompressionScenario {
         assertThat(response.header("Content-Encoding")).isEqualTo(coding);
         InputStream body = decoding(coding, pieceByPiece(response.stream()));
 
-        byte[] start = new byte[1000];
-assertThat(body.readNBytes(start, 0, start.length)).isEqualTo(start.length);
-assertThat(start).isEqualTo(Arrays.copyOf(page.body(), 1000));
+        for (int i = 0; i < 1000; i++) {
+          assertThat(body.read()).isEqualTo(page.body()[i]);
+        }
         gate.hangUp();
         assertThatThrownBy(response::finish).isInstanceOf(UncheckedIOException.class);
 
