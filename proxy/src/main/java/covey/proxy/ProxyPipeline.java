@@ -138,10 +138,14 @@ final class ProxyPipeline implements AutoCloseable {
               cache.serve(
                   context.request(), context.cancelling(miss), sink, context.peerRedirect());
             });
-    // What ESI includes skips the filters that deal with the client's own connection.
+    // What ESI includes skips the filters that read from the client, or write to it.
     fragments.set(
         ClientChain.of(
-            List.of(new RouteFilter(router), new Respond(), new ShareAuthorized(toOrigin)),
+            List.of(
+                new RouteFilter(router),
+                new LoginBinding(),
+                new Respond(),
+                new ShareAuthorized(toOrigin)),
             toCache));
     return ClientChain.of(
         List.of(

@@ -109,6 +109,16 @@ class EsiTest extends RuleScenario {
   }
 
   @Test
+  void theFragmentsOfALoggedInConnectionAreNotShared() {
+    origin.serve("/page", html(include("/part")));
+    origin.serve("/part", html("part").with("Cache-Control: public"));
+    TestNode node = node(ESI);
+    node.get("/page", "Authorization: Negotiate YQ==");
+    node.get("/part");
+    assertThat(origin.count("/part")).isEqualTo(2);
+  }
+
+  @Test
   void depthAndCountAreBounded() {
     origin.serve("/deep", html("x<esi:include src='/deep' onerror='continue'/>"));
     origin.serve("/wide", html("x" + "<esi:include src='/wide' onerror='continue'/>".repeat(50)));

@@ -86,6 +86,18 @@ class FollowRedirectsTest extends RuleScenario {
   }
 
   @Test
+  void theOperatorsCredentialMakesNothingPrivateAndStaysWithItsHost() {
+    signRedirects();
+    TestNode node = node(FOLLOW + ", request-headers: {set: {Authorization: secret}}");
+    node.get("/a").assertIs(blob);
+    node.get("/a").assertIs(blob);
+    assertThat(lastAt(origin).header("Authorization")).isEqualTo("secret");
+    assertThat(storage.requests())
+        .singleElement()
+        .matches(asked -> asked.head().header("Authorization").isEmpty());
+  }
+
+  @Test
   void tenHopsAreFollowedAndALoopIsRefused() {
     origin.serveOthers(
         asked -> redirect("/" + (Integer.parseInt(asked.target().substring(1)) - 1)));

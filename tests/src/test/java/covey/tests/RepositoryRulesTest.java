@@ -25,7 +25,14 @@ class RepositoryRulesTest extends RuleScenario {
   }
 
   @ParameterizedTest
-  @CsvSource({"Authorization, max-age=60", "X-Api-Key, no-cache", "Cookie, private"})
+  @CsvSource({
+    "Authorization, max-age=60",
+    "Authorization, must-revalidate",
+    "Authorization, s-maxage=0",
+    "Authorization, 'public, no-cache'",
+    "X-Api-Key, no-cache",
+    "Cookie, private"
+  })
   void aForcedLifetimeMakesNoAnswerToCredentialsPublic(String field, String directive) {
     origin.serve(
         "/a", asked -> Resource.of(asked.head().header(field)).with("Cache-Control: " + directive));
@@ -45,12 +52,15 @@ class RepositoryRulesTest extends RuleScenario {
     nodes.forEach(node -> node.get("/a", "Cache-Control: max-age=0").assertIs(index));
   }
 
-  @Test
-  void aRuleForStaleCopiesSharesNoPageThatNobodyVouchedFor() {
-    origin.serve("/a", asked -> Resource.of(asked.head().header("Cookie")).withEtag());
+  @ParameterizedTest
+  @ValueSource(strings = {"Server: x", "Cache-Control: max-age=0", "Expires: 0"})
+  void aRuleForStaleCopiesSharesNoPageThatNobodyVouchedFor(String field) {
+    origin.serve("/a", asked -> Resource.of(asked.head().header("Cookie")).withEtag().with(field));
     TestNode node = node("stale-while-revalidate: 1h, stale-if-error: 1h");
     node.get("/a", "Cookie: alice");
     assertThat(node.get("/a", "Cookie: bob").text()).isEqualTo("bob");
+    Resource error = origin.serve("/a", Resource.of("down").withStatus(503));
+    node.get("/a", "Cookie: eve").assertIs(error);
   }
 
   @Test

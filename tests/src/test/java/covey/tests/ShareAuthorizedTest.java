@@ -154,6 +154,21 @@ class ShareAuthorizedTest extends RuleScenario {
   }
 
   @Test
+  void storageMayHaveOtherTagsThanItsRepository() {
+    origin.serve(
+        "/a",
+        asked ->
+            asked.method().equals("HEAD")
+                ? plain.with("ETag: \"sha\"")
+                : redirect(storage.url() + "/signed"));
+    storage.serve("/signed", artifact);
+    TestNode node = node(SHARE + ", follow-redirects: 127.0.0.1");
+    node.get("/a", ALICE).assertIs(artifact);
+    node.get("/a", BOB).assertIs(artifact);
+    assertThat(storage.requests()).hasSize(1);
+  }
+
+  @Test
   void aPurgeOfTheUrlTakesTheCopy() {
     guard(artifact, REFUSAL);
     TestNode node = node(SHARE);

@@ -92,7 +92,7 @@ final class Storability {
     if (said.has("no-store") || coversAll("private")) {
       return Credentials.areIn(request.headers());
     }
-    return Credentials.hasToken(request.headers()) && !isOpenToAuthorized();
+    return Credentials.hasToken(request.headers());
   }
 
   Freshness freshness(long nowSeconds) {
@@ -134,12 +134,11 @@ final class Storability {
 
   private Freshness terms(
       long lifetime, boolean guessed, boolean alwaysValidate, boolean mustRevalidate) {
-    // Nobody ever said that this page suits a second client. No rule does so for a personal one.
-    boolean undeclared = guessed && lifetime == 0;
-    CachePolicy.Staleness rules =
-        undeclared && Credentials.areIn(request.headers())
-            ? CachePolicy.Staleness.DEFAULT
-            : request.rules().staleness();
+    // Nobody has said that a page without a lifetime suits a second client. No rule does so for a
+    // personal one.
+    CachePolicy.Staleness asked = request.rules().staleness();
+    boolean personal = lifetime == 0 && forced == null && Credentials.areIn(request.headers());
+    CachePolicy.Staleness rules = personal ? CachePolicy.Staleness.DEFAULT : asked;
     // s-maxage forbids stale answers (section 5.2.2.10), except those that a rule asks for.
     boolean sharedMaxAge = hasSharedMaxAge();
     boolean overruled =
@@ -150,6 +149,7 @@ final class Storability {
         allowance(rules.whileRevalidating(), "stale-while-revalidate", overruled);
     long ifError = allowance(rules.ifError(), "stale-if-error", overruled);
 
+    boolean undeclared = (guessed && lifetime == 0) || (personal && asked.ifError() != null);
     boolean unvouched = undeclared && whileRevalidating <= 0 && ifError <= 0;
     boolean mayGoStale = !neverStale && (whileRevalidating > 0 || ifError > 0);
     boolean needsValidator = alwaysValidate || (lifetime == 0 && !mayGoStale);

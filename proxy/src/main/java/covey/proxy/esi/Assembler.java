@@ -207,7 +207,7 @@ final class Assembler {
     timeout =
         scheduler.schedule(
             () -> executor.execute(expire),
-            Duration.ofNanos(Math.max(0, limitNanos - waitedNanos)));
+            Duration.ofNanos(Math.max(0, limitNanos - waitedNanos - fragment.silentNanos(since))));
   }
 
   private void stopWaiting() {

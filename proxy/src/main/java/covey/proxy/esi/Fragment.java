@@ -30,6 +30,7 @@ final class Fragment {
 
   private @Nullable Piece piece;
   private @Nullable Failure failure;
+  private long askedAt;
   private int attempts;
   private boolean begun;
 
@@ -57,6 +58,11 @@ final class Fragment {
   /** Why the page cannot go on. */
   @Nullable Failure failure() {
     return failure;
+  }
+
+  /** For how long it has been asked for without a byte being taken; 0 once one has. */
+  long silentNanos(long now) {
+    return begun || attempts == 0 ? 0 : now - askedAt;
   }
 
   int heldBytes() {
@@ -87,6 +93,7 @@ final class Fragment {
 
   private void fetch(String reference) {
     attempts++;
+    askedAt = System.nanoTime();
     Sink sink = new Attempt();
     current = sink;
     includes.fetch(reference, sink);

@@ -9,6 +9,7 @@ import covey.proxy.pipeline.ForwardingSink;
 import covey.proxy.pipeline.OriginChain;
 import covey.proxy.pipeline.OriginFilter;
 import covey.proxy.pipeline.UpstreamRequest;
+import covey.proxy.rule.Action;
 
 /**
  * Fetches a body for {@link ShareAuthorized}. It puts back the credentials that the cache must not
@@ -19,25 +20,28 @@ record AuthorizedFetch(Headers credentials, Representation offered) implements O
   @Override
   public Cancellable filter(UpstreamRequest fetch, Sink sink, OriginChain next) {
     Request asked = fetch.request();
-    // A registry answers HEAD itself, and GET by storage that has other tags.
+    // A registry may answer HEAD itself, and GET by storage that has other tags.
+    boolean redirects = !fetch.context().actions().all(Action.FOLLOW_REDIRECTS).isEmpty();
     boolean verified = VerifyDigest.covers(fetch);
     return next.proceed(
         fetch.with(asked.with(asked.headers().plus(credentials))),
         new ForwardingSink(sink) {
           @Override
           public void head(Response response) {
-            super.head(response.with(fields(response, verified)));
+            super.head(response.with(fields(response, verified, redirects)));
           }
         });
   }
 
-  private Headers fields(Response response, boolean verified) {
+  private Headers fields(Response response, boolean verified, boolean redirects) {
     Headers fields = response.headers();
     int status = response.status();
+    Representation sent = Representation.of(response);
     boolean isOffered =
-        (status == 200 && verified)
-            || ((status == 200 || status == 206)
-                && offered.isSentAs(Representation.of(response), fields.has("Content-Encoding")));
+        (status == 200 || status == 206)
+            && (verified
+                || offered.isSentAs(sent, fields.has("Content-Encoding"))
+                || (redirects && offered.isAsLongAs(sent)));
     if (isOffered || status == 304) {
       return fields;
     }

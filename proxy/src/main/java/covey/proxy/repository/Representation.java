@@ -63,6 +63,11 @@ record Representation(
         : Objects.equals(type, sent.type);
   }
 
+  /** Whether a file of the same length has come, and no page. */
+  boolean isAsLongAs(Representation sent) {
+    return hasLength() && length == sent.length && !sent.isPage();
+  }
+
   private boolean hasLength() {
     return length != Response.UNKNOWN_LENGTH;
   }

@@ -10,6 +10,7 @@ import covey.proxy.route.Origin;
 import covey.proxy.route.OriginTarget;
 import covey.proxy.route.ProxyError;
 import covey.proxy.rule.Action;
+import covey.proxy.upstream.ConnectionLogin;
 import covey.proxy.upstream.OriginClient;
 import covey.proxy.upstream.OriginClients;
 
@@ -33,8 +34,10 @@ public record ThirdParties(OriginClients clients, AccessControl access) {
     }
     boolean direct = fetch.context().actions().is(Action.NO_PARENT);
     OriginClient client = clients.forOrigin(direct);
+    ConnectionLogin login = fetch.context().login();
     if (!to.origin().equals(fetch.target().origin())) {
       client = clients.forThirdParty(direct);
+      login = null;
       try {
         access.checkDestination(to.origin());
       } catch (ProxyError refusal) {
@@ -42,6 +45,6 @@ public record ThirdParties(OriginClients clients, AccessControl access) {
         return Cancellable.NOTHING;
       }
     }
-    return client.fetch(to, request, fetch.context().hop(), fetch.body(), sink);
+    return client.fetch(to, request, fetch.context().hop(), fetch.body(), login, () -> {}, sink);
   }
 }

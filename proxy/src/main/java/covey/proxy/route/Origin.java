@@ -18,7 +18,20 @@ public record Origin(String scheme, String host, int port, String authority, Str
       Pattern.compile("([a-z0-9._~-]{1,255}|\\[[0-9a-f.]*:[0-9a-f:.]{1,44}])(?::([0-9]{0,5}))?");
   private static final Pattern LOCAL_NAME = Pattern.compile("(.*\\.)?localhost\\.?");
 
-  public static Origin of(String anyScheme, String anyAuthority) throws ProxyError {
+  /** A forward proxy reads the same few origins for every request. Threads may race here. */
+  private static final @Nullable Origin[] RECENT = new Origin[256];
+
+  public static Origin of(String scheme, String authority) throws ProxyError {
+    int slot = (authority.hashCode() + scheme.length()) & (RECENT.length - 1);
+    Origin origin = RECENT[slot];
+    if (origin == null || !origin.authority.equals(authority) || !origin.scheme.equals(scheme)) {
+      origin = parse(scheme, authority);
+      RECENT[slot] = origin;
+    }
+    return origin;
+  }
+
+  private static Origin parse(String anyScheme, String anyAuthority) throws ProxyError {
     String scheme =
         switch (anyScheme.toLowerCase(Locale.ROOT)) {
           case "http", "ws" -> "http";
