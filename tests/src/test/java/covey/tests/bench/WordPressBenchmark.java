@@ -94,9 +94,11 @@ class WordPressBenchmark extends Scenario {
       }
       assertThat(visitor.cacheStatus(page)).contains("; hit");
       for (TestNode node : nodes) {
-        ReceivedResponse answer = ask(node, page);
+        ReceivedResponse answer = ask(node, page, "Cookie: _ga=" + UUID.randomUUID());
         assertThat(stamp(answer.text())).as("%s at %s", page, node).isEqualTo(first);
         assertThat(answer.header("Set-Cookie")).isEmpty();
+        assertThat(ask(node, page, "Accept-Encoding: gzip").header("Content-Encoding"))
+            .isEqualTo("gzip");
       }
     }
     assertThat(visitor.open("/plans/")).contains("error404").doesNotContain(PERSONAL);
@@ -143,9 +145,9 @@ class WordPressBenchmark extends Scenario {
     return stamp.group(1);
   }
 
-  private ReceivedResponse ask(TestNode node, String page) {
+  private ReceivedResponse ask(TestNode node, String page, String... fields) {
     try (Client client = new Client(node.url(), site)) {
-      return client.get(page, "Cookie: _ga=" + UUID.randomUUID());
+      return client.get(page, fields);
     }
   }
 

@@ -88,6 +88,15 @@ class MagentoFileTest extends SiteScenario {
   }
 
   @Test
+  void anAssembledPageIsCompressed() {
+    origin.serve("/long.html", shared("<esi:include src='/bag.html'/>" + "x".repeat(9000), "a"));
+    assertThat(
+            get("/long.html", "Accept-Encoding: gzip", TRADE + "trader1")
+                .header("Content-Encoding"))
+        .isEqualTo("gzip");
+  }
+
+  @Test
   void aCustomerWhoLacksTheGroupsCookieLeavesNoPricesToGuests() {
     assertThat(get("/bag.html", "Cookie: PHPSESSID=trader1").text()).isEqualTo("menu trade");
     assertThat(get("/bag.html").text()).isEqualTo("menu retail");
