@@ -106,6 +106,7 @@ final class ProxyPipeline implements AutoCloseable {
         new Esi(
             router,
             (context, sink) -> requireNonNull(fragments.get()).proceed(context, sink),
+            compression::inflating,
             server.scheduler(),
             buffers,
             settings.originTimeout());
@@ -201,7 +202,7 @@ final class ProxyPipeline implements AutoCloseable {
     if (neighbours != null) {
       neighbours.close();
     }
-    compression.close();
+
     clients.close();
   }
 }

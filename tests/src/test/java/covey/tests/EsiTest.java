@@ -9,15 +9,23 @@ import covey.tests.harness.Mode;
 import covey.tests.harness.ReceivedResponse;
 import covey.tests.harness.Resource;
 import covey.tests.harness.TestNode;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class EsiTest extends RuleScenario {
   private static final String ESI = "esi: true";
@@ -116,6 +124,29 @@ class EsiTest extends RuleScenario {
     node.get("/page", "Authorization: Negotiate YQ==");
     node.get("/part");
     assertThat(origin.count("/part")).isEqualTo(2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void anOriginsGzipIsInflatedAndThePageCompressedOnRequest(boolean compress) throws IOException {
+    String text = "text ".repeat(500);
+    origin.serve("/page", gzipped(text + include("/part")));
+    origin.serve("/part", gzipped(text));
+    ReceivedResponse page =
+        node("path: /page, esi: true", "compress: " + compress)
+            .get("/page", "Accept-Encoding: gzip");
+    assertThat(page.header("Content-Encoding")).isEqualTo(compress ? "gzip" : "");
+    InputStream body = new ByteArrayInputStream(page.body());
+    assertThat(compress ? new GZIPInputStream(body) : body).hasContent(text + text);
+  }
+
+  private static Resource gzipped(String text) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (GZIPOutputStream out = new GZIPOutputStream(bytes)) {
+      out.write(text.getBytes(StandardCharsets.UTF_8));
+    }
+    return Resource.cacheable(bytes.toByteArray())
+        .with("Content-Type: text/html", "Content-Encoding: gzip");
   }
 
   @Test

@@ -17,7 +17,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** {@code compress}: two client filters, between which another may work on plain responses. */
-public final class Compression implements AutoCloseable {
+public final class Compression {
   private static final Logger LOG = LoggerFactory.getLogger(Compression.class);
   private static final int SLOTS = 64;
 
@@ -111,8 +111,4 @@ public final class Compression implements AutoCloseable {
     }
     return known;
   }
-
-  /** The workers end by themselves once they are idle. */
-  @Override
-  public void close() {}
 }

@@ -17,6 +17,7 @@ import covey.proxy.route.Router;
 import covey.proxy.rule.Action;
 import java.time.Duration;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.eclipse.jetty.util.thread.Scheduler;
 
@@ -38,6 +39,7 @@ public final class Esi implements ClientFilter {
 
   private final Router router;
   private final ClientChain fragments;
+  private final UnaryOperator<Sink> inflating;
   private final Assembler.Resources resources;
   private final Duration longestWait;
 
@@ -45,15 +47,18 @@ public final class Esi implements ClientFilter {
    * Makes the filter.
    *
    * @param fragments takes a request that has not been routed, and includes this filter
+   * @param inflating for an origin that sends gzip whatever it is asked
    */
   public Esi(
       Router router,
       ClientChain fragments,
+      UnaryOperator<Sink> inflating,
       Scheduler scheduler,
       BufferBudget buffers,
       Duration originTimeout) {
     this.router = router;
-    this.fragments = fragments;
+    this.fragments = (context, sink) -> fragments.proceed(context, inflating.apply(sink));
+    this.inflating = inflating;
     this.resources = new Assembler.Resources(scheduler, buffers);
     this.longestWait = originTimeout.compareTo(LONGEST_WAIT) < 0 ? originTimeout : LONGEST_WAIT;
   }
@@ -73,14 +78,16 @@ public final class Esi implements ClientFilter {
     Runnable askForWhole =
         () -> {
           context.setRequest(forTemplate(asked, false));
-          next.proceed(context, new TemplateSink(context, asked, sink, assembler, null));
+          Sink template = new TemplateSink(context, asked, sink, assembler, null);
+          next.proceed(context, asked.isHead() ? template : inflating.apply(template));
         };
     context.setPeerRedirect(PeerRedirect.NEVER);
     String range = asked.headers().joined("Range");
     if (range != null && !range.contains(",") && asked.isGet() && context.body() == null) {
       // It may be a download, and only the response can tell.
       context.setRequest(forTemplate(asked, true));
-      next.proceed(context, new TemplateSink(context, asked, sink, assembler, askForWhole));
+      next.proceed(
+          context, inflating.apply(new TemplateSink(context, asked, sink, assembler, askForWhole)));
     } else {
       askForWhole.run();
     }

@@ -29,6 +29,7 @@ final class TemplateSink implements Sink {
           "Content-Digest",
           "Repr-Digest",
           "Digest",
+          "Content-Encoding",
           "Expires",
           "CDN-Cache-Control",
           "Surrogate-Control",
@@ -79,7 +80,7 @@ final class TemplateSink implements Sink {
     } else if ((status == 206 || status == 416) && askForWhole != null) {
       discarding = true;
       askForWhole.run();
-    } else if (Esi.isEncoded(response)) {
+    } else if (Esi.isEncoded(response) && !asked.isHead()) {
       discarding = true;
       client.fail(
           Failure.badGateway(
