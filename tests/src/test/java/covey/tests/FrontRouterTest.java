@@ -119,6 +119,14 @@ class FrontRouterTest extends Scenario {
   }
 
   @Test
+  void aPathThatARuleClosesStaysClosedWithoutNodes() throws Exception {
+    String rules = write("rules.yaml", "rules: [{path: /admin, respond: {status: 403}}]");
+    FrontRouter router = router("origin", origin.url().toString(), "config", rules);
+    assertThat(client(router, "listen").get("/admin").status()).isEqualTo(503);
+    assertThat(origin.requests()).isEmpty();
+  }
+
+  @Test
   void aForwardGroupGetsRawTargetsBodiesAndTunnels() throws Exception {
     Resource odd = origin.serve("/a/../b%2f?c=|", Resource.of("odd"));
     TestNode node = group(Mode.FORWARD).set("group", name).inThisJvm().add();

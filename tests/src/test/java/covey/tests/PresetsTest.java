@@ -22,7 +22,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.FieldSource;
 
 /**
  * What each preset does with the paths in {@code presets.txt}, as a client and an origin see it.
@@ -37,20 +37,7 @@ class PresetsTest extends Scenario {
   private TestNode node;
 
   @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "apt",
-        "rpm",
-        "apk",
-        "maven",
-        "npm",
-        "pypi",
-        "conda",
-        "go",
-        "cargo",
-        "oci",
-        "huggingface"
-      })
+  @FieldSource("covey.app.config.Presets#KINDS")
   void aPresetKnowsItsPathsUnderAnyBase(String kind) throws Exception {
     start(kind);
     List<Executable> checks = new ArrayList<>();

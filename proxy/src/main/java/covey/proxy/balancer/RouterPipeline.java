@@ -27,6 +27,8 @@ import covey.proxy.route.ClientRequest;
 import covey.proxy.route.DestinationPolicy;
 import covey.proxy.route.ProxyError;
 import covey.proxy.route.PurgeRequest;
+import covey.proxy.rule.Action;
+import covey.proxy.rule.Actions;
 import covey.proxy.upstream.OriginClient;
 import covey.proxy.upstream.Parent;
 import covey.proxy.upstream.RequestBody;
@@ -164,8 +166,14 @@ final class RouterPipeline implements AutoCloseable {
   private BackendSelector selector(RequestContext context) throws ProxyError {
     String target = context.client().target();
     boolean local = target.startsWith("/") || !forward;
-    // An origin's answer to a purge would pass for the group's.
-    boolean mayBypass = !forward && !PurgeRequest.isPurge(context.client().method());
+    // An origin's answer to a purge would pass for the group's. Only nodes close a path or assemble
+    // a page.
+    Actions actions = context.actions();
+    boolean mayBypass =
+        !forward
+            && actions.get(Action.RESPONSE) == null
+            && !actions.is(Action.ESI)
+            && !PurgeRequest.isPurge(context.client().method());
     return new BackendSelector(
         backends,
         nodes,

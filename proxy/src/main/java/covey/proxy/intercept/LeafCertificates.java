@@ -1,7 +1,7 @@
 package covey.proxy.intercept;
 
+import covey.proxy.tls.ServerKeyManager;
 import java.io.IOException;
-import java.net.Socket;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.Principal;
@@ -17,7 +17,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import javax.net.ssl.SSLEngine;
-import javax.net.ssl.X509ExtendedKeyManager;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * memory. A handshake is shown the one for the host that its engine was made for, whichever name
  * the client sends.
  */
-final class LeafCertificates extends X509ExtendedKeyManager {
+final class LeafCertificates extends ServerKeyManager {
   private static final Duration RENEWED_AFTER = Duration.ofDays(1);
 
   private final Authority authority;
@@ -94,25 +93,5 @@ final class LeafCertificates extends X509ExtendedKeyManager {
   @Override
   public PrivateKey getPrivateKey(String host) {
     return key.getPrivate();
-  }
-
-  @Override
-  public @Nullable String chooseServerAlias(String keyType, Principal[] issuers, Socket socket) {
-    return null;
-  }
-
-  @Override
-  public String @Nullable [] getServerAliases(String keyType, Principal[] issuers) {
-    return null;
-  }
-
-  @Override
-  public @Nullable String chooseClientAlias(String[] keyTypes, Principal[] issuers, Socket socket) {
-    return null;
-  }
-
-  @Override
-  public String @Nullable [] getClientAliases(String keyType, Principal[] issuers) {
-    return null;
   }
 }

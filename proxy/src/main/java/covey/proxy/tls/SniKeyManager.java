@@ -12,13 +12,12 @@ import javax.net.ssl.SNIServerName;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSocket;
-import javax.net.ssl.X509ExtendedKeyManager;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Picks a certificate by the name that a client asks for: an exact one, a wildcard, or the first.
  */
-final class SniKeyManager extends X509ExtendedKeyManager {
+final class SniKeyManager extends ServerKeyManager {
   private volatile Offer offer = new Offer(0, List.of(), List.of());
 
   /**
@@ -96,20 +95,5 @@ final class SniKeyManager extends X509ExtendedKeyManager {
   @Override
   public @Nullable String chooseServerAlias(String keyType, Principal[] issuers, Socket socket) {
     return socket instanceof SSLSocket tls ? choose(keyType, tls.getHandshakeSession()) : null;
-  }
-
-  @Override
-  public String @Nullable [] getServerAliases(String keyType, Principal[] issuers) {
-    return null;
-  }
-
-  @Override
-  public @Nullable String chooseClientAlias(String[] keyTypes, Principal[] issuers, Socket socket) {
-    return null;
-  }
-
-  @Override
-  public String @Nullable [] getClientAliases(String keyType, Principal[] issuers) {
-    return null;
   }
 }
