@@ -1,5 +1,7 @@
 package covey.proxy.rule;
 
+import static java.util.Objects.requireNonNull;
+
 import covey.cache.http.Credentials;
 import covey.cache.message.Headers;
 import java.lang.ref.WeakReference;
@@ -27,6 +29,10 @@ public final class HeaderEdits {
   private record Result(Headers before, Headers after) {}
 
   private final List<Edit> edits;
+
+  /** The lines that no later edit removes. */
+  private final List<Edit> added = new ArrayList<>();
+
   private final boolean constant;
   private final Set<String> replaced;
 
@@ -40,6 +46,12 @@ public final class HeaderEdits {
 
   public HeaderEdits(List<Edit> edits) {
     this.edits = List.copyOf(edits);
+    for (Edit edit : edits) {
+      added.removeIf(earlier -> edit.removes() && earlier.name().equalsIgnoreCase(edit.name()));
+      if (edit.value() != null) {
+        added.add(edit);
+      }
+    }
     replaced =
         Headers.names(edits.stream().filter(Edit::removes).map(Edit::name).toArray(String[]::new));
     constant = edits.stream().allMatch(edit -> edit.value() == null || edit.value().isConstant());
@@ -95,14 +107,26 @@ public final class HeaderEdits {
   }
 
   public Headers apply(Headers fields, Function<Template.Variable, String> values) {
-    Headers result = fields;
-    for (Edit edit : edits) {
-      result = edit.removes() ? result.without(edit.name()) : result;
-      if (edit.value() != null) {
-        result = result.plus(Headers.of(edit.name(), edit.value().expand(values)));
+    Headers.Builder result = new Headers.Builder(fields.size() + added.size());
+    for (int i = 0; i < fields.size(); i++) {
+      if (!isReplaced(fields.name(i))) {
+        result.add(fields.name(i), fields.value(i));
       }
     }
-    return result;
+    for (Edit edit : added) {
+      result.add(edit.name(), requireNonNull(edit.value()).expand(values));
+    }
+    return result.build();
+  }
+
+  /** Names of other lengths are told apart at once, so for a few this beats the set. */
+  private boolean isReplaced(String name) {
+    for (int i = 0; i < edits.size(); i++) {
+      if (edits.get(i).removes() && edits.get(i).name().equalsIgnoreCase(name)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /**

@@ -67,6 +67,9 @@ public final class Template {
 
   /** Replaces each variable once. A value is never read for further variables. */
   public String expand(Function<Variable, String> values) {
+    if (isConstant()) {
+      return written;
+    }
     StringBuilder result = new StringBuilder(texts.get(0));
     for (int i = 0; i < variables.size(); i++) {
       Variable variable = variables.get(i);
