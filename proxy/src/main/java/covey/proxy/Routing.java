@@ -82,7 +82,7 @@ public final class Routing {
   }
 
   boolean trusts(InetAddress proxy) {
-    return trusted.stream().anyMatch(network -> network.contains(proxy.getAddress()));
+    return Network.anyContains(trusted, proxy);
   }
 
   public boolean isForward() {

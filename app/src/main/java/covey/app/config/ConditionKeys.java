@@ -53,8 +53,7 @@ final class ConditionKeys {
   }
 
   private static Condition client(List<Network> networks) {
-    return Condition.client(
-        address -> networks.stream().anyMatch(network -> network.contains(address.getAddress())));
+    return Condition.client(address -> Network.anyContains(networks, address));
   }
 
   private static Condition header(String name, YamlValue patterns) {

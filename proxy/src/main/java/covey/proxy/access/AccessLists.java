@@ -54,7 +54,7 @@ public record AccessLists(
   }
 
   public boolean admits(InetAddress client) {
-    return isIn(clients, client);
+    return Network.anyContains(clients, client);
   }
 
   boolean allowsDomain(String host) {
@@ -69,11 +69,7 @@ public record AccessLists(
     if (purgers == null) {
       return !relayed && peer.isLoopbackAddress();
     }
-    return isIn(relayed ? purgers.stream().filter(Network::isOneAddress).toList() : purgers, peer);
-  }
-
-  static boolean isIn(List<Network> networks, InetAddress address) {
-    byte[] bytes = address.getAddress();
-    return networks.stream().anyMatch(network -> network.contains(bytes));
+    return Network.anyContains(
+        relayed ? purgers.stream().filter(Network::isOneAddress).toList() : purgers, peer);
   }
 }

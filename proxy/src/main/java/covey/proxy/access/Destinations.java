@@ -53,7 +53,7 @@ public record Destinations(
         return null;
       }
       if ((loopback || unspecified || address.isLinkLocalAddress())
-          && !AccessLists.isIn(access.localDestinations(), address)) {
+          && !Network.anyContains(access.localDestinations(), address)) {
         return "is a local address, closed to this proxy's clients (allow-destinations).";
       }
     }
@@ -68,7 +68,7 @@ public record Destinations(
       InetAddress plain = InetAddress.getByAddress(bytes); // This undoes ::ffff:a.b.c.d.
       return !plain.isLoopbackAddress()
               && !plain.isAnyLocalAddress()
-              && AccessLists.isIn(WRAPPERS, plain)
+              && Network.anyContains(WRAPPERS, plain)
           ? InetAddress.getByAddress(Arrays.copyOfRange(bytes, 12, 16))
           : plain;
     } catch (UnknownHostException e) {

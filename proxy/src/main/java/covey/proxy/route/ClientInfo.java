@@ -28,7 +28,7 @@ record ClientInfo(String scheme, String authority, Headers claims) {
             ? clientRequest.authority()
             : AbsoluteTarget.parse(target).origin().authority();
     String scheme = clientRequest.isSecure() ? "https" : "http";
-    if (trusted.isEmpty() || !isTrusted(clientRequest.peer().getAddress(), trusted)) {
+    if (trusted.isEmpty() || !Network.anyContains(trusted, clientRequest.peer())) {
       return new ClientInfo(scheme, authority, Headers.EMPTY);
     }
     Headers claims = clientRequest.claims();
@@ -76,20 +76,11 @@ record ClientInfo(String scheme, String authority, Headers claims) {
     InetAddress address = peer;
     List<String> chain = claims.size() == 0 ? List.of() : chain(peer);
     for (int i = chain.size() - 2;
-        i >= 0 && address != null && isTrusted(address.getAddress(), trusted);
+        i >= 0 && address != null && Network.anyContains(trusted, address);
         i--) {
       address = Network.literal(chain.get(i));
     }
     return address;
-  }
-
-  private static boolean isTrusted(byte[] peer, List<Network> trusted) {
-    for (Network network : trusted) {
-      if (network.contains(peer)) {
-        return true;
-      }
-    }
-    return false;
   }
 
   /** The nearest proxy writes last. What stands before may be the client's own. */

@@ -3,6 +3,7 @@ package covey.proxy.route;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -86,5 +87,15 @@ public final class Network {
     }
     int sameBits = Integer.numberOfLeadingZeros((address[at] ^ other[at]) << 24);
     return at * Byte.SIZE + sameBits >= bits;
+  }
+
+  public static boolean anyContains(List<Network> networks, InetAddress address) {
+    byte[] bytes = address.getAddress();
+    for (Network network : networks) {
+      if (network.contains(bytes)) {
+        return true;
+      }
+    }
+    return false;
   }
 }
