@@ -98,6 +98,16 @@ class FollowRedirectsTest extends RuleScenario {
   }
 
   @Test
+  void aParameterThatIsLeftOutOfTheKeyMakesNothingPrivate() {
+    origin.serveOthers(asked -> redirect(storage.url() + "/blob"));
+    storage.serve("/blob", blob);
+    TestNode node = node(FOLLOW + ", key-ignore-query: ref");
+    node.get("/a?ref=1").assertIs(blob);
+    node.get("/a?ref=2").assertIs(blob);
+    assertThat(storage.requests()).hasSize(1);
+  }
+
+  @Test
   void tenHopsAreFollowedAndALoopIsRefused() {
     origin.serveOthers(
         asked -> redirect("/" + (Integer.parseInt(asked.target().substring(1)) - 1)));

@@ -1,5 +1,6 @@
 package covey.proxy.repository;
 
+import covey.cache.http.Credentials;
 import covey.cache.message.Cancellable;
 import covey.cache.message.Failure;
 import covey.cache.message.Headers;
@@ -198,7 +199,7 @@ public record FollowRedirects(ThirdParties thirdParties) implements OriginFilter
 
     /** Storage calls its objects public, since it is the redirect that was given to few. */
     private boolean isForOneClient() {
-      return fetch.context().route().match().hasCredentials()
+      return Credentials.areIn(fetch.context().route().match().headers())
           && redirects.get(0).list("Cache-Control").stream().noneMatch("public"::equalsIgnoreCase);
     }
 
