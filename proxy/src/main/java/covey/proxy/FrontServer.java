@@ -118,10 +118,6 @@ public abstract class FrontServer implements AutoCloseable {
     return address;
   }
 
-  public Optional<InetSocketAddress> tlsAddress() {
-    return tlsAddresses.stream().findFirst();
-  }
-
   /** Of every plain port. */
   public List<InetSocketAddress> addresses() {
     return List.copyOf(addresses);

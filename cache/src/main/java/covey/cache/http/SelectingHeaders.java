@@ -1,9 +1,8 @@
 package covey.cache.http;
 
+import covey.cache.Sha256;
 import covey.cache.message.Headers;
 import java.nio.charset.StandardCharsets;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Collections;
@@ -84,12 +83,7 @@ public final class SelectingHeaders {
   }
 
   private static String digest(String value) {
-    try {
-      byte[] hash =
-          MessageDigest.getInstance("SHA-256").digest(value.getBytes(StandardCharsets.UTF_8));
-      return "#" + Base64.getEncoder().encodeToString(Arrays.copyOf(hash, DIGEST_BYTES));
-    } catch (NoSuchAlgorithmException e) {
-      throw new AssertionError("every Java platform has SHA-256", e);
-    }
+    byte[] hash = Sha256.newDigest().digest(value.getBytes(StandardCharsets.UTF_8));
+    return "#" + Base64.getEncoder().encodeToString(Arrays.copyOf(hash, DIGEST_BYTES));
   }
 }

@@ -1,8 +1,8 @@
 package covey.cache.message;
 
+import covey.cache.Sha256;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 
@@ -19,12 +19,7 @@ public final class KeySuffix {
 
   /** The key of the object that these values choose among those of a key. */
   public static String append(String key, List<String> values) {
-    MessageDigest digest;
-    try {
-      digest = MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new AssertionError("every Java platform has SHA-256", e);
-    }
+    MessageDigest digest = Sha256.newDigest();
     for (String value : values) {
       digest.update((value.length() + ":" + value).getBytes(StandardCharsets.UTF_8));
     }

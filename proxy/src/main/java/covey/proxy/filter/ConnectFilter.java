@@ -33,8 +33,8 @@ public record ConnectFilter(
   }
 
   private static boolean open(Request.Handler tunnels, RequestContext context) throws ProxyError {
-    SyntheticResponse response = context.actions().get(Action.RESPONSE);
-    if (response != null && response.status() >= 400) {
+    SyntheticResponse response = context.actions().refusal();
+    if (response != null) {
       throw new ProxyError(response.status(), "A rule closes this tunnel.");
     }
     ResponseWriter client = context.exchange();

@@ -136,11 +136,7 @@ public record InterceptFilter(
       return true;
     }
     Origin named = Origin.of("https", authority);
-    return withoutRoot(named.host()).equals(withoutRoot(end.host()))
+    return named.name().equals(end.name())
         && (named.port() == end.port() || !PORT.matcher(authority).find());
-  }
-
-  private static String withoutRoot(String host) {
-    return host.endsWith(".") ? host.substring(0, host.length() - 1) : host;
   }
 }

@@ -15,6 +15,7 @@ import covey.proxy.route.OriginTarget;
 import covey.proxy.route.ProxyError;
 import covey.proxy.route.RoutedRequest;
 import covey.proxy.route.Router;
+import covey.proxy.route.Targets;
 import covey.proxy.rule.Action;
 import java.util.List;
 import java.util.Objects;
@@ -46,12 +47,12 @@ public record RelayTokens(Router router, OriginChain toOrigin, ThirdParties thir
       next.proceed(context, sink);
       return;
     }
-    String path = withoutQuery(context.route().match().target());
+    String path = Targets.path(context.route().match().target());
     Request request = context.request();
     if (path.contains(TOKEN)) {
       findRealm(context, sink);
     } else if (path.contains(API) && (request.isGet() || request.isHead())) {
-      String url = withoutQuery(router.url(context.client()));
+      String url = Targets.path(router.url(context.client()));
       next.proceed(context, withRealm(replaceLast(url, API, TOKEN).replace("\"", "%22"), sink));
     } else {
       next.proceed(context, sink);
@@ -89,7 +90,7 @@ public record RelayTokens(Router router, OriginChain toOrigin, ThirdParties thir
   }
 
   private static OriginTarget challenged(OriginTarget token) {
-    return new OriginTarget(token.origin(), replaceLast(withoutQuery(token.target()), TOKEN, API));
+    return new OriginTarget(token.origin(), replaceLast(Targets.path(token.target()), TOKEN, API));
   }
 
   private void relay(RequestContext context, Response challenge, Sink sink) {
@@ -105,7 +106,7 @@ public record RelayTokens(Router router, OriginChain toOrigin, ThirdParties thir
               "The registry answered " + challenge.status() + ", and named no token service."));
       return;
     }
-    String query = asked.target().substring(withoutQuery(asked.target()).length());
+    String query = asked.target().substring(Targets.path(asked.target()).length());
     String target =
         realm.target() + (realm.target().contains("?") ? query.replaceFirst("\\?", "&") : query);
     thirdParties.send(
@@ -114,10 +115,6 @@ public record RelayTokens(Router router, OriginChain toOrigin, ThirdParties thir
         new OriginTarget(realm.origin(), target),
         own.with(own.headers().only(FOR_REALM::contains)),
         sink);
-  }
-
-  private static String withoutQuery(String target) {
-    return target.split("\\?", 2)[0];
   }
 
   private static String replaceLast(String text, String part, String replacement) {

@@ -65,7 +65,7 @@ record Locations(List<OriginBase> upstreams, String stripped, @Nullable Origin k
     return keptHost != null
         && named.authority().equals(named.hostAndPort())
         && !named.authority().equals(keptHost.authority())
-        && bare(named.host()).equals(bare(keptHost.host()))
+        && named.name().equals(keptHost.name())
         && upstreams.stream().anyMatch(upstream -> upstream.origin().port() == named.port());
   }
 
@@ -81,9 +81,5 @@ record Locations(List<OriginBase> upstreams, String stripped, @Nullable Origin k
       return named.url().substring(0, named.url().lastIndexOf(':')) + path;
     }
     return isUnmistakable(path) ? path : "//" + client.authority() + path;
-  }
-
-  private static String bare(String host) {
-    return host.endsWith(".") ? host.substring(0, host.length() - 1) : host;
   }
 }

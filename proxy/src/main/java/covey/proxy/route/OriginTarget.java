@@ -23,7 +23,7 @@ public record OriginTarget(Origin origin, String target) {
    * Where a {@code Location} leads from here (RFC 3986 section 5.2); null unless to http or https.
    */
   public @Nullable OriginTarget resolve(String reference) {
-    String text = Targets.escaped(reference.strip().split("#", 2)[0]);
+    String text = Targets.escaped(reference.strip().split("#", 2)[0], c -> c <= ' ' || c >= 0x7F);
     String path = Targets.path(target);
     String url;
     if (text.matches("[A-Za-z][A-Za-z0-9+.-]*:.*")) {

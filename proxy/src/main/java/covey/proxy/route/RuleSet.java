@@ -7,7 +7,6 @@ import covey.proxy.rule.Action;
 import covey.proxy.rule.Actions;
 import covey.proxy.rule.Rule;
 import covey.proxy.rule.RuleInput;
-import covey.proxy.rule.SyntheticResponse;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -125,7 +124,9 @@ final class RuleSet {
     for (int i = 0; i < found.length; i++) {
       Rule rule = rules.get(i);
       if (rule.condition().mayCoverPath(request)
-          || (decoded != null && blocks(rule) && rule.condition().mayCoverPath(decoded))) {
+          || (decoded != null
+              && rule.actions().refusal() != null
+              && rule.condition().mayCoverPath(decoded))) {
         found[count++] = i;
       }
     }
@@ -144,11 +145,6 @@ final class RuleSet {
     return path.indexOf('%') < 0 && path.indexOf('\\') < 0
         ? null
         : request.withPath(Targets.plainPath(Targets.withSlashesDecoded(path)));
-  }
-
-  private static boolean blocks(Rule rule) {
-    SyntheticResponse response = rule.actions().get(Action.RESPONSE);
-    return response != null && response.status() >= 400;
   }
 
   /**

@@ -52,19 +52,15 @@ final class Spellings {
     String normal = withoutDotSegments(Targets.withoutNeedlessEscapes(given));
     IntPredicate beyondAscii = c -> c > 0x7F;
     IntPredicate optional = c -> ESCAPED_BY_SOME.indexOf(c) >= 0;
-    for (String text : List.of(escaped(normal, beyondAscii), unescaped(normal, beyondAscii))) {
-      for (String each : List.of(text, unescaped(text, optional), escaped(text, optional))) {
+    for (String text :
+        List.of(Targets.escaped(normal, beyondAscii), unescaped(normal, beyondAscii))) {
+      for (String each :
+          List.of(text, unescaped(text, optional), Targets.escaped(text, optional))) {
         spellings.add(ESCAPE.matcher(each).replaceAll(e -> e.group().toUpperCase(Locale.ROOT)));
         spellings.add(ESCAPE.matcher(each).replaceAll(e -> e.group().toLowerCase(Locale.ROOT)));
       }
     }
     return spellings.stream().limit(1 + MOST_CHARACTERS / given.length()).toList();
-  }
-
-  private static String escaped(String text, IntPredicate chosen) {
-    StringBuilder result = new StringBuilder();
-    text.chars().forEach(c -> result.append(chosen.test(c) ? "%%%02X".formatted(c) : (char) c));
-    return result.toString();
   }
 
   private static String unescaped(String text, IntPredicate chosen) {

@@ -1,10 +1,11 @@
 package covey.proxy.route;
 
 import covey.cache.http.Invalidation;
+import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
 
 /** Readings of a request's path and query. None of them changes what an origin is asked. */
-final class Targets {
+public final class Targets {
   /** A {@code ..} segment in any spelling that some server takes for one. */
   private static final Pattern PARENT =
       Pattern.compile(
@@ -24,7 +25,7 @@ final class Targets {
         : AbsoluteTarget.parse(target).forOrigin(method);
   }
 
-  static String path(String target) {
+  public static String path(String target) {
     int query = target.indexOf('?');
     return query < 0 ? target : target.substring(0, query);
   }
@@ -56,11 +57,10 @@ final class Targets {
             .replaceAll(escape -> Character.toString(Integer.parseInt(escape.group(1), 16)));
   }
 
-  /** Escapes the bytes that cannot stand in a request line. */
-  static String escaped(String text) {
+  /** Percent-encodes the chosen bytes. */
+  static String escaped(String text, IntPredicate chosen) {
     StringBuilder result = new StringBuilder();
-    text.chars()
-        .forEach(c -> result.append(c > ' ' && c < 0x7F ? (char) c : "%%%02X".formatted(c)));
+    text.chars().forEach(c -> result.append(chosen.test(c) ? "%%%02X".formatted(c) : (char) c));
     return result.toString();
   }
 

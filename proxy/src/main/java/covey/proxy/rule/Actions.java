@@ -68,6 +68,12 @@ public final class Actions {
         || get(Action.KEY_COOKIES) != null;
   }
 
+  /** The error with which a rule closes what it covers; null if none does. */
+  public @Nullable SyntheticResponse refusal() {
+    SyntheticResponse response = get(Action.RESPONSE);
+    return response != null && response.status() >= 400 ? response : null;
+  }
+
   /** The part that the cache itself acts on. */
   public CachePolicy policy(boolean gateway) {
     return new CachePolicy(
